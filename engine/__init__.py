@@ -1,0 +1,1 @@
+"""Place refugee families where the most people are expected to find work."""
