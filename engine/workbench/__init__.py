@@ -1,0 +1,1 @@
+"""What the dashboard does, without the dashboard: one planner's data, plans and decisions."""

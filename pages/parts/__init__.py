@@ -1,0 +1,1 @@
+"""Charts, widgets and session state that the screens share."""
