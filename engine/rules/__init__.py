@@ -1,0 +1,16 @@
+"""The placement rules: checking a plan, explaining a refusal, and completing a plan."""
+
+from engine.rules.checker import broken_rules, require_rules
+from engine.rules.completion import Completion, complete
+from engine.rules.feasibility import require_feasible
+from engine.rules.reasons import unplaced_reasons, why_not
+
+__all__ = [
+    "Completion",
+    "broken_rules",
+    "complete",
+    "require_feasible",
+    "require_rules",
+    "unplaced_reasons",
+    "why_not",
+]

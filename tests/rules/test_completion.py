@@ -1,0 +1,124 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine.errors import RulesError
+from engine.instance import Instance
+from engine.plan import Plan
+from engine.rules import broken_rules, complete, require_feasible
+from engine.rules.chains import Chains
+from tests.random_instances import EDGE_INSTANCES, feasible_plans, keeps_rules, random_instance
+
+
+def households(sizes, capacity, **rules):
+    return Instance(
+        migrants=tuple(f"h{i}" for i in range(len(sizes))),
+        localities=tuple(f"T{i}" for i in range(len(capacity))),
+        size=sizes,
+        capacity=capacity,
+        probability=np.full(len(sizes), 0.5),
+        **rules,
+    )
+
+
+def empty(instance):
+    return Plan(np.full(len(instance.cases), -1))
+
+
+def random_plan(instance, seed):
+    random = np.random.default_rng(seed)
+    return Plan(random.integers(-1, len(instance.localities), len(instance.cases)))
+
+
+def planted(seed, cases, localities, *, minimums=False):
+    """Capacities are cut to fit a hidden plan exactly, so everyone can be placed."""
+    random = np.random.default_rng(seed)
+    sizes = random.choice([1, 2, 3, 4, 5, 7], cases)
+    hidden = random.integers(localities, size=cases)
+    capacity = np.bincount(hidden, sizes, localities)
+    allowed = random.random((cases, localities)) < 0.6
+    allowed[np.arange(cases), hidden] = True
+    return households(sizes, capacity, allowed=allowed, minimum=capacity * minimums)
+
+
+def check_against_brute_force(seed):
+    instance = random_instance(seed, cases=6)
+    plans = feasible_plans(instance)
+    if not plans:
+        with pytest.raises(RulesError) as refusal:
+            require_feasible(instance)
+        assert "may exist" not in str(refusal.value)
+        return
+    most = max(plan.people_placed(instance) for plan in plans)
+    for start in (empty(instance), random_plan(instance, seed), plans[len(plans) // 2]):
+        assert complete(instance, start, most_people=False).plan in plans
+        completion = complete(instance, start, most_people=True)
+        assert completion.plan in plans
+        assert completion.plan.people_placed(instance) == most
+        assert completion.proven
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_agrees_with_brute_force(seed):
+    check_against_brute_force(seed)
+
+
+@pytest.mark.parametrize("seed", range(150, 190))
+def test_the_integer_programs_agree_with_brute_force_unaided(seed, monkeypatch):
+    monkeypatch.setattr(Chains, "meet_minimums", lambda self: None)
+    monkeypatch.setattr(Chains, "place_more", lambda self, most: None)
+    check_against_brute_force(seed)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_complete_plan_is_left_alone_and_the_result_repeats(seed):
+    instance = planted(seed, 20, 4)
+    instance = replace(instance, capacity=np.maximum(instance.capacity - seed % 2, 0))
+    start = random_plan(instance, seed)
+    plan = complete(instance, start, most_people=True).plan
+    assert complete(instance, plan, most_people=True).plan == plan
+    assert complete(instance, start, most_people=True).plan == plan
+    assert complete(replace(instance), start, most_people=True).plan == plan
+
+
+@pytest.mark.parametrize("name", EDGE_INSTANCES)
+def test_edge_instances(name):
+    instance = EDGE_INSTANCES[name]
+    plan = complete(instance, empty(instance), most_people=True).plan
+    assert keeps_rules(instance, plan.locality_of)
+    assert plan.people_placed(instance) == min(instance.people, instance.capacity.sum())
+
+
+def test_one_case_moves_to_make_room_for_a_family():
+    instance = households([1, 1, 1, 1, 3], [4, 3])
+    plan = complete(instance, Plan([0, 0, 1, 1, -1]), most_people=True).plan
+    assert plan.people_placed(instance) == 7
+    assert (plan.locality_of[:4] != [0, 0, 1, 1]).sum() == 1
+
+
+def test_a_lock_displaces_only_what_it_must():
+    instance = households([1, 2, 3, 2], [6], locked_to=[-1, -1, -1, 0])
+    assert complete(instance, Plan([0, 0, 0, -1]), most_people=False).plan == Plan([0, -1, 0, 0])
+
+
+@pytest.mark.parametrize("minimums", [False, True])
+@pytest.mark.parametrize(("cases", "localities"), [(30, 8), (300, 20), (3000, 100)])
+def test_exact_packings_of_families_are_found(cases, localities, minimums):
+    instance = planted(1, cases, localities, minimums=minimums)
+    completion = complete(instance, random_plan(instance, 2), most_people=True)
+    assert completion.plan.people_placed(instance) == instance.people
+    assert not broken_rules(instance, completion.plan)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_stopped_completion_still_keeps_the_rules(seed):
+    instance = planted(seed, 30, 8, minimums=seed % 2)
+    require_feasible(instance)
+    start = random_plan(instance, seed)
+    stopped = complete(instance, start, most_people=True, should_stop=lambda: True)
+    assert keeps_rules(instance, stopped.plan.locality_of)
+    assert stopped.proven == (stopped.plan.people_placed(instance) == instance.people)
+    assert (
+        complete(instance, start, most_people=True).plan.people_placed(instance) == instance.people
+    )
