@@ -1,0 +1,19 @@
+"""Files to instance, and plan to files.
+
+Bytes become grids of text (`sources`), grids become tables with known columns (`table`), and
+tables become an instance (`reading`). Each step adds to one list of problems and notices.
+"""
+
+from engine.tables.plans import LoadedPlan, plan_bytes, read_plan, write_plan
+from engine.tables.reading import Loaded, read_instance
+from engine.tables.writing import write_instance
+
+__all__ = [
+    "Loaded",
+    "LoadedPlan",
+    "plan_bytes",
+    "read_instance",
+    "read_plan",
+    "write_instance",
+    "write_plan",
+]

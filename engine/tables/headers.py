@@ -1,0 +1,156 @@
+"""Finding the header among title rows, and the field that each column holds."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, pairwise, zip_longest
+
+from engine.errors import InputError
+from engine.tables.findings import Findings
+from engine.tables.grid import Grid, column_letters
+from engine.tables.mapping import TableMapping
+from engine.tables.text import listed, name_key, quoted, tidy, words
+from engine.tables.vocabulary import field_of, resource_of
+
+_SEARCHED_ROWS = 40
+_SEARCHED_COLUMNS = 60
+_NUMBER = re.compile(r"[-+]?[\d.,' ]+%?")
+
+
+@dataclass(frozen=True)
+class Header:
+    first: int
+    last: int
+    """Indices into the grid's rows; they differ when the header takes two."""
+    names: list[str]
+    score: int
+    """How many of the names are known ones."""
+
+
+def looks_numeric(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text.strip()))
+
+
+def find_header(
+    grid: Grid,
+    table: str,
+    mapping: TableMapping,
+    is_name: Callable[[str], bool] = lambda _: False,
+) -> Header:
+    """The row, or pair of rows, with the most known words; failing that, the first full one.
+
+    `is_name` knows the localities or professions that head the columns of a wide table.
+    """
+    mapped = {name_key(header) for headers in mapping.columns.values() for header in headers}
+
+    def score(names: Sequence[str]) -> int:
+        known = set()
+        for name in filter(None, names[:_SEARCHED_COLUMNS]):
+            if name_key(name) in mapped or resource_of(table, name):
+                known.add(name)
+            elif field := field_of(table, name):
+                known.add(field[1])
+        # A row of data holds one name, or numbers that happen to be names.
+        named = {name for name in names[:_SEARCHED_COLUMNS] if is_name(name)}
+        worded = sum(not looks_numeric(name) for name in named)
+        return 2 * len(known) + (2 * worded if worded > 1 or known else 0) + bool(known and named)
+
+    rows = list(islice(_filled_rows(grid), _SEARCHED_ROWS))
+    if mapping.header_row is not None:
+        rows = [row for row in _filled_rows(grid) if row[0] + 1 == mapping.header_row]
+    if not rows:
+        where = "" if mapping.header_row is None else f", row {mapping.header_row}"
+        raise InputError(f"{grid.place}{where}: this is empty. It needs a header, then the rows.")
+    widths = sorted(sum(map(bool, names)) for _, names in rows)
+    usual_width = widths[len(widths) // 2]
+    candidates = [Header(index, index, names, score(names)) for index, names in rows]
+
+    def rank(header: Header) -> tuple[int, bool]:
+        width = sum(map(bool, header.names))
+        # A title such as “Capacity” is a known word too.
+        lone = width == 1 and usual_width > 1
+        return 0 if lone else header.score, not lone and width >= 0.7 * usual_width
+
+    best = max(candidates, key=rank)
+    for (top, upper), (bottom, lower) in pairwise(rows):
+        if bottom == top + 1 and best.first in (top, bottom) and best.first == best.last:
+            names = _stacked(table, upper, lower)
+            mended = best.first == bottom and "" in lower[: len(upper)] and names[0] != lower[0]
+            if score(names) > best.score or (mended and 0 < score(names) == best.score):
+                best = Header(top, bottom, names, score(names))
+    return best
+
+
+def _filled_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
+    for index, row in enumerate(grid.rows):
+        if any(row) and any(names := [tidy(cell) for cell in row]):
+            yield index, names
+
+
+def _stacked(table: str, upper: list[str], lower: list[str]) -> list[str]:
+    """One header from two rows, where a cell above may span several below."""
+    if any(looks_numeric(cell) for cell in lower):
+        return upper
+    names, group = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        joined = f"{group} {below}"
+        if not below or not group or above == below:
+            names.append(below or above)
+        elif words(group) in ("capacity", "uses") and resource_of(table, joined):
+            names.append(joined)
+        else:
+            names.append(
+                joined if field_of(table, joined) and not field_of(table, below) else below
+            )
+    return names
+
+
+def assign_fields(
+    place: str,
+    table: str,
+    headers: Sequence[str],
+    mapping: TableMapping,
+    is_name: Callable[[str], bool],
+    findings: Findings,
+) -> dict[str, tuple[int, ...]]:
+    """The columns of each field: as the mapping says, and otherwise by their headers."""
+    fields = _mapped_fields(place, headers, mapping, findings)
+    taken = {column for columns in fields.values() for column in columns}
+    ranked = sorted(
+        (match, column)
+        for column, header in enumerate(headers)
+        if column not in taken and (match := field_of(table, header))
+        if not (match[0] and is_name(header))
+    )
+    ranks: dict[str, float] = {}
+    for (rank, field), column in ranked:
+        if field not in fields and field not in mapping.columns:
+            fields[field], ranks[field] = (column,), rank
+        elif ranks.get(field) == rank and not resource_of(table, headers[column]):
+            first = fields[field][0]
+            findings.problem(
+                place,
+                f"columns {column_letters(first)} ({quoted(headers[first])}) and "
+                f"{column_letters(column)} ({quoted(headers[column])}) could both be “{field}”, "
+                "and they differ. Rename or remove one.",
+            )
+    return fields
+
+
+def _mapped_fields(
+    place: str, headers: Sequence[str], mapping: TableMapping, findings: Findings
+) -> dict[str, tuple[int, ...]]:
+    keys = [name_key(header) for header in headers]
+    fields = {}
+    for field, wanted in mapping.columns.items():
+        faults = [header for header in wanted if keys.count(name_key(header)) != 1]
+        if faults:
+            findings.problem(
+                place,
+                f"the mapping takes {quoted(field)} from {listed(faults)}, which must head exactly "
+                f"one column. The headers are {listed(headers, 12)}.",
+            )
+        elif wanted:
+            fields[field] = tuple(keys.index(name_key(header)) for header in wanted)
+    return fields
