@@ -1,5 +1,6 @@
 """From files to an instance."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints
+from engine.errors import InputError
 from engine.instance import NO_PROFESSION, Instance
 from engine.tables import limits
 from engine.tables.chances import read_chances
 from engine.tables.columns import own_columns, pair_resources, read_lists, require_rows
 from engine.tables.extras import drop_extras
 from engine.tables.findings import Findings
+from engine.tables.guessing import guess_mapping
 from engine.tables.locating import locate
 from engine.tables.mapping import FileMapping, MappingSource, read_mapping
 from engine.tables.migrants import (
@@ -45,7 +48,17 @@ def read_instance(source: Source, mapping: MappingSource = None) -> Loaded:
     dict, or the path of a JSON file. Raises `InputError` with every problem that was found.
     """
     checked = read_mapping(mapping)
-    return Reading(open_sheets(source, checked.encoding), checked).loaded()
+    sheets = open_sheets(source, checked.encoding)
+    try:
+        return Reading(sheets, checked).loaded()
+    except InputError as error:
+        if mapping is None and (guess := guess_mapping(sheets)):
+            advice = (
+                "If the files have names of their own, check this guess at a mapping, save it as "
+                f"a JSON file and give that too: {json.dumps(guess, ensure_ascii=False)}"
+            )
+            raise InputError((*error.problems, advice)) from None
+        raise
 
 
 class Reading:

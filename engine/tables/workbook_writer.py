@@ -23,6 +23,7 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             widths: dict[int, int] = {}
+            numeric = set()
             for row, cells in enumerate(rows):
                 for column, cell in enumerate(cells):
                     if _write(sheet, row, column, cell, text if row else header):
@@ -32,8 +33,11 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
                         )
                     if row < _MEASURED_ROWS:
                         widths[column] = max(widths.get(column, 8), len(str(cell)))
+                        if isinstance(cell, int | float):
+                            numeric.add(column)
             for column, width in widths.items():
-                sheet.set_column(column, column, min(width, 90) + 2)
+                style = None if column in numeric else text
+                sheet.set_column(column, column, min(width, 90) + 2, style)
             sheet.freeze_panes(1, 0)
     return output.getvalue()
 

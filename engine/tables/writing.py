@@ -54,11 +54,7 @@ def instance_workbook(instance: Instance) -> bytes:
 
 def tables_of(instance: Instance) -> dict[str, Columns]:
     """The tables that `read_instance` reads back, without columns that would say nothing."""
-    if instance.skills is not None:
-        # An own profession's entry is unused, but in a table it would override `probability`.
-        own = instance.profession_of[:, None] == np.arange(len(instance.professions))
-        instance = replace(instance, skills=np.where(own, 0.0, instance.skills))
-    tables = full_tables(instance)
+    tables = full_tables(without_own_skills(instance))
     idle = {
         "case": instance.cases == instance.migrants,
         "size": instance.people == len(instance.migrants),
@@ -75,6 +71,14 @@ def tables_of(instance: Instance) -> dict[str, Columns]:
         if not own_columns:
             tables[name] = [column for column in tables[name] if not idle.get(column[0])]
     return tables
+
+
+def without_own_skills(instance: Instance) -> Instance:
+    """An own profession's entry is unused, but in a table it would override `probability`."""
+    if instance.skills is None:
+        return instance
+    own = instance.profession_of[:, None] == np.arange(len(instance.professions))
+    return replace(instance, skills=np.where(own, 0.0, instance.skills))
 
 
 def full_tables(instance: Instance) -> dict[str, Columns]:

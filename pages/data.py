@@ -1,0 +1,32 @@
+"""Data: what is loaded, and the ways to load something else."""
+
+import streamlit as st
+
+from pages.parts import data_sources, data_tables, data_upload
+from pages.parts.page import open_page
+from pages.parts.problems import problems_shown
+from pages.parts.widgets import remembered
+
+SOURCES = {
+    "Your files": data_upload.show,
+    "A sample": data_sources.samples,
+    "Generate": data_sources.generator,
+    "A saved project": data_sources.project,
+}
+
+bench = open_page("Data")
+data_tables.summary(bench)
+
+with st.container(border=True):
+    source = remembered(
+        st.segmented_control,
+        "Load other data",
+        key="data source",
+        default="Your files",
+        options=list(SOURCES),
+        required=True,
+    )
+    with problems_shown():
+        SOURCES[source](bench)
+
+data_tables.editor(bench)

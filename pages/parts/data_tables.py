@@ -1,0 +1,99 @@
+"""What the loaded data holds, and its tables to read and edit."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.tables.describing import contents, rules_in_use
+from engine.tables.editing import edited, table_sizes, table_text
+from engine.tables.template import MEANINGS
+from engine.tables.text import counted
+from engine.tables.writing import instance_workbook
+from engine.workbench.bench import Workbench
+from pages.parts import text
+from pages.parts.problems import problems_shown
+from pages.parts.widgets import remembered
+
+# Beyond this, sending a table to the browser on every click makes the page slow.
+_MOST_CELLS = 300_000
+_FIRST_ROW = 2
+
+
+def summary(bench: Workbench) -> None:
+    tables = bench.tables
+    left, right = st.columns([3, 1], vertical_alignment="center")
+    left.markdown(f"**{text.markdown(bench.title)}**: {contents(tables)}.")
+    left.caption(text.markdown(rules_in_use(tables)))
+    right.page_link("pages/plan.py", label="Plan with this data", icon=":material/arrow_forward:")
+    if (short := tables.people - int(tables.capacity.sum())) > 0:
+        st.warning(
+            f"There are {counted(short, 'place')} too few, so some people will have to wait.",
+            icon=":material/warning:",
+        )
+    if bench.notices:
+        label = f"What was skipped or assumed in reading ({len(bench.notices)})"
+        with st.expander(label, expanded=True):
+            st.markdown("\n".join(f"- {text.markdown(notice)}" for notice in bench.notices))
+
+
+def frame(
+    headers: Sequence[str], rows: Sequence[Sequence[str]], numbers: Sequence[int]
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Text under headers that may repeat, with rows numbered as messages number them."""
+    keys = [str(index) for index in range(len(headers))]
+    cells = [list(map(str, row)) for row in rows]
+    data = pd.DataFrame(cells, index=pd.Index(numbers), columns=keys, dtype="string")
+    labels = zip(keys, headers, strict=True)
+    config: dict[str, Any] = {key: st.column_config.TextColumn(label) for key, label in labels}
+    return data, config | {"_index": st.column_config.NumberColumn("row", disabled=True, width=50)}
+
+
+def editor(bench: Workbench) -> None:
+    st.subheader("The tables", anchor=False)
+    sizes = table_sizes(bench.tables)
+    left, right = st.columns([3, 1], vertical_alignment="bottom")
+    name = remembered(
+        left.segmented_control,
+        "Table",
+        key="data table",
+        default="migrants",
+        options=list(sizes),
+        required=True,
+        label_visibility="collapsed",
+    )
+    right.download_button(
+        "All as a workbook",
+        partial(instance_workbook, bench.tables),
+        "tables.xlsx",
+        icon=":material/download:",
+        on_click="ignore",
+        width="stretch",
+    )
+    if sizes[name] > _MOST_CELLS:
+        st.info("This table is too large to edit here. Download the workbook to see or edit it.")
+    else:
+        _grid(bench, name)
+
+
+def _grid(bench: Workbench, name: str) -> None:
+    tables = bench.tables
+    identity = f"data editor {name} {tables.fingerprint}"
+    if bench.memory.get("data text", (None,))[0] != identity:
+        bench.memory["data text"] = identity, table_text(tables, name)
+    header, *rows = bench.memory["data text"][1]
+    data, config = frame(header, rows, range(_FIRST_ROW, _FIRST_ROW + len(rows)))
+    st.caption(f"{MEANINGS[name]['']} Double-click a cell to change it, then apply your changes.")
+    with st.form(f"form of {identity}", border=False, enter_to_submit=False):
+        changed = st.data_editor(
+            data, key=identity, column_config=config, num_rows="dynamic", hide_index=False
+        )
+        applied = st.form_submit_button("Apply changes")
+    if applied and not changed.equals(data):
+        with problems_shown():
+            cells = changed.fillna("").to_numpy().tolist()
+            loaded = edited(tables, name, dict(zip(changed.index - _FIRST_ROW, cells, strict=True)))
+            bench.revise(loaded.instance, loaded.notices)
+            st.rerun()
