@@ -1,34 +1,296 @@
-"""One planner's work."""
+"""One planner's work: the state, its history, and the search that is under way."""
 
+import threading
+from collections import deque
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.errors import InputError
 from engine.instance import Instance
+from engine.plan import Plan
+from engine.project import Override, Project
 from engine.runs import Run, Runner
+from engine.settings import Settings
+from engine.workbench import overrides
+from engine.workbench.outcome import Outcome
+from engine.workbench.state import State, from_project, revised
+from engine.workbench.watching import search
 
 T = TypeVar("T")
+FIRST_PLAN = "First plan"
+UNDO_STEPS = 30
 
 
 class Workbench:
+    """Any thread may read `state`, which is immutable. Every change to it can be undone."""
+
     def __init__(self, runner: Runner, tables: Instance, title: str) -> None:
+        self.state = State(title=title, tables=tables, instance=tables)
+        self.run: Run[Outcome] | None = None
+        """The search for the inputs as they are now; kept after it ends, for its problems."""
         self.memory: dict[str, Any] = {}
+        """For whatever else a screen wants to find again after a refresh."""
         self._runner = runner
         self._runs: list[Run[Any]] = []
-        self.load(tables, title)
+        self._kept: dict[str, tuple[object, Run[Any]]] = {}
+        self._history: deque[tuple[str, State]] = deque(maxlen=UNDO_STEPS)
+        self._lock = threading.RLock()
+
+    @property
+    def tables(self) -> Instance:
+        return self.state.tables
+
+    @property
+    def instance(self) -> Instance:
+        return self.state.instance
+
+    @property
+    def title(self) -> str:
+        return self.state.title
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return self.state.notices
+
+    @property
+    def searching(self) -> bool:
+        run = self.run
+        return run is not None and run.active
+
+    # Data
 
     def load(self, tables: Instance, title: str, notices: Iterable[str] = ()) -> None:
+        state = State(title=title, tables=tables, instance=tables, notices=tuple(notices))
         self.stop_runs()
-        self.tables = self.instance = tables
-        self.title, self.notices = title, tuple(notices)
+        self._change("loading data", lambda _: state)
 
     def revise(self, tables: Instance, notices: Iterable[str] = ()) -> None:
-        self.load(tables, self.title, notices)
+        with self._lock:
+            self._change(
+                "editing the tables",
+                lambda state: replace(revised(state, tables), notices=tuple(notices)),
+            )
+            if self.state.outcome is not None:
+                self._start_replan()
+
+    def open_project(self, project: Project, title: str) -> None:
+        state = from_project(project, title)
+        self.stop_runs()
+        self._change("opening a project", lambda _: state)
+
+    # Planning
+
+    def configure(self, **settings: Any) -> None:
+        """Change settings. A search that is under way goes on, unless its question has changed."""
+        with self._lock:
+            before = self.state
+            after = replace(before, settings=replace(before.settings, **settings))
+            if after.question == before.question:
+                self.state = after
+                return
+            self._change("changing the objective", lambda _: after)
+            if after.outcome is not None:
+                self._start_replan()
+
+    def plan(self) -> None:
+        """Search from nothing with the chosen algorithm."""
+        with self._lock:
+            self._change("the run", lambda state: state)
+            self._start(replace(self.state.settings, move_cost=0.0), None)
+
+    def replan(self) -> None:
+        """Improve the latest plan with `auto`, around the locks."""
+        with self._lock:
+            self._change("re-planning", lambda state: state)
+            self._start_replan()
+
+    def stop(self) -> None:
+        """End the search early, and keep its best plan so far."""
+        if run := self.run:
+            run.stop()
+
+    def set_capacities(self, capacity: ArrayLike) -> None:
+        self._what_if("changing capacity", capacity=capacity)
+
+    def set_capacity(self, locality: int, places: int) -> None:
+        with self._lock:
+            self.set_capacities(_with_entry(self.instance.capacity, locality, places))
+
+    def set_jobs(self, locality: int, profession: int, jobs: int) -> None:
+        with self._lock:
+            table = _with_entry(self.instance.jobs, (locality, profession), jobs)
+            self._what_if("changing jobs", jobs=table)
+
+    def reset(self) -> None:
+        """Capacities and jobs as in the tables; locks stay."""
+        self._what_if("the reset", capacity=self.tables.capacity, jobs=self.tables.jobs)
+
+    # Deciding
+
+    def move(self, override: Override, swap_with: int | None = None) -> None:
+        self._change("the move", lambda state: overrides.moved(state, override, swap_with))
+
+    def lock_and_replan(self, case: int, locality: int, reason: str = "") -> None:
+        with self._lock:
+            self._change("the lock", lambda state: overrides.locked(state, case, locality, reason))
+            self._start_replan()
+
+    def unlock(self, case: int) -> None:
+        self._change("unlocking", lambda state: overrides.unlocked(state, case))
+
+    def adopt(self, outcome: Outcome) -> None:
+        """Make this the plan, and go back to the capacities, jobs and locks that it had."""
+        settings = replace(
+            self.state.settings,
+            model=outcome.score.model,
+            allow_unplaced=outcome.settings.allow_unplaced,
+        )
+        self._change(
+            "adopting a plan",
+            lambda state: replace(
+                state,
+                instance=outcome.instance,
+                settings=settings,
+                overrides=outcome.overrides,
+                outcome=outcome,
+                baseline=state.baseline or replace(outcome, name=FIRST_PLAN),
+            ),
+        )
+
+    def keep_scenario(self, name: str) -> None:
+        name, current = name.strip(), self.state.current
+        if current is None:
+            raise InputError("Make a plan for the present inputs before keeping it as a scenario.")
+        if not name or any(scenario.name == name for scenario in self.state.scenarios):
+            raise InputError("Give the scenario a name that no other scenario has.")
+        self._file(
+            "keeping a scenario", scenarios=(*self.state.scenarios, replace(current, name=name))
+        )
+
+    def drop_scenario(self, scenario: Outcome) -> None:
+        others = tuple(other for other in self.state.scenarios if other is not scenario)
+        self._file("deleting a scenario", scenarios=others)
+
+    def set_baseline(self, outcome: Outcome) -> None:
+        self._file("setting the baseline", baseline=outcome)
+
+    @property
+    def last_change(self) -> str | None:
+        """What `undo` would take back."""
+        with self._lock:
+            return self._history[-1][0] if self._history else None
+
+    def undo(self) -> None:
+        with self._lock:
+            if self._history:
+                self._cancel()
+                self.state = self._history.pop()[1]
+
+    # Background work
 
     def submit(self, work: Callable[[Run[T]], T], *, urgent: bool = False) -> Run[T]:
-        run = self._runner.submit(work, urgent=urgent)
-        self._runs = [*(earlier for earlier in self._runs if earlier.active), run]
-        return run
+        with self._lock:
+            run = self._runner.submit(work, urgent=urgent)
+            self._runs = [*(earlier for earlier in self._runs if earlier.active), run]
+            return run
+
+    def keep_running(self, name: str, inputs: object, work: Callable[[Run[T]], T]) -> Run[T]:
+        """The run of this name, started anew only if its inputs changed or it was cut short."""
+        with self._lock:
+            if name in self._kept:
+                earlier_inputs, run = self._kept[name]
+                if earlier_inputs == inputs and not run.should_stop():
+                    return run
+                run.stop()
+            run = self.submit(work)
+            self._kept[name] = inputs, run
+            return run
 
     def stop_runs(self) -> None:
+        # Newest first, or a queued run would start in the slot that an older one leaves.
         for run in reversed(self._runs):
-            run.stop()
+            if run.active:
+                run.stop()
+
+    def _change(self, label: str, change: Callable[[State], State]) -> None:
+        """Apply a change that makes the answer of any search under way useless."""
+        with self._lock:
+            state = change(self.state)
+            # Nudges of a slider in quick succession are one step.
+            if not (self.last_change == label and self.searching and self.state.current is None):
+                self._history.append((label, self.state))
+            self._cancel()
+            self.state = state
+
+    def _file(self, label: str, **fields: Any) -> None:
+        """Apply a change that no search depends on."""
+        with self._lock:
+            self._history.append((label, self.state))
+            self.state = replace(self.state, **fields)
+
+    def _what_if(self, label: str, **fields: Any) -> None:
+        with self._lock:
+            instance = replace(self.instance, **fields)
+            self._change(label, lambda state: replace(state, instance=instance))
+            baseline = self.state.baseline
+            if (
+                baseline is not None
+                and baseline.answers(instance, self.state.settings)
+                and baseline.overrides == self.state.overrides
+            ):
+                self.state = replace(self.state, outcome=baseline)
+            else:
+                self._start_replan()
+
+    def _cancel(self) -> None:
+        if self.run is not None:
+            self.run.stop()
+            self.run = None
+
+    def _start_replan(self) -> None:
+        chosen, latest = self.state.settings, self.state.outcome
+        settings = Settings(
+            model=chosen.model,
+            seed=chosen.seed,
+            allow_unplaced=chosen.allow_unplaced,
+            move_cost=chosen.move_cost,
+        )
+        self._start(settings, latest.plan if latest else None)
+
+    def _start(self, settings: Settings, start: Plan | None) -> None:
+        state = self.state
+
+        def work(run: Run[Outcome]) -> Outcome:
+            outcome = search(run, state.instance, settings, state.overrides, start)
+            with self._lock:
+                if self.run is run:
+                    self.state = _answered(self.state, outcome, afresh=start is None)
+            return outcome
+
+        self.run = self.submit(work, urgent=True)
+
+
+def _answered(state: State, outcome: Outcome, *, afresh: bool) -> State:
+    """The baseline follows the latest run on its own inputs, unless the planner has chosen one."""
+    baseline = state.baseline
+    if (
+        baseline is None
+        or baseline.score.model != outcome.score.model
+        or (
+            afresh
+            and baseline.name == FIRST_PLAN
+            and baseline.answers(state.instance, state.settings)
+        )
+    ):
+        baseline = replace(outcome, name=FIRST_PLAN)
+    return replace(state, outcome=outcome, overrides=outcome.overrides, baseline=baseline)
+
+
+def _with_entry(table: Any, index: int | tuple[int, int], value: int) -> np.ndarray:
+    changed = np.array(table)
+    changed[index] = value
+    return changed

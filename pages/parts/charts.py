@@ -1,33 +1,14 @@
-"""Colours and layout that all charts share. They read on light and on dark, and without red
-and green being told apart."""
+"""Layout that all charts share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
-BLUE, ORANGE, GREEN, VERMILION = "#2B86C5", "#E69F00", "#009E73", "#D55E00"
-PINK, SKY, GREY = "#CC79A7", "#56B4E9", "#8A8F98"
-FAINT = "rgba(138, 143, 152, 0.25)"
-SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION)
+from pages.parts import text
+
 CONFIG = {"displaylogo": False, "showSendToCloud": False, "displayModeBar": False}
-
-_ALGORITHM_COLOURS = {
-    "auto": GREEN,
-    "additive": GREY,
-    "greedy": ORANGE,
-    "gsemo": SKY,
-    "gsemo-s": "#8F7EE7",
-    "gsemo-r": "#999933",
-    "gsemo-sr": BLUE,
-    "nsga2-100": PINK,
-    "nsga2-2r": "#B8508F",
-    "moead": VERMILION,
-}
-
-
-def algorithm_colour(name: str) -> str:
-    return _ALGORITHM_COLOURS.get(name, GREY)
 
 
 def layout(height: int, x_title: str, y_title: str) -> dict[str, Any]:
@@ -37,6 +18,19 @@ def layout(height: int, x_title: str, y_title: str) -> dict[str, Any]:
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         "xaxis": {"title": {"text": x_title}, "automargin": True},
         "yaxis": {"title": {"text": y_title}, "automargin": True},
+    }
+
+
+def named_axis(names: Sequence[str], *, reverse: bool = False) -> dict[str, Any]:
+    """Names at positions 0, 1, ... As categories, plotly would merge `007` with `7`."""
+    ends = [-0.5, len(names) - 0.5]
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": [text.chart(name, 24) for name in names],
+        "range": ends[::-1] if reverse else ends,
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
     }
 
 

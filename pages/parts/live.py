@@ -1,18 +1,22 @@
 """Show background runs while they last."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from engine.runs import Run
-from pages.parts.page import problems_shown
+from pages.parts.problems import problems_shown, show_problems
 
+T = TypeVar("T")
 _POLL_SECONDS = 0.4
 
 
 def watch(runs: Sequence[Run[Any]], draw: Callable[[], None]) -> None:
-    """Call `draw` now, again and again while a run is active, and rerun the page at the end."""
+    """Call `draw` now, again and again while a run is active, and rerun the page at the end.
+
+    Read the runs' results only afterwards, or one that ends in between would never be shown.
+    """
     polling = any(run.active for run in runs)
 
     @st.fragment(run_every=_POLL_SECONDS if polling else None)
@@ -31,3 +35,18 @@ def watch(runs: Sequence[Run[Any]], draw: Callable[[], None]) -> None:
             draw()
 
     poll()
+
+
+def result(run: Run[T], doing: str) -> T | None:
+    """The result of a run from `Workbench.keep_running`, or else None and a word on why."""
+
+    def draw() -> None:
+        if run.active and not run.queue_position:
+            st.info(f"{run.status or doing}…", icon=":material/pending:")
+
+    with st.container():
+        watch([run], draw)
+        if run.problems:
+            show_problems(run.problems)
+            st.button("Try again", key=f"again-{doing}", on_click=run.stop)
+    return run.result

@@ -1,14 +1,15 @@
-"""What every screen has: navigation, a title, and a plain message instead of a traceback."""
+"""What every screen has: navigation, a title, Undo and Save."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
 import streamlit as st
 
-from engine.faults import explain
+from engine.project import project_bytes
+from engine.workbench import wording
 from engine.workbench.bench import Workbench
-from pages.parts import text
+from engine.workbench.state import to_project
+from pages.parts import text, widgets
+from pages.parts.problems import problems_shown, show_problems
 from pages.parts.session import workbench
 
 # In the order of the work. File name: (title, icon).
@@ -20,13 +21,12 @@ _PAGES = {
     "map": ("Map", "blur_on"),
     "study": ("Study", "science"),
 }
+_HOME = "plan"
 _FOLDER = Path(__file__).parents[1]
-_MOST_PROBLEMS = 30
 
 
 def run_current_page() -> None:
     st.set_page_config(layout="wide", page_icon="🏘️")
-    st.session_state["navigated"] = True
     page = _navigation()
     with problems_shown():
         page.run()
@@ -39,32 +39,56 @@ def open_page(title: str) -> Workbench:
         _navigation()
         st.rerun()
     bench = workbench()
-    st.title(title, anchor=False)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(title, anchor=False, width="content")
+        st.caption(_about(bench), width="stretch")
+        change = bench.last_change
+        st.button(
+            f"Undo {change}" if change else "Undo",
+            key="undo",
+            icon=":material/undo:",
+            type="tertiary",
+            disabled=change is None,
+            on_click=widgets.action(bench.undo),
+        )
+        widgets.download(
+            "Save project",
+            lambda: project_bytes(to_project(bench.state)),
+            "resettlement-project.xlsx",
+            icon=":material/save:",
+        )
+    with st.container():
+        show_problems(st.session_state.pop(widgets.REFUSAL, ()))
     return bench
 
 
-@contextmanager
-def problems_shown() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        show_problems(explain(error))
-
-
-def show_problems(problems: Sequence[str]) -> None:
-    lines = [text.markdown(problem) for problem in problems[:_MOST_PROBLEMS]]
-    if len(problems) > _MOST_PROBLEMS:
-        lines.append(f"And {len(problems) - _MOST_PROBLEMS:,} more.")
-    if lines:
-        st.error("\n\n".join(lines), icon=":material/error:")
+def _about(bench: Workbench) -> str:
+    instance = bench.instance
+    counts = (
+        wording.people(instance.people),
+        wording.count(len(instance.cases), "case"),
+        wording.count(len(instance.localities), "locality", "localities"),
+    )
+    return f"{text.markdown(bench.title)}: {', '.join(counts)}"
 
 
 def _navigation() -> st.Page:
-    pages = [
-        st.Page(
-            _FOLDER / f"{name}.py", title=title, icon=f":material/{icon}:", default=name == "plan"
+    st.session_state["navigated"] = True
+    pages = {
+        name: st.Page(
+            _FOLDER / f"{name}.py",
+            title=title,
+            icon=f":material/{icon}:",
+            url_path="home" if name == _HOME else name,
+            default=name == _HOME,
         )
         for name, (title, icon) in _PAGES.items()
-        if (_FOLDER / f"{name}.py").exists()
-    ]
-    return st.navigation(pages, position="top")
+    }
+    # Streamlit serves the default page at "/" only, but its name should lead there too.
+    alias = st.Page(
+        lambda: st.switch_page(pages[_HOME], query_params=st.query_params.to_dict()),
+        title="Home",
+        url_path=_HOME,
+        visibility="hidden",
+    )
+    return st.navigation([*pages.values(), alias], position="top")

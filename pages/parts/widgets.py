@@ -1,12 +1,20 @@
 """Widgets whose values live in the workbench, and so survive a page switch and a refresh."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
-from pages.parts.page import problems_shown
+from engine.faults import explain
+from engine.workbench.people import SHARES
+from pages.parts import text
+from pages.parts.problems import problems_shown
 from pages.parts.session import workbench
+
+REFUSAL = "refusal"
+_ROW_HEIGHT = 30
 
 
 def bound(
@@ -52,10 +60,86 @@ def remembered(
 
 
 def action(function: Callable[..., object], *arguments: object) -> Callable[[], None]:
-    """A callback whose refusal or failure is shown as a message."""
+    """A callback whose refusal or failure is shown under the page's title."""
 
     def callback() -> None:
-        with problems_shown():
+        try:
             function(*arguments)
+        except Exception as error:
+            st.session_state[REFUSAL] = explain(error)
 
     return callback
+
+
+def tabs(views: Mapping[str, Callable[[], None]], key: str) -> None:
+    """Tabs of which only the open one is computed."""
+    memory, labels = workbench().memory, list(views)
+    containers = bound(
+        lambda _, **options: st.tabs(labels, **options),
+        "",
+        key=key,
+        current=memory[key] if memory.get(key) in labels else labels[0],
+        store=lambda label: memory.update({key: label}),
+    )
+    for container, view in zip(containers, views.values(), strict=True):
+        if container.open:
+            with container, problems_shown():
+                view()
+
+
+def page_of(count: int, per_page: int, key: str) -> slice:
+    """Which of `count` things to show, with page buttons if they do not fit on one."""
+    pages = math.ceil(count / per_page)
+    page = st.pagination(pages, key=f"{key}-{count}", max_visible_pages=7) if pages > 1 else 1
+    return slice((page - 1) * per_page, page * per_page)
+
+
+def download(label: str, make: Callable[[], bytes | str], file_name: str, **options: Any) -> None:
+    """The file is made only on a click, and only in memory."""
+    options.setdefault("icon", ":material/download:")
+    st.download_button(label, make, file_name, on_click="ignore", **options)
+
+
+def table(frame: pd.DataFrame, most_rows: int = 10) -> None:
+    """A sortable grid, whose cells are plain text."""
+    formats = {
+        name: st.column_config.ProgressColumn(
+            format="percent", min_value=0, max_value=1, step=0.01, color="blue"
+        )
+        if name in SHARES and not (frame[name] > 1).any()
+        else st.column_config.NumberColumn(format="%.2f")
+        for name in frame.select_dtypes("float")
+    }
+    height = _ROW_HEIGHT * (min(len(frame), most_rows) + 1) + 7
+    st.dataframe(
+        frame,
+        height=height,
+        row_height=_ROW_HEIGHT,
+        hide_index=True,
+        column_config=formats,
+        placeholder="",
+    )
+
+
+def choice(label: str, names: Sequence[str], key: str, default: int = 0) -> int:
+    """The number of the chosen name. A select box shows its options as plain text."""
+    chosen = remembered(st.selectbox, label, key=key, default=names[default], options=names)
+    return names.index(chosen)
+
+
+def capacity_slider(
+    name: str, loaded: int, now: int, key: str, store: Callable[[int], None], minimum: int = 0
+) -> None:
+    most = max(2 * loaded, loaded + 5, minimum)
+    while most < now:
+        most *= 2
+    changed = f" :orange[({now - loaded:+,})]" if now != loaded else ""
+    bound(
+        st.slider,
+        text.markdown(name) + changed,
+        key=f"{key}-{most}",
+        current=now,
+        store=store,
+        min_value=0,
+        max_value=most,
+    )

@@ -1,131 +1,21 @@
-"""A real dashboard on loopback, and a real Chromium to drive it."""
-
 import os
-import re
-import shutil
-import socket
-import subprocess
-import sys
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+from playwright.sync_api import Browser
 
-ROOT = Path(__file__).parents[2]
-# Generous, because a first run compiles. Tests wait on conditions, so it costs nothing.
-PATIENCE_MS = 180_000
-CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
-
-
-@dataclass
-class Server:
-    url: str
-    log: Path
-
-
-class App:
-    """One browser session, in the planner's terms."""
-
-    def __init__(self, page: Page, server: Server) -> None:
-        self.page = page
-        self.server = server
-
-    def open(self, path: str = "") -> "App":
-        self.page.goto(f"{self.server.url}/{path}")
-        expect(self.page.get_by_role("heading", level=1)).to_be_visible()
-        self.settle()
-        return self
-
-    def go(self, title: str) -> None:
-        """Switch page as a user does, keeping the session."""
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
-        expect(self.page.get_by_role("heading", name=title, level=1)).to_be_visible()
-        self.settle()
-
-    def settle(self) -> None:
-        """Wait until the page's script has finished."""
-        app = self.page.get_by_test_id("stApp")
-        expect(app).to_have_attribute("data-test-script-state", "notRunning")
-
-    def button(self, name: str) -> Locator:
-        # A button's accessible name begins with the name of its icon.
-        pattern = re.compile(rf"(^|\s){re.escape(name)}$")
-        return self.page.get_by_role("button", name=pattern).filter(visible=True)
-
-    def click(self, name: str) -> None:
-        self.button(name).click()
-
-    def tab(self, name: str) -> None:
-        self.page.get_by_role("tab", name=name).click()
-
-    def choose(self, label: str, option: str) -> None:
-        """Pick from a select box."""
-        box = self.page.get_by_role("combobox", name=label)
-        box.click()
-        box.fill(option)
-        self.page.get_by_role("option", name=option).first.click()
-
-    def fill(self, label: str, value: object) -> None:
-        field = self.page.get_by_label(label, exact=True)
-        field.fill(str(value))
-        field.press("Enter")
-
-    def sees(self, text: str | re.Pattern[str]) -> Locator:
-        found = self.page.get_by_text(text).filter(visible=True).first
-        expect(found).to_be_visible()
-        return found
-
-    def download(self, name: str, folder: Path) -> Path:
-        with self.page.expect_download() as started:
-            self.click(name)
-        path = folder / started.value.suggested_filename
-        started.value.save_as(path)
-        return path
-
-
-@contextmanager
-def serve(folder: Path) -> Iterator[Server]:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    log = folder / "server.log"
-    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")]
-    command += ["--server.port", str(port), "--server.headless", "true"]
-    with log.open("wb") as output:
-        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=subprocess.STDOUT)
-    try:
-        wait_for_port(port, process, log)
-        yield Server(f"http://127.0.0.1:{port}", log)
-    finally:
-        process.kill()
-        process.wait()
-
-
-def wait_for_port(port: int, process: subprocess.Popen[bytes], log: Path) -> None:
-    deadline = time.monotonic() + PATIENCE_MS / 1000
-    while process.poll() is None and time.monotonic() < deadline:
-        with socket.socket() as probe:
-            if probe.connect_ex(("127.0.0.1", port)) == 0:
-                return
-        time.sleep(0.1)
-    pytest.fail(f"The dashboard did not start:\n{log.read_text(encoding='utf-8')}")
+from tests.browser.harness import PATIENCE_MS, App, Server, find_chromium, launch, serve
 
 
 @pytest.fixture(scope="session")
 def browser() -> Iterator[Browser]:
-    chromium = next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
+    chromium = find_chromium()
     if chromium is None:
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("Browser tests need Chromium or Chrome on PATH.")
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
-        yield browser
-        browser.close()
+    with launch(chromium) as running:
+        yield running
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,75 @@
+"""Where else one case could go, at what cost, and why not elsewhere."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.instance import NOWHERE
+from engine.rules import broken_rules, why_not
+from engine.workbench.effects import Effects, best_few
+from engine.workbench.outcome import Outcome
+
+_PARTNERS_TRIED = 6
+_FULL_LOCALITIES_TRIED = 25
+
+
+@dataclass(frozen=True)
+class Alternative:
+    locality: int
+    gain: float
+    """Estimated change in the total of people in work."""
+    swap_with: int | None = None
+    """The case that takes this one's place, where there is no room otherwise."""
+
+
+@dataclass(frozen=True)
+class Options:
+    alternatives: tuple[Alternative, ...]
+    """Best first."""
+    ruled_out: dict[int, str]
+
+
+def options(outcome: Outcome, case: int) -> Options:
+    instance, effects = outcome.instance, Effects(outcome)
+    origin = int(effects.locality_of[case])
+    reasons = {
+        locality: why_not(instance, outcome.plan, case, locality)
+        for locality in range(len(instance.localities))
+        if locality != origin
+    }
+    gains = {
+        locality: effects.gain({case: locality})
+        for locality in reasons
+        if instance.permitted[case, locality]
+    }
+    alternatives = [Alternative(there, gains[there]) for there in gains if not reasons[there]]
+    full = sorted((there for there in gains if reasons[there]), key=lambda there: -gains[there])
+    for locality in full[:_FULL_LOCALITIES_TRIED]:
+        if swap := _best_swap(effects, case, locality):
+            alternatives.append(swap)
+    reachable = {alternative.locality for alternative in alternatives}
+    return Options(
+        tuple(sorted(alternatives, key=lambda alternative: -alternative.gain)),
+        {there: why for there, why in reasons.items() if why and there not in reachable},
+    )
+
+
+def _best_swap(effects: Effects, case: int, locality: int) -> Alternative | None:
+    instance = effects.instance
+    origin = int(effects.locality_of[case])
+    partners = effects.cases_in(locality)
+    growth = instance.case_size[case] - instance.case_size[partners]
+    fits = (growth <= effects.spare[locality]) & (instance.locked_to[partners] == NOWHERE)
+    if origin != NOWHERE:
+        fits &= (-growth <= effects.spare[origin]) & instance.permitted[partners, origin]
+    elif not effects.outcome.settings.allow_unplaced:
+        fits &= np.greater_equal(growth, 0)  # Never suggest that more people wait.
+    swaps = [
+        Alternative(locality, effects.gain({case: locality, partner: origin}), partner)
+        for partner in best_few(partners[fits], effects.rough_gain(origin), _PARTNERS_TRIED)
+    ]
+    for swap in sorted(swaps, key=lambda swap: -swap.gain):
+        assert swap.swap_with is not None
+        if not broken_rules(instance, effects.plan_after({case: locality, swap.swap_with: origin})):
+            return swap
+    return None

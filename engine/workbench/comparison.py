@@ -1,0 +1,145 @@
+"""Several algorithms and seeds on the same inputs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from statistics import fmean, stdev
+
+import pandas as pd
+
+from engine.plan import Score
+from engine.runs import Run
+from engine.settings import Settings
+from engine.solvers import ALGORITHMS
+from engine.workbench.bench import Workbench
+from engine.workbench.outcome import Outcome
+from engine.workbench.state import State
+from engine.workbench.watching import search
+from engine.workbench.wording import compared
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    algorithm: str
+    run: Run[Outcome]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    state: State
+    """As it was at the start."""
+    entries: tuple[Entry, ...]
+
+    @property
+    def runs(self) -> list[Run[Outcome]]:
+        return [entry.run for entry in self.entries]
+
+    @property
+    def active(self) -> bool:
+        return any(run.active for run in self.runs)
+
+    def stop(self) -> None:
+        for run in reversed(self.runs):
+            if run.active:
+                run.stop()
+
+    def matches(self, state: State) -> bool:
+        return self.state.instance.fingerprint == state.instance.fingerprint and (
+            self.state.question == state.question
+        )
+
+    def outcomes(self) -> dict[str, list[Outcome]]:
+        """The finished plans of each algorithm, a seed each."""
+        finished: dict[str, list[Outcome]] = {}
+        for entry in self.entries:
+            if entry.run.result is not None:
+                finished.setdefault(entry.algorithm, []).append(entry.run.result)
+        return finished
+
+
+def compare(
+    bench: Workbench, algorithms: Sequence[str], *, seeds: int, seconds: float
+) -> Comparison:
+    """Start the runs. Each search ends at its own budget or after `seconds`."""
+    state = bench.state
+
+    def work(name: str, settings: Settings, run: Run[Outcome]) -> Outcome:
+        return replace(search(run, state.instance, settings, state.overrides), name=name)
+
+    entries = []
+    for seed in range(state.settings.seed, state.settings.seed + seeds):
+        for algorithm in algorithms:
+            about = ALGORITHMS[algorithm]
+            name = about.label if seeds == 1 else f"{about.label}, seed {seed}"
+            settings = replace(
+                state.settings,
+                algorithm=algorithm,
+                seed=seed,
+                move_cost=0.0,
+                # Cutting a one-shot algorithm short would compare against half of its plan.
+                seconds=seconds if about.anytime else None,
+            )
+            entries.append(Entry(name, algorithm, bench.submit(partial(work, name, settings))))
+    return Comparison(state, tuple(entries))
+
+
+def plans_on_offer(
+    state: State, comparison: Comparison | None, uploaded: Outcome | None
+) -> dict[str, Outcome]:
+    """Every plan at hand for these tables, each under a name of its own."""
+    plans = {}
+    if comparison is not None:
+        plans |= {entry.name: entry.run.result for entry in comparison.entries if entry.run.result}
+    if uploaded is not None:
+        plans["Uploaded plan"] = uploaded
+    if state.outcome is not None:
+        plans["Present plan"] = state.outcome
+        if state.baseline is not None and state.baseline.score is not state.outcome.score:
+            plans["Baseline"] = state.baseline
+    return plans | {f"Scenario: {scenario.name}": scenario for scenario in state.scenarios}
+
+
+def summary(outcomes: dict[str, list[Outcome]]) -> pd.DataFrame:
+    """A row for each algorithm, best first."""
+    rows = []
+    for algorithm, seeds in outcomes.items():
+        values = [outcome.score.expected_employed for outcome in seeds]
+        results = [outcome.result for outcome in seeds if outcome.result is not None]
+        row = {
+            "Algorithm": ALGORITHMS[algorithm].label,
+            "Expected in work": fmean(values),
+            "± (95%)": 2 * max(outcome.score.standard_error for outcome in seeds),
+            "Worst seed": min(values),
+            "Best seed": max(values),
+            "People placed": min(outcome.score.people_placed for outcome in seeds),
+            "Seconds": fmean(result.seconds for result in results),
+            "Evaluations": round(fmean(result.evaluations for result in results)),
+            "Stopped early": any(result.stopped for result in results),
+        }
+        rows.append(row)
+    table = pd.DataFrame(rows).sort_values("Expected in work", ascending=False, kind="stable")
+    one_seed = all(len(seeds) == 1 for seeds in outcomes.values())
+    unused = ["Worst seed", "Best seed"] * one_seed
+    return table.drop(columns=unused + ["Stopped early"] * (not table["Stopped early"].any()))
+
+
+def verdict(outcomes: dict[str, list[Outcome]]) -> str:
+    """The leader against greedy, or else against the runner-up, allowing for both kinds of noise:
+    the simulation's, and the spread between seeds."""
+    means = {algorithm: _mean_score(seeds) for algorithm, seeds in outcomes.items()}
+    leader, *others = sorted(means, key=lambda name: -means[name].expected_employed)
+    value = means[leader].expected_employed
+    sentence = f"About {value:,.1f} find work with {ALGORITHMS[leader].label}"
+    if not others:
+        return sentence
+    rival = "greedy" if "greedy" in others else others[0]
+    return f"{sentence}, {compared(means[leader], means[rival], ALGORITHMS[rival].label)}"
+
+
+def _mean_score(seeds: list[Outcome]) -> Score:
+    values = [outcome.score.expected_employed for outcome in seeds]
+    spread = stdev(values) / math.sqrt(len(values)) if len(values) > 1 else 0.0
+    error = max(spread, *(outcome.score.standard_error for outcome in seeds))
+    return replace(seeds[0].score, expected_employed=fmean(values), standard_error=error)

@@ -1,0 +1,87 @@
+"""A plan together with what it was made for and what it is worth."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from engine.instance import Instance
+from engine.models import score
+from engine.plan import Plan, Score
+from engine.project import Override
+from engine.result import Result
+from engine.rules import broken_rules, unplaced_reasons
+from engine.settings import Settings
+from engine.solvers import ALGORITHMS
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Outcome:
+    name: str
+    instance: Instance
+    settings: Settings
+    plan: Plan
+    score: Score
+    overrides: tuple[Override, ...] = ()
+    result: Result | None = None
+    """None unless the plan came straight from a search."""
+
+    @cached_property
+    def broken(self) -> tuple[str, ...]:
+        """Empty, except for an uploaded plan or one whose tables have changed since."""
+        return broken_rules(self.instance, self.plan)
+
+    @cached_property
+    def unplaced(self) -> dict[int, str]:
+        return unplaced_reasons(self.instance, self.plan)
+
+    @property
+    def notes(self) -> dict[int, str]:
+        """What an export says about each case that the planner decided."""
+        return {
+            override.case: ("Locked by hand" if override.locked else "Moved by hand")
+            + (f": {override.reason}" if override.reason else "")
+            for override in self.overrides
+        }
+
+    def answers(self, instance: Instance, settings: Settings) -> bool:
+        """Whether this is a plan for these inputs, whichever algorithm found it."""
+        return (
+            self.instance.fingerprint == instance.fingerprint
+            and self.score.model == (settings.model or instance.default_model)
+            and self.settings.allow_unplaced == settings.allow_unplaced
+            and not self.broken
+        )
+
+
+def found(instance: Instance, result: Result, overrides: tuple[Override, ...]) -> Outcome:
+    """A search's plan. A move by hand that was not locked is forgotten if the search undid it."""
+    return Outcome(
+        name=ALGORITHMS[result.settings.algorithm].label,
+        instance=instance,
+        settings=result.settings,
+        plan=result.plan,
+        score=result.score,
+        overrides=tuple(
+            override
+            for override in overrides
+            if result.plan.locality_of[override.case] == override.locality
+        ),
+        result=result,
+    )
+
+
+def scored(
+    name: str,
+    instance: Instance,
+    settings: Settings,
+    plan: Plan,
+    overrides: tuple[Override, ...] = (),
+) -> Outcome:
+    """A plan from a person or a file."""
+    return Outcome(
+        name=name,
+        instance=instance,
+        settings=settings,
+        plan=plan,
+        score=score(instance, plan, settings.model),
+        overrides=overrides,
+    )

@@ -1,0 +1,183 @@
+"""What a plan means for people, groups and localities, as tables to show."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Ints
+from engine.instance import NO_PROFESSION, NOWHERE, Instance
+from engine.workbench.outcome import Outcome
+
+UNPLACED = "Unplaced"
+LOW_CHANCE = 0.05
+ORDERS = ("Case", "Locality", "Profession", "Chance of work")
+SHARES = ("Chance of work", "Share in work")
+
+
+def seekers(instance: Instance, model: str) -> Ints:
+    """Job seekers in each row. A household's score above 1 stands for several."""
+    highest = np.fmax.reduce(instance.probability, axis=1)
+    seeking = ~np.isnan(highest)
+    if model != "independent":
+        return (seeking & (instance.profession_of != NO_PROFESSION)).astype(np.int64)
+    return np.where(seeking, np.maximum(np.ceil(highest), 1), 0).astype(np.int64)
+
+
+def assignments(outcome: Outcome) -> pd.DataFrame:
+    """A row for each migrant, indexed by their number."""
+    instance, case_of = outcome.instance, outcome.instance.case_of
+    notes = outcome.unplaced | outcome.notes
+    seeking = seekers(instance, outcome.score.model) > 0
+    return pd.DataFrame(
+        {
+            "Person": instance.migrants,
+            "Case": _names(instance.cases, case_of),
+            "Profession": _names(instance.professions, instance.profession_of),
+            "Locality": _names(instance.localities, outcome.plan.locality_of[case_of], UNPLACED),
+            "Chance of work": np.where(seeking, outcome.score.chances, np.nan),
+            "Note": [notes.get(case, "") for case in case_of.tolist()],
+        }
+    )
+
+
+def selected(
+    table: pd.DataFrame,
+    *,
+    localities: Collection[str] = (),
+    professions: Collection[str] = (),
+    search: str = "",
+    order: str = "Case",
+) -> pd.DataFrame:
+    """Filter and sort `assignments`. Cases keep the order of the tables, and stay together."""
+    table = table.iloc[np.argsort(pd.factorize(table["Case"])[0], kind="stable")]
+    if localities:
+        table = table[table["Locality"].isin(localities)]
+    if professions:
+        table = table[table["Profession"].isin(professions)]
+    if search := search.strip():
+        found = [
+            table[column].str.contains(search, case=False, regex=False)
+            for column in ("Person", "Case")
+        ]
+        table = table[found[0] | found[1]]
+    if order == "Case":
+        return table
+    return table.sort_values(order, kind="stable", key=lambda column: column.replace("", None))
+
+
+def by_locality(outcome: Outcome) -> pd.DataFrame:
+    instance = outcome.instance
+    where = outcome.plan.locality_of[instance.case_of]
+    seeking = seekers(instance, outcome.score.model)
+    placed = where != NOWHERE
+    seekers_placed = np.bincount(where[placed], seeking[placed], len(instance.localities))
+    return pd.DataFrame(
+        {
+            "Locality": instance.localities,
+            "Capacity": instance.capacity,
+            "People placed": outcome.plan.people_by_locality(instance),
+            "Job seekers": seekers_placed.astype(np.int64),
+            "Expected in work": outcome.score.by_locality,
+        }
+    )
+
+
+def seekers_and_jobs(instance: Instance) -> pd.DataFrame:
+    """By profession, before any plan. The instance must have a jobs table."""
+    assert instance.jobs is not None
+    professions = instance.profession_of[seekers(instance, "interview") > 0]
+    return pd.DataFrame(
+        {
+            "Profession": instance.professions,
+            "Job seekers": np.bincount(professions, minlength=len(instance.professions)),
+            "Open jobs": instance.jobs.sum(axis=0),
+        }
+    )
+
+
+def groupings(instance: Instance) -> dict[str, Sequence[str]]:
+    """The ways to group people: each gives a label for every migrant."""
+    ways: dict[str, Sequence[str]] = {}
+    if instance.professions:
+        ways["Profession"] = _names(instance.professions, instance.profession_of)
+    ways["Family size"] = [str(size) for size in instance.case_size[instance.case_of]]
+    for header, texts in instance.migrant_columns:
+        ways[f"{header} (your column)" if header in ways else header] = texts
+    return ways
+
+
+def by_group(outcome: Outcome, labels: Sequence[str]) -> pd.DataFrame:
+    """Outcomes for each label, the worst served first."""
+    instance = outcome.instance
+    unplaced = outcome.plan.locality_of[instance.case_of] == NOWHERE
+    rows = pd.DataFrame(
+        {
+            "Group": [label or "(none)" for label in labels],
+            "People": instance.size,
+            "Unplaced": instance.size * unplaced,
+            "Job seekers": seekers(instance, outcome.score.model),
+            "Expected in work": outcome.score.chances,
+        }
+    )
+    groups = rows.groupby("Group", as_index=False).sum()
+    groups["Share in work"] = groups["Expected in work"] / groups["Job seekers"].replace(0, np.nan)
+    return groups.sort_values("Share in work", kind="stable", ignore_index=True)
+
+
+def almost_no_chance(outcome: Outcome, below: float = LOW_CHANCE) -> pd.DataFrame:
+    """Job seekers who are placed where they are very unlikely to find work."""
+    instance = outcome.instance
+    table = assignments(outcome)
+    where = outcome.plan.locality_of[instance.case_of]
+    table = table[(where != NOWHERE) & (table["Chance of work"] < below)].drop(columns="Note")
+    if instance.jobs is not None and outcome.score.model != "independent":
+        rows = table.index.to_numpy()
+        table["Jobs there in their profession"] = instance.jobs[
+            where[rows], instance.profession_of[rows]
+        ]
+    return table.sort_values("Chance of work", kind="stable")
+
+
+def unplaced_cases(outcome: Outcome) -> pd.DataFrame:
+    cases = list(outcome.unplaced)
+    return pd.DataFrame(
+        {
+            "Case": [outcome.instance.cases[case] for case in cases],
+            "People": outcome.instance.case_size[cases],
+            "Why": list(outcome.unplaced.values()),
+        }
+    )
+
+
+def decisions(outcome: Outcome) -> pd.DataFrame:
+    localities = (*outcome.instance.localities, UNPLACED)
+    return pd.DataFrame(
+        [
+            (outcome.instance.cases[one.case], localities[one.locality], one.locked, one.reason)
+            for one in outcome.overrides
+        ],
+        columns=["Case", "Locality", "Locked", "Reason"],
+    )
+
+
+def moves(before: Outcome, after: Outcome) -> pd.DataFrame:
+    """The cases that two plans place differently, indexed by their number."""
+    instance = after.instance
+    cases = np.flatnonzero(before.plan.locality_of != after.plan.locality_of)
+    change = np.bincount(instance.case_of, after.score.chances - before.score.chances)
+    return pd.DataFrame(
+        {
+            "Case": _names(instance.cases, cases),
+            "People": instance.case_size[cases],
+            "From": _names(instance.localities, before.plan.locality_of[cases], UNPLACED),
+            "To": _names(instance.localities, after.plan.locality_of[cases], UNPLACED),
+            "Change in work": change[cases],
+        },
+        index=cases,
+    )
+
+
+def _names(names: tuple[str, ...], indices: Ints, missing: str = "") -> list[str]:
+    with_missing = (*names, missing)  # Index -1 finds the last.
+    return [with_missing[index] for index in indices.tolist()]

@@ -1,0 +1,134 @@
+"""A report for a meeting: one HTML file without scripts, that loads nothing and prints well."""
+
+from datetime import date
+from html import escape
+
+import pandas as pd
+
+from engine.models import MODELS
+from engine.workbench import people, wording
+from engine.workbench.outcome import Outcome
+from engine.workbench.scenarios import side_by_side
+from engine.workbench.state import State
+
+_STYLE = """
+body { font: 11pt/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+       max-width: 52rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.7rem; margin: .2rem 0; }
+h2 { font-size: 1.15rem; margin: 1.8rem 0 .4rem; break-after: avoid; }
+table { border-collapse: collapse; width: 100%; font-size: 9.5pt; }
+th, td { text-align: left; padding: .2rem .5rem; border-bottom: 1px solid #ddd;
+         unicode-bidi: plaintext; overflow-wrap: break-word; }
+th { border-bottom: 2px solid #888; }
+tr { break-inside: avoid; }
+.number { text-align: right; font-variant-numeric: tabular-nums; }
+.quiet { color: #555; }
+.warning { border-left: 4px solid #E69F00; padding-left: .7rem; }
+svg { width: 15rem; height: .8rem; display: block; }
+@page { margin: 18mm; }
+@media print { body { margin: 0; max-width: none; } }
+"""
+_BARS = (("Capacity", "#d9dce1"), ("People placed", "#56B4E9"), ("Expected in work", "#0B4F7C"))
+
+
+def report_html(state: State, outcome: Outcome) -> str:
+    body = [*_summary(state, outcome), "<h2>Localities</h2>", *_localities(outcome)]
+    if state.scenarios:
+        body += _section("Scenarios", side_by_side([*state.scenarios, outcome]))
+    grouping, labels = next(iter(people.groupings(outcome.instance).items()))
+    body += _section(f"Outcomes by {grouping.lower()}", people.by_group(outcome, labels))
+    body += _section("Cases without a place", people.unplaced_cases(outcome))
+    body += _section(
+        f"Placed with less than a {people.LOW_CHANCE:.0%} chance of work",
+        people.almost_no_chance(outcome),
+    )
+    body += _section("Decisions made by hand", people.decisions(outcome))
+    body += _section("Cases by locality", _cases(outcome))
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta http-equiv="Content-Security-Policy" '
+        "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
+        f"<title>Placement plan</title><style>{_STYLE}</style></head><body>\n"
+        + "\n".join(body)
+        + "\n</body></html>\n"
+    )
+
+
+def _summary(state: State, outcome: Outcome) -> list[str]:
+    score, baseline = outcome.score, state.baseline
+    sentences = [
+        f"{score.people_placed:,} of {wording.people(outcome.instance.people)} are placed.",
+        f"Expected in work: {wording.precision(score)}.",
+        wording.quality(outcome) or "",
+    ]
+    if baseline and baseline.plan != outcome.plan and baseline.score.model == score.model:
+        sentences.insert(2, f"That is {wording.compared(score, baseline.score, 'the baseline')}.")
+    warnings = [wording.shortage(outcome.instance)]
+    if not outcome.answers(state.instance, state.settings):
+        warnings.append("The inputs were changed after this plan was made.")
+    about = (
+        f"{state.title} · {date.today():%Y-%m-%d} · {MODELS[score.model].label} · {outcome.name}"
+    )
+    return [
+        f'<p class="quiet">{escape(about)}</p>',
+        f"<h1>{escape(wording.headline(outcome))}</h1>",
+        f"<p>{escape(' '.join(sentences))}</p>",
+        *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings if warning),
+        '<p class="quiet">These are estimates from the probabilities supplied, to inform a '
+        "decision that people make. This report holds personal data.</p>",
+    ]
+
+
+def _localities(outcome: Outcome) -> list[str]:
+    table = people.by_locality(outcome)
+    widest = max(int(table["Capacity"].max()), 1)
+    bars = [
+        f'<svg viewBox="0 0 {widest} 1" preserveAspectRatio="none" aria-hidden="true">'
+        + "".join(
+            f'<rect width="{row[name]:.2f}" height="1" fill="{colour}"/>' for name, colour in _BARS
+        )
+        + "</svg>"
+        for _, row in table.iterrows()
+    ]
+    key = '<p class="quiet">Bars: in work (dark), placed (light), capacity (grey).</p>'
+    return [_table(table, bars), key]
+
+
+def _cases(outcome: Outcome) -> pd.DataFrame:
+    table = people.assignments(outcome).drop_duplicates("Case")
+    cases = table.groupby("Locality", as_index=False)["Case"].agg(", ".join)
+    return pd.DataFrame(cases).rename(columns={"Case": "Cases"})
+
+
+def _section(heading: str, table: pd.DataFrame) -> list[str]:
+    return [f"<h2>{escape(heading)}</h2>", "<p>None.</p>" if table.empty else _table(table)]
+
+
+def _table(table: pd.DataFrame, pictures: list[str] | None = None) -> str:
+    """`pictures` is HTML of our own for a last column; everything else is escaped."""
+    styles = [' class="number"' if kind.kind in "if" else "" for kind in table.dtypes]
+    head = "".join(
+        f"<th{style}>{escape(name)}</th>" for name, style in zip(table.columns, styles, strict=True)
+    )
+    rows = [
+        "".join(
+            f"<td{style}>{escape(_cell(name, value))}</td>"
+            for name, style, value in zip(table.columns, styles, row, strict=True)
+        )
+        for row in table.itertuples(index=False)
+    ]
+    if pictures:
+        head += "<th></th>"
+        rows = [f"{row}<td>{picture}</td>" for row, picture in zip(rows, pictures, strict=True)]
+    body = "\n".join(f"<tr>{row}</tr>" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>"
+
+
+def _cell(column: str, value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        if pd.isna(value):
+            return ""
+        return f"{value:.0%}" if column in people.SHARES else f"{value:,.1f}"
+    return f"{value:,}" if isinstance(value, int) else str(value)

@@ -1,0 +1,89 @@
+"""Results as sentences, with people as the unit. All of it is plain text."""
+
+import math
+
+from engine.instance import NOWHERE, Instance
+from engine.plan import Score
+from engine.workbench.outcome import Outcome
+from engine.workbench.people import seekers
+
+# Less than this rounds to nothing on screen.
+_SMALLEST_DIFFERENCE = 0.05
+
+
+def count(number: int, singular: str, plural: str | None = None) -> str:
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def people(number: int) -> str:
+    return count(number, "person", "people")
+
+
+def locality_name(instance: Instance, locality: int) -> str:
+    return "Unplaced" if locality == NOWHERE else instance.localities[locality]
+
+
+def headline(outcome: Outcome) -> str:
+    value = outcome.score.expected_employed
+    seeking = int(seekers(outcome.instance, outcome.score.model).sum())
+    if not seeking:
+        return "Nobody in this caseload is seeking work"
+    about = f"{value:,.0f}" if value >= 20 else f"{value:.1f}"
+    return f"About {about} of {count(seeking, 'job seeker')} find work"
+
+
+def precision(score: Score) -> str:
+    value = f"{score.expected_employed:,.2f}"
+    if score.standard_error == 0:
+        return f"{value}, computed exactly from your probabilities"
+    return f"{value} ± {max(2 * score.standard_error, 0.01):.2f}, a simulated estimate"
+
+
+def real_difference(score: Score, reference: Score) -> float:
+    """How many more are in work than in the reference; 0 if it could be simulation noise."""
+    difference = score.expected_employed - reference.expected_employed
+    noise = 2 * math.hypot(score.standard_error, reference.standard_error)
+    return difference if abs(difference) > max(noise, _SMALLEST_DIFFERENCE) else 0.0
+
+
+def compared(score: Score, reference: Score, name: str) -> str:
+    difference = real_difference(score, reference)
+    if not difference:
+        return f"no measurable difference from {name}"
+    return f"{abs(difference):,.1f} {'more' if difference > 0 else 'fewer'} than with {name}"
+
+
+def quality(outcome: Outcome) -> str | None:
+    """How far from the best possible plan this one can be, if the search could tell."""
+    result = outcome.result
+    if result is None:
+        return None
+    if result.optimal:
+        return "Proven best: no plan that keeps the rules puts more people in work."
+    sentences = ["Stopped early; this is the best plan found by then."] if result.stopped else []
+    if result.upper_bound is not None:
+        gap = max(result.upper_bound - outcome.score.expected_employed, 0)
+        sentences.append(
+            f"No plan can exceed {result.upper_bound:,.2f} in work, "
+            f"so at most {gap:,.2f} is left to gain."
+        )
+    return " ".join(sentences) or None
+
+
+def shortage(instance: Instance) -> str | None:
+    places = int(instance.capacity.sum())
+    if places >= instance.people:
+        return None
+    return (
+        f"Places are short: {count(places, 'place')} for {people(instance.people)}, so at least "
+        f"{instance.people - places:,} must wait. Maximising employment decides who: those least "
+        "likely to find work tend to be left out. Lock any case that must be placed."
+    )
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{math.ceil(seconds)} s"
+    if seconds < 5400:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:,.1f} h"

@@ -1,0 +1,165 @@
+"""The feasibility map as a chart, with the capacities that colour it."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine import colours
+from engine.arrays import Floats, Ints
+from engine.instance import Instance
+from engine.landscape.survey import INFEASIBLE, Landscape
+from engine.solvers import ALGORITHMS
+from engine.workbench.bench import Workbench
+from pages.parts import charts, text, widgets
+
+_MOST_SLIDERS = 4
+_MOST_PAIRS_IN_HOVER = 12
+_END_SYMBOLS = {"greedy": ("square-open", 22), "gsemo-sr": ("circle-open", 32)}
+
+
+def capacities(bench: Workbench, instance: Instance) -> Ints:
+    """Sliders that recolour the map and leave the plan alone."""
+    changes: dict[int, int] = bench.memory.setdefault(f"map capacity {instance.fingerprint}", {})
+    st.markdown("**Capacity**, on this map only")
+    shown: range | list[int] = range(len(instance.localities))
+    if len(shown) > _MOST_SLIDERS:
+        shown = [widgets.choice("Locality", instance.localities, "map-locality")]
+    capacity = instance.capacity.copy()
+    capacity[list(changes)] = list(changes.values())
+    for locality in shown:
+        widgets.capacity_slider(
+            instance.localities[locality],
+            int(instance.capacity[locality]),
+            int(capacity[locality]),
+            f"map-capacity-{locality}",
+            partial(changes.__setitem__, locality),
+        )
+    return capacity
+
+
+def picture(landscape: Landscape, capacity: Ints, ends: dict[str, int]) -> int | None:
+    """Draw the map, and return the solution that was last clicked."""
+    objective = landscape.objective(capacity)
+    feasible = int((objective > INFEASIBLE).sum())
+    if landscape.is_sample:
+        count = f"{feasible:,} of a sample of {len(objective):,} solutions are feasible"
+    else:
+        count = f"{feasible:,} of all {len(objective):,} solutions are feasible"
+    st.header(count, anchor=False)
+    figure = _figure(landscape, capacity, objective, ends)
+    key = f"map-{id(landscape)}"
+
+    def remember_click() -> None:
+        for point in st.session_state[key].selection.points:
+            st.session_state[f"{key}-clicked"] = point.get("customdata")
+
+    st.plotly_chart(
+        figure, key=key, config=charts.CONFIG, on_select=remember_click, selection_mode="points"
+    )
+    if landscape.is_sample:
+        st.caption(
+            "This is a sample, taken a few steps around the paths of a short run of greedy and of "
+            "GSEMO-SR. Part-built plans count as feasible before they meet minimums and locks."
+        )
+    return st.session_state.get(f"{key}-clicked")
+
+
+def solution(
+    landscape: Landscape, capacity: Ints, ends: dict[str, int], clicked: int | None
+) -> None:
+    objective = landscape.objective(capacity)
+    index = landscape.best(capacity, ends.values()) if clicked is None else clicked
+    st.markdown("**The best on this map**" if clicked is None else "**The solution you clicked**")
+    if broken := landscape.broken_rule(index, capacity):
+        st.error(f"Infeasible: {text.markdown(broken)}")
+    else:
+        st.success(f"Feasible: about {objective[index]:,.2f} in work.")
+    pairs = landscape.solutions[index].named(landscape.instance)
+    if pairs:
+        widgets.table(pd.DataFrame(pairs, columns=["Case", "Locality"]), most_rows=7)
+    st.caption("Click a dot to see its plan.")
+
+
+def _figure(
+    landscape: Landscape, capacity: Ints, objective: Floats, ends: dict[str, int]
+) -> go.Figure:
+    layout = charts.layout(540, "t-SNE 1 (no unit)", "t-SNE 2 (no unit)")
+    for axis in ("xaxis", "yaxis"):
+        layout[axis] |= {"showticklabels": False, "showgrid": False, "zeroline": False}
+    # A grey ground, so that the darkest colour also shows in the dark theme.
+    figure = go.Figure(layout=layout | {"plot_bgcolor": colours.FAINT, "hovermode": "closest"})
+    x, y = landscape.positions.T
+    order = np.argsort(objective, kind="stable")  # The best on top.
+    top = max(float(objective.max()), 1.0)
+    # However large the values, -1 keeps a colour that no feasible solution has.
+    zero = 1 / (top + 1)
+    scale = [
+        [0, "#14041F"],
+        [zero / 2, "#14041F"],
+        [zero / 2, "#3B528B"],
+        [(1 + zero) / 2, "#21A68A"],
+        [1, "#FDE725"],
+    ]
+    figure.add_scatter(
+        x=x[order],
+        y=y[order],
+        mode="markers",
+        showlegend=False,
+        customdata=order.tolist(),
+        hovertext=[_hover(landscape, capacity, objective, index) for index in order],
+        hoverinfo="text",
+        unselected={"marker": {"opacity": 1}},
+        marker={
+            "color": objective[order],
+            "size": np.where(objective[order] > INFEASIBLE, 9, 6),
+            "cmin": INFEASIBLE,
+            "cmax": top,
+            "colorscale": scale,
+            "opacity": 1,
+            "line": {"width": 0},
+            "colorbar": {
+                "title": {"text": "Expected in work (-1: infeasible)", "side": "right"},
+                "thickness": 12,
+            },
+        },
+    )
+
+    def mark(index: int, name: str, symbol: str, size: int, colour: str) -> None:
+        value = "infeasible" if objective[index] == INFEASIBLE else f"{objective[index]:,.2f}"
+        marker = {"symbol": symbol, "size": size, "color": colour, "line": {"width": 3}}
+        figure.add_scatter(
+            x=[x[index]],
+            y=[y[index]],
+            name=f"{name}: {value}",
+            mode="markers",
+            marker=marker,
+            hoverinfo="skip",
+            unselected={"marker": {"opacity": 1}},
+        )
+
+    for algorithm, path in landscape.paths.items():
+        line = {"color": colours.algorithm_colour(algorithm), "width": 1.5, "dash": "dot"}
+        figure.add_scatter(
+            x=x[path], y=y[path], mode="lines", line=line, showlegend=False, hoverinfo="skip"
+        )
+    if objective.max() > INFEASIBLE:
+        name = "Best in the sample" if landscape.is_sample else "Optimum"
+        mark(landscape.best(capacity, ends.values()), name, "star-open", 20, colours.VERMILION)
+    for algorithm, index in ends.items():
+        name = f"{ALGORITHMS[algorithm].label} ends"
+        mark(index, name, *_END_SYMBOLS[algorithm], colours.algorithm_colour(algorithm))
+    return figure
+
+
+def _hover(landscape: Landscape, capacity: Ints, objective: Floats, index: int) -> str:
+    broken = landscape.broken_rule(index, capacity)
+    lines = [f"Infeasible: {broken}" if broken else f"About {objective[index]:,.2f} in work"]
+    one = landscape.solutions[index]
+    if len(one.pairs) <= _MOST_PAIRS_IN_HOVER:
+        lines += [f"{case} → {locality}" for case, locality in one.named(landscape.instance)]
+    else:
+        lines.append(f"{landscape.people[index].sum():,} people placed. Click for the plan.")
+    return "<br>".join(text.chart(line, 110) for line in lines)

@@ -1,0 +1,74 @@
+from dataclasses import replace
+
+import pytest
+
+from engine.result import CurvePoint
+from engine.workbench import wording
+from engine.workbench.comparison import compare, plans_on_offer, summary, verdict
+from engine.workbench.scenarios import scaled_capacity, side_by_side
+from engine.workbench.watching import MOST_POINTS, extended
+from tests.workbench.desk import EAST, NORTH, PATIENCE, SOUTH, THREE, outcome_of, planned
+
+
+def worth(value, error=0.0):
+    outcome = outcome_of(THREE, [NORTH, SOUTH, EAST])
+    return replace(
+        outcome, score=replace(outcome.score, expected_employed=value, standard_error=error)
+    )
+
+
+def test_each_algorithm_runs_with_each_seed_until_the_inputs_change():
+    bench = planned()
+    comparison = compare(bench, ["greedy", "gsemo-sr"], seeds=2, seconds=0.2)
+    assert all(run.wait(PATIENCE) for run in comparison.runs)
+    outcomes = comparison.outcomes()
+    assert [one.settings.seed for one in outcomes["gsemo-sr"]] == [0, 1]
+    assert summary(outcomes)["Best seed"].tolist() == pytest.approx([1.8, 1.8])
+    assert len(plans_on_offer(bench.state, comparison, None)) == 5
+    assert comparison.matches(bench.state)
+    bench.set_capacity(NORTH, 2)
+    assert not comparison.matches(bench.state)
+
+
+@pytest.mark.parametrize(
+    ("searched", "ending"),
+    [
+        ([worth(78)], "3.0 more than with Greedy"),
+        ([worth(75.5, error=0.3)], "no measurable difference from Greedy"),
+        ([worth(74), worth(78)], "no measurable difference from Greedy"),
+        ([worth(77.9), worth(78.1)], "3.0 more than with Greedy"),
+    ],
+)
+def test_noise_is_not_called_a_difference(searched, ending):
+    assert verdict({"greedy": [worth(75)], "gsemo-sr": searched}).endswith(ending)
+
+
+def test_only_a_proof_is_called_best():
+    proven = planned().state.current
+    assert wording.quality(proven).startswith("Proven best")
+    bounded = replace(proven, result=replace(proven.result, optimal=False, upper_bound=2.0))
+    assert (
+        wording.quality(bounded)
+        == "No plan can exceed 2.00 in work, so at most 0.20 is left to gain."
+    )
+
+
+def test_scenarios_are_measured_from_the_first():
+    table = side_by_side(
+        [outcome_of(THREE, [NORTH, SOUTH, EAST]), outcome_of(THREE, [NORTH, -1, SOUTH])]
+    )
+    assert table["Difference"].tolist() == pytest.approx([0, -0.4])
+    assert table[["Unplaced", "Cases moved"]].to_numpy().tolist() == [[0, 0], [1, 2]]
+
+
+def test_scaling_small_capacities_scales_their_total():
+    assert scaled_capacity(replace(THREE, capacity=[4, 3, 3]), 110).tolist() == [5, 3, 3]
+    assert scaled_capacity(replace(THREE, capacity=[0, 20, 10]), 90).tolist() == [0, 18, 9]
+
+
+def test_a_long_curve_stays_short_and_keeps_both_ends():
+    curve = ()
+    for step in range(5000):
+        curve = extended(curve, CurvePoint(step, step, step))
+    assert len(curve) <= MOST_POINTS
+    assert (curve[0].value, curve[-1].value) == (0, 4999) and list(curve) == sorted(curve)
