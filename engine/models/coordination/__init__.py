@@ -1,0 +1,22 @@
+"""A locality matches people to the jobs that they suit, filling as many as it can."""
+
+from engine.models.coordination import estimators, exact, scorer
+from engine.models.model import Competition, Model
+
+__all__ = ["COORDINATION"]
+
+COORDINATION = Model(
+    label="Coordination",
+    description="Each locality matches its people to the jobs that they suit, across professions "
+    "too, and fills as many as it can.",
+    competition=Competition(
+        crosses_professions=True,
+        hires_in_turn=False,
+        score=scorer.score_pool,
+        is_small=exact.is_small,
+        subset_values=exact.subset_values,
+        estimator=estimators.precise,
+        plain_estimator=estimators.plain,
+        rough_estimator=estimators.rough,
+    ),
+)

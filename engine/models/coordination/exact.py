@@ -1,0 +1,85 @@
+"""Exact values of small pools under the coordination model."""
+
+from functools import cache
+from math import comb
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.models.coordination.splits import loss_laws
+
+_MOST_OF_ONE_PROFESSION = 12
+_MOST_ACROSS_PROFESSIONS = 6
+_MOST_JOBS = 200
+# The split multiplies rounding errors by binomial coefficients.
+_LARGEST_BINOMIAL = 10**6
+
+
+def is_small(people: int, jobs: Ints) -> bool:
+    total = int(jobs.sum())
+    return people == 1 or _suits_split(people, jobs) or (
+        people <= _MOST_ACROSS_PROFESSIONS and total <= _MOST_JOBS
+    )
+
+
+def _suits_split(people: int, jobs: Ints) -> bool:
+    return (
+        len(jobs) == 1
+        and people <= _MOST_OF_ONE_PROFESSION
+        and jobs[0] <= _MOST_JOBS
+        and comb(int(jobs[0]), min(people - 1, int(jobs[0]) // 2)) <= _LARGEST_BINOMIAL
+    )
+
+
+def subset_values(chances: Floats, jobs: Ints) -> Floats:
+    people = len(chances)
+    if people == 1:
+        return np.array([0, 1 - np.prod((1 - chances[0]) ** jobs)])
+    if not _suits_split(people, jobs):
+        return _job_by_job(chances, jobs)
+    laws = loss_laws(chances.ravel(), np.ones(people, np.int64), people, int(jobs[0]))
+    values: Floats = np.bitwise_count(np.arange(1 << people)) - laws @ np.arange(people + 1)
+    return values
+
+
+def _job_by_job(chances: Floats, jobs: Ints) -> Floats:
+    """Follow the law of which subsets of people can all be matched, as jobs are added."""
+    people = len(chances)
+    successors, ranks = _matchable_families(people)
+    suits = np.arange(1 << people)[:, None] >> np.arange(people) & 1
+    law = np.zeros(len(ranks))
+    law[0] = 1
+    for column, count in zip(chances.T, jobs, strict=True):
+        by_suited = np.where(suits, column, 1 - column).prod(axis=1)
+        possible = np.flatnonzero(by_suited)
+        for _ in range(count):
+            live = np.flatnonzero(law)
+            flow = np.outer(law[live], by_suited[possible])
+            law = np.bincount(successors[live][:, possible].ravel(), flow.ravel(), len(law))
+    return law @ ranks
+
+
+@cache
+def _matchable_families(people: int) -> tuple[Ints, Floats]:
+    """All families of matchable subsets, each a word with a bit for every subset.
+
+    Returns the family that follows each when a job suits a given set of people, and in each family
+    the size of the largest matching within every subset.
+    """
+    subsets = np.arange(1 << people)
+    lacking = [sum(1 << int(s) for s in subsets if not s >> person & 1) for person in range(people)]
+    families = np.ones(1, np.uint64)
+    while True:
+        following = families[:, None]
+        for person in range(people):
+            joined = (families & np.uint64(lacking[person])) << np.uint64(1 << person)
+            following = np.hstack([following, following | joined[:, None]])
+        found = np.unique(following)
+        if len(found) == len(families):
+            break
+        families = found
+    holds = (families[:, None] >> subsets.astype(np.uint64) & np.uint64(1)).astype(float)
+    ranks = holds * np.bitwise_count(subsets)
+    for person in range(people):
+        ranks = np.maximum(ranks, ranks[:, subsets & ~(1 << person)])
+    return np.searchsorted(families, following), ranks

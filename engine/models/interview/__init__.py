@@ -1,0 +1,21 @@
+"""People of one profession are interviewed in random order for a locality's jobs."""
+
+from engine.models.interview import estimators, scorer
+from engine.models.model import Competition, Model
+
+__all__ = ["INTERVIEW"]
+
+INTERVIEW = Model(
+    label="Interview",
+    description="People of one profession are interviewed in random order, and each job that is "
+    "taken lowers the chances of those who come later.",
+    competition=Competition(
+        crosses_professions=False,
+        hires_in_turn=True,
+        score=scorer.score_pool,
+        is_small=scorer.is_small,
+        subset_values=scorer.subset_values,
+        estimator=estimators.balanced_orders,
+        plain_estimator=estimators.plain,
+    ),
+)

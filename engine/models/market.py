@@ -1,0 +1,131 @@
+"""An instance as a model sees it: who seeks work, and with whom they compete."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError
+from engine.instance import NO_PROFESSION, Instance
+from engine.models.model import Competition, Model, PoolSizes
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Seekers are sorted by case. A *trade* is a profession, or several that skills connect.
+
+    A pool is one trade in one locality. Without competition there are no seekers, only `direct`.
+    """
+
+    instance: Instance
+    competition: Competition | None
+    direct: Floats
+    """Case x locality, or case x 1: value that does not depend on anyone else."""
+    migrant: Ints
+    """By seeker."""
+    own: Floats
+    """Seeker x locality, or seeker x 1: the chance for a job of their own profession."""
+    skills: Floats
+    """Seeker x profession, or seeker x 0 when nobody has another."""
+    trade_of_profession: Ints
+    jobs: Ints
+
+    @cached_property
+    def case(self) -> Ints:
+        return self.instance.case_of[self.migrant]
+
+    @cached_property
+    def profession(self) -> Ints:
+        return self.instance.profession_of[self.migrant]
+
+    @cached_property
+    def trade(self) -> Ints:
+        return self.trade_of_profession[self.profession]
+
+    @cached_property
+    def trades(self) -> int:
+        return int(self.trade_of_profession.max(initial=-1)) + 1
+
+    @cached_property
+    def pool_jobs(self) -> Ints:
+        """Locality x trade."""
+        totals = np.zeros((self.trades, len(self.jobs)), np.int64)
+        np.add.at(totals, self.trade_of_profession, self.jobs.T)
+        return np.ascontiguousarray(totals.T)
+
+    @cached_property
+    def sizes(self) -> PoolSizes:
+        return PoolSizes(
+            people=int(np.bincount(self.trade).max(initial=1)),
+            professions=int(np.bincount(self.trade_of_profession).max(initial=1)),
+            jobs=np.union1d(self.pool_jobs, [1]),
+        )
+
+    def own_chances(self, seekers: Ints, localities: Ints | int) -> Floats:
+        return self.own[seekers, localities if self.own.shape[1] > 1 else 0]
+
+    def pool(self, seekers: Ints, locality: int, jobs: Ints | None = None) -> tuple[Floats, Ints]:
+        """The chances and jobs of these seekers of one trade, in professions that have jobs."""
+        jobs = self.jobs[locality] if jobs is None else jobs
+        in_trade = self.trade_of_profession == self.trade[seekers[0]]
+        professions = np.flatnonzero(in_trade & (jobs > 0))
+        others = self.skills[seekers][:, professions] if self.skills.size else 0.0
+        is_own = self.profession[seekers, None] == professions
+        chances = np.where(is_own, self.own_chances(seekers, locality)[:, None], others)
+        return np.ascontiguousarray(chances), jobs[professions]
+
+
+def open_market(instance: Instance, model: Model) -> Market:
+    if model.competition is None:
+        direct = np.zeros((len(instance.cases), instance.probability.shape[1]))
+        np.add.at(direct, instance.case_of, np.nan_to_num(instance.probability))
+        return direct_market(instance, direct)
+    if instance.jobs is None:
+        raise InputError(
+            f"The {model.label.lower()} model needs a jobs table. Add one, or choose the "
+            "independent model."
+        )
+    migrant = np.flatnonzero(instance.profession_of != NO_PROFESSION)
+    migrant = migrant[np.argsort(instance.case_of[migrant], kind="stable")]
+    own = np.nan_to_num(instance.probability[migrant], copy=False)
+    if above_one := [instance.migrants[row] for row in migrant[(own > 1).any(axis=1)][:10]]:
+        raise InputError(
+            f"The probability of “{name}” is above 1, which only the independent model allows. "
+            "Give a chance between 0 and 1, or choose that model."
+            for name in above_one
+        )
+    skills = np.zeros((len(migrant), 0))
+    trade_of_profession = np.arange(len(instance.professions))
+    if model.competition.crosses_professions and instance.skills is not None:
+        given = instance.skills[migrant]
+        given[np.arange(len(migrant)), instance.profession_of[migrant]] = 0
+        if given.any():
+            skills, trade_of_profession = given, _trades(instance.profession_of[migrant], given)
+    seeking = own.any(axis=1) | skills.any(axis=1)
+    return Market(
+        instance,
+        model.competition,
+        np.zeros((len(instance.cases), 1)),
+        migrant[seeking],
+        own if seeking.all() else own[seeking],
+        skills[seeking],
+        trade_of_profession,
+        instance.jobs,
+    )
+
+
+def direct_market(instance: Instance, direct: Floats) -> Market:
+    nobody = np.zeros(0, np.int64)
+    no_jobs = np.zeros((len(instance.localities), 0), np.int64)
+    return Market(
+        instance, None, direct, nobody, np.zeros((0, 1)), np.zeros((0, 0)), nobody, no_jobs
+    )
+
+
+def _trades(profession: Ints, skills: Floats) -> Ints:
+    trade = np.arange(skills.shape[1])
+    for own in np.unique(profession):
+        linked = trade[skills[profession == own].any(axis=0)]
+        trade[np.isin(trade, linked)] = trade[own]
+    return np.unique(trade, return_inverse=True)[1]

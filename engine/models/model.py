@@ -1,0 +1,61 @@
+"""What a model of competition has to supply."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.models.estimator import Estimator
+
+# The final score is at least as precise as this many plain simulations, as in the paper.
+FINAL_SIMULATIONS = 10_000
+
+
+class PoolScore(NamedTuple):
+    chances: Floats
+    """Of work, by person."""
+    variance: float = 0.0
+    """Of the estimate of their sum."""
+    exact: bool = True
+
+
+class PoolSizes(NamedTuple):
+    """What an estimator must have room for."""
+
+    people: int
+    professions: int
+    jobs: Ints
+    """The distinct totals of jobs in a pool, ascending."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Competition:
+    """How the people of one pool share its jobs.
+
+    Pools are given as `chances` (person x profession) and `jobs` (by profession, all positive).
+    """
+
+    crosses_professions: bool
+    hires_in_turn: bool
+    """Whether a person can only take a job that nobody before them took."""
+    score: Callable[[Floats, Ints, np.random.Generator, int], PoolScore]
+    """The last argument is the number of plain simulations to match in precision."""
+    is_small: Callable[[int, Ints], bool]
+    """Whether `subset_values` is quick and accurate for this many people and these jobs."""
+    subset_values: Callable[[Floats, Ints], Floats]
+    """The exact value of every subset of the people, indexed by bit mask."""
+    estimator: Callable[[PoolSizes], Estimator]
+    plain_estimator: Callable[[PoolSizes, int], Estimator]
+    """The paper's: the mean of this many simulations."""
+    rough_estimator: Callable[[PoolSizes], Estimator] | None = None
+    """A much cheaper one, good enough to search with first."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    label: str
+    description: str
+    competition: Competition | None
+    """None when each person's number is their chance of work, whoever else is there."""

@@ -1,0 +1,61 @@
+"""Search estimates for callers outside a kernel, such as what-if advice."""
+
+from functools import lru_cache
+from threading import local
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, Words
+from engine.instance import Instance
+from engine.models.estimator import Estimator, Pool, estimate
+from engine.models.market import Market
+from engine.models.registry import market_for
+from engine.native.compiling import kernel
+
+# An estimator's scratch space serves one thread, and its data should not outlive that thread.
+_thread = local()
+
+
+def locality_value(
+    instance: Instance, model: str, locality: int, cases: Ints, *, extra_job: int = -1
+) -> float:
+    """The value of one locality holding `cases`, with one more job of a profession if given."""
+    if not hasattr(_thread, "prepare"):
+        _thread.prepare = lru_cache(maxsize=1)(_prepare)
+    market, estimator, tags = _thread.prepare(instance, model)
+    cases = np.asarray(cases, np.int64)
+    if market.competition is None:
+        return float(market.direct[cases, locality if market.direct.shape[1] > 1 else 0].sum())
+    is_here = np.zeros(len(instance.cases), np.bool_)
+    is_here[cases] = True
+    seekers = np.flatnonzero(is_here[market.case])
+    seekers = seekers[np.argsort(market.own_chances(seekers, locality), kind="stable")]
+    jobs = market.jobs[locality] + (np.arange(market.jobs.shape[1]) == extra_job)
+    value = 0.0
+    for trade in np.unique(market.trade[seekers]):
+        members = seekers[market.trade[seekers] == trade]
+        value += pool_estimate(estimator, *market.pool(members, locality, jobs), tags[members])
+    return value
+
+
+def _prepare(instance: Instance, model: str) -> tuple[Market, Estimator | None, Words]:
+    market = market_for(instance, model)
+    tags = np.arange(len(market.migrant), dtype=np.uint64) << np.uint64(8)
+    if market.competition is None:
+        return market, None, tags
+    sizes = market.sizes._replace(jobs=np.union1d(market.sizes.jobs, market.sizes.jobs + 1))
+    return market, market.competition.estimator(sizes), tags
+
+
+def pool_estimate(estimator: Estimator, chances: Floats, jobs: Ints, tags: Words) -> float:
+    """`chances` are sorted weakest first."""
+    if not chances.size:
+        return 0.0
+    stream = tags.sum(keepdims=True)
+    return float(_call(estimator, Pool(len(chances), len(jobs), chances, jobs, tags, stream)))
+
+
+@kernel
+def _call(estimator: Estimator, pool: Pool) -> Any:
+    return estimate(estimator.address, pool, estimator.workspace)

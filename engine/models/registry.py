@@ -1,0 +1,24 @@
+"""The models by name."""
+
+from engine.errors import InputError
+from engine.instance import Instance
+from engine.models.coordination import COORDINATION
+from engine.models.interview import INTERVIEW
+from engine.models.market import Market, open_market
+from engine.models.model import Model
+
+MODELS = {
+    "interview": INTERVIEW,
+    "coordination": COORDINATION,
+    "independent": Model(
+        label="Independent",
+        description="Nobody competes: each person's number is their chance of work there.",
+        competition=None,
+    ),
+}
+
+
+def market_for(instance: Instance, model: str) -> Market:
+    if model not in MODELS:
+        raise InputError(f"There is no model “{model}”. Choose from {', '.join(MODELS)}.")
+    return open_market(instance, MODELS[model])

@@ -1,0 +1,85 @@
+"""The final scorer, which judges every plan alike and shares no draws with any search."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.instance import NOWHERE, Instance
+from engine.models.market import Market
+from engine.models.model import FINAL_SIMULATIONS
+from engine.models.registry import market_for
+from engine.plan import Plan, Score, require_match
+
+
+def score(instance: Instance, plan: Plan, model: str | None = None) -> Score:
+    """The expected employment of a plan, whether or not it keeps the rules.
+
+    The same plan always gets the same score.
+    """
+    require_match(instance, plan)
+    model = model or instance.default_model
+    market = market_for(instance, model)
+    chances, variance, _ = final_chances(market, plan)
+    locality_of = plan.locality_of[instance.case_of]
+    placed = locality_of != NOWHERE
+    by_locality = np.bincount(locality_of[placed], chances[placed], len(instance.localities))
+    people_placed = plan.people_placed(instance)
+    return Score(
+        model=model,
+        expected_employed=float(chances.sum()),
+        standard_error=float(np.sqrt(variance)),
+        by_locality=by_locality.astype(np.float64),
+        chances=chances,
+        people_placed=people_placed,
+        people_unplaced=instance.people - people_placed,
+    )
+
+
+def final_chances(market: Market, plan: Plan) -> tuple[Floats, float, bool]:
+    """Each migrant's chance, the variance of their sum, and whether all are exact."""
+    instance = market.instance
+    chances, variance, exact = np.zeros(len(instance.migrants)), 0.0, True
+    if market.competition is None:
+        locality_of = plan.locality_of[instance.case_of]
+        placed = np.flatnonzero(locality_of != NOWHERE)
+        column = locality_of[placed] if instance.probability.shape[1] > 1 else 0
+        chances[placed] = np.nan_to_num(instance.probability[placed, column])
+        return chances, variance, exact
+    for locality, seekers, pool_chances, jobs in pools_of(market, plan):
+        # Seeded by pool, so that a change elsewhere leaves this pool's figures as they were.
+        generator = np.random.default_rng([locality, market.profession[seekers[0]]])
+        pool = market.competition.score(pool_chances, jobs, generator, FINAL_SIMULATIONS)
+        chances[market.migrant[seekers]] = pool.chances
+        variance += pool.variance
+        exact &= pool.exact
+    return chances, variance, exact
+
+
+def pools_of(market: Market, plan: Plan) -> Iterator[tuple[int, Ints, Floats, Ints]]:
+    """Each locality and set of seekers that really compete, with their chances and jobs."""
+    locality_of = plan.locality_of[market.case]
+    placed = np.flatnonzero(locality_of != NOWHERE)
+    pool_of = locality_of[placed] * market.trades + market.trade[placed]
+    order = np.argsort(pool_of, kind="stable")
+    for seekers in np.split(placed[order], np.flatnonzero(np.diff(pool_of[order])) + 1):
+        if len(seekers):
+            locality = int(locality_of[seekers[0]])
+            chances, jobs = market.pool(seekers, locality)
+            for rows, columns in _connected(chances > 0):
+                yield locality, seekers[rows], chances[np.ix_(rows, columns)], jobs[columns]
+
+
+def _connected(suits: np.ndarray) -> Iterator[tuple[Ints, Ints]]:
+    """Smaller pools are more often within reach of an exact score."""
+    left = np.logical_or.reduce(suits, axis=0)
+    while left.any():
+        columns = np.arange(len(left)) == left.argmax()
+        while True:
+            rows = suits[:, columns].any(axis=1)
+            grown = suits[rows].any(axis=0)
+            if np.array_equal(grown, columns):
+                break
+            columns = grown
+        left &= ~columns
+        yield np.flatnonzero(rows), np.flatnonzero(columns)

@@ -1,0 +1,1 @@
+"""What compiled code stands on: caching, random numbers, vectors and calls by address."""

@@ -1,0 +1,98 @@
+"""The decorators for compiled code, and word of when the compiler is at work.
+
+Nothing compiled here allocates: kernels fill arrays that Python made. That lets numba drop its
+reference counts, which otherwise cost more than a move of the search does.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+from typing import Any, Protocol, TypeVar, cast
+
+from numba import njit
+from numba.core import caching, event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
+
+
+@cache
+def _kernel_sources_digest() -> str:
+    digest = hashlib.sha256()
+    engine = Path(__file__).parents[1]
+    for package in ("native", "models", "solvers"):
+        for path in sorted((engine / package).rglob("*.py")):
+            source = path.read_bytes()
+            if b"numba" in source or b"engine.native" in source:
+                digest.update(source)
+    return digest.hexdigest()[:12]
+
+
+class _Cache(caching.FunctionCache):
+    """Numba watches only a kernel's own file, and so misses changes to what the kernel calls."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        digest = _kernel_sources_digest()
+        self._cache_file = caching.IndexDataCacheFile(
+            self._cache_path, f"{self._impl.filename_base}.{digest}", digest
+        )
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # A full disk costs a compilation, not the run.
+            super().save_overload(sig, data)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, keep on disk, and run without the GIL."""
+    dispatcher: Any = njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)  # type: ignore[call-overload]
+    with suppress(RuntimeError):  # Raised when no folder is writable.
+        dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
+
+
+def inlined(function: Function) -> Function:
+    """A piece of a kernel. Inlining spares copying its tuples of arrays at every call."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+class CompilerWatcher(Protocol):
+    def pause(self) -> None:
+        """The thread has begun to load, compile or wait for a kernel. Calls can nest."""
+
+    def resume(self) -> None: ...
+
+    def compiling(self) -> None:
+        """The kernel was not on disk, so the wait will be long."""
+
+
+_watcher: ContextVar[CompilerWatcher | None] = ContextVar("compiler_watcher", default=None)
+
+
+class _Listener(event.Listener):
+    def on_start(self, started: event.Event) -> None:
+        if watcher := _watcher.get():
+            (watcher.compiling if started.kind == "numba:compile" else watcher.pause)()
+
+    def on_end(self, ended: event.Event) -> None:
+        if (watcher := _watcher.get()) and ended.kind != "numba:compile":
+            watcher.resume()
+
+
+event.register("numba:compile", _Listener())
+event.register("numba:compiler_lock", _Listener())
+
+
+@contextmanager
+def watching_compiler(watcher: CompilerWatcher) -> Iterator[None]:
+    """Tell `watcher` of the compiler's work for this thread."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
