@@ -50,7 +50,7 @@ def require_match(instance: Instance, plan: Plan) -> None:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Score:
-    """The final scorer's verdict on a plan. A standard error of 0 means that it is exact."""
+    """The final scorer's verdict on a plan."""
 
     model: str
     expected_employed: float
@@ -61,3 +61,5 @@ class Score:
     """Each migrant's chance of work; they add up to `expected_employed`."""
     people_placed: int
     people_unplaced: int
+    exact: bool = False
+    """No pool had to be simulated."""

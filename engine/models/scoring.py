@@ -20,7 +20,7 @@ def score(instance: Instance, plan: Plan, model: str | None = None) -> Score:
     require_match(instance, plan)
     model = model or instance.default_model
     market = market_for(instance, model)
-    chances, variance, _ = final_chances(market, plan)
+    chances, variance, exact = _chances(market, plan)
     locality_of = plan.locality_of[instance.case_of]
     placed = locality_of != NOWHERE
     by_locality = np.bincount(locality_of[placed], chances[placed], len(instance.localities))
@@ -33,10 +33,11 @@ def score(instance: Instance, plan: Plan, model: str | None = None) -> Score:
         chances=chances,
         people_placed=people_placed,
         people_unplaced=instance.people - people_placed,
+        exact=exact,
     )
 
 
-def final_chances(market: Market, plan: Plan) -> tuple[Floats, float, bool]:
+def _chances(market: Market, plan: Plan) -> tuple[Floats, float, bool]:
     """Each migrant's chance, the variance of their sum, and whether all are exact."""
     instance = market.instance
     chances, variance, exact = np.zeros(len(instance.migrants)), 0.0, True

@@ -17,8 +17,10 @@ _LARGEST_BINOMIAL = 10**6
 
 def is_small(people: int, jobs: Ints) -> bool:
     total = int(jobs.sum())
-    return people == 1 or _suits_split(people, jobs) or (
-        people <= _MOST_ACROSS_PROFESSIONS and total <= _MOST_JOBS
+    return (
+        people == 1
+        or _suits_split(people, jobs)
+        or (people <= _MOST_ACROSS_PROFESSIONS and total <= _MOST_JOBS)
     )
 
 

@@ -131,7 +131,11 @@ def _find_paths(graphs: _Graphs) -> Any:
                 continue
             for job in range(0, graphs.jobs * LANES, LANES):
                 takes = stuck & load(graphs.suits, row + job) & load(graphs.can_free, job)
-                store(graphs.moves_to, row + job, load(graphs.moves_to, row + job) & could_move | takes)
+                store(
+                    graphs.moves_to,
+                    row + job,
+                    load(graphs.moves_to, row + job) & could_move | takes,
+                )
                 stuck ^= takes
             can_move = looking ^ stuck
             if not any_bit(can_move):

@@ -1,0 +1,140 @@
+"""Random changes to a plan that keep every rule."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.arrays import Ints
+from engine.models.market import Market
+from engine.native.compiling import inlined
+from engine.native.random import below, uniform
+from engine.solvers.moves.draft import (
+    exceeded_limit,
+    fits,
+    is_permitted,
+    is_short,
+    move,
+    ring_of,
+)
+from engine.solvers.moves.state import UNMOVED, State
+
+_NEAR = 6
+_TRIES = 8
+_MOST_EXCHANGED = 48
+import os
+
+MIX = np.cumsum([float(x) for x in os.environ.get("MIX", ".3,.2,.05,.25,.15,.04,.01").split(",")])
+
+
+class Peers(NamedTuple):
+    """Free cases in an order that puts like beside like, since those swap most easily."""
+
+    cases: Ints
+    trade: Ints
+    """By case: that of its first seeker, or -1."""
+    first: Ints
+    """By position in `cases`: where its trade begins."""
+    count: Ints
+    mix: Any
+
+
+def new_peers(market: Market, free: Ints) -> Peers:
+    instance = market.instance
+    trade, profession = np.full((2, len(instance.cases)), -1)
+    trade[market.case[::-1]] = market.trade[::-1]
+    profession[market.case[::-1]] = market.profession[::-1]
+    strength = np.bincount(market.case, market.own.mean(axis=1), len(trade))
+    strength = strength + market.direct.mean(axis=1)
+    cases = free[np.lexsort((strength[free], instance.case_size[free], profession[free]))]
+    first = np.searchsorted(profession[cases], profession[cases])
+    count = np.searchsorted(profession[cases], profession[cases], "right") - first
+    return Peers(cases, trade, first, count, MIX)
+
+
+@inlined
+def propose(state: State, peers: Peers) -> Any:
+    """Draft a change to the plan in slot 0. Returns False if it is empty or breaks a rule."""
+    stream, locality_of, free = state.stream, state.plans.locality_of[0], len(peers.cases)
+    position, choice = below(stream, free), uniform(stream)
+    case = peers.cases[position]
+    here, there, other = locality_of[case], -1, case
+    for _ in range(_TRIES):
+        if choice < peers.mix[0]:
+            near = position - _NEAR + below(stream, 2 * _NEAR + 1)
+            other = peers.cases[min(max(near, 0), free - 1)]
+        elif choice < peers.mix[1]:
+            other = peers.cases[peers.first[position] + below(stream, peers.count[position])]
+        else:
+            other = peers.cases[below(stream, free)]
+        is_move = peers.mix[1] <= choice < peers.mix[2]
+        there = below(stream, state.rules.waiting + 1) if is_move else locality_of[other]
+        if there != here and is_permitted(state, case, there):
+            break
+    else:
+        return False
+
+    if choice >= peers.mix[4]:
+        trade = peers.trade[case] if choice < peers.mix[5] else -2
+        if not _exchange(state, peers, here, there, trade):
+            return False
+    else:
+        move(state, 0, case, there)
+        if not is_move:
+            back = here
+            if choice >= peers.mix[3]:
+                third = _third(state, peers, position, other)
+                if locality_of[third] != here and locality_of[third] != there:
+                    move(state, 0, third, here)
+                    back = locality_of[third]
+            move(state, 0, other, back)
+    _even_out(state, here, there, case, ring_of(state, there) if is_move else other)
+    return fits(state, 0) and _keeps_minimums(state)
+
+
+@inlined
+def _third(state: State, peers: Peers, position: int, other: int) -> Any:
+    """One of the first case's profession, to take its place."""
+    return peers.cases[peers.first[position] + below(state.stream, peers.count[position])]
+
+
+@inlined
+def _exchange(state: State, peers: Peers, here: int, there: int, trade: int) -> bool:
+    """Swap two localities' cases of one trade, or with a trade of -2 all their cases."""
+    seen = 0
+    for origin, locality in ((here, there), (there, here)):
+        ring = ring_of(state, origin)
+        case = state.plans.after[0, ring]
+        while case != ring:
+            seen += 1
+            if seen > _MOST_EXCHANGED * (1 if trade == -2 else 4):
+                return False
+            if (trade == -2 or peers.trade[case] == trade) and is_permitted(state, case, locality):
+                move(state, 0, case, locality)
+            case = state.plans.after[0, case]
+    return state.draft.moved[0] <= _MOST_EXCHANGED
+
+
+@inlined
+def _even_out(state: State, here: int, there: int, near_here: int, near_there: int) -> None:
+    """Send random cases across until both localities are within their limits, or give up."""
+    for _ in range(_TRIES):
+        if exceeded_limit(state, 0, there) >= 0 or is_short(state, 0, here):
+            origin, locality, case = there, here, near_there
+        elif exceeded_limit(state, 0, here) >= 0 or is_short(state, 0, there):
+            origin, locality, case = here, there, near_here
+        else:
+            return
+        for _ in range(1 + below(state.stream, 12)):
+            case = state.plans.after[0, case]
+        if case < len(state.draft.target) and is_permitted(state, case, locality):
+            target = state.draft.target[case]
+            if target == UNMOVED or target == origin:
+                move(state, 0, case, locality)
+
+
+@inlined
+def _keeps_minimums(state: State) -> bool:
+    for entry in range(state.draft.moved[0]):
+        if is_short(state, 0, state.plans.locality_of[0, state.draft.cases[entry]]):
+            return False
+    return True

@@ -1,0 +1,66 @@
+"""How long a search may go on, and the short steps that it takes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from time import perf_counter
+
+_STEP_SECONDS = 0.02
+
+
+class Clock:
+    """Seconds since the search began, less any pauses."""
+
+    def __init__(self) -> None:
+        self._origin = perf_counter()
+        self._pauses = 0
+        self._paused_at = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return (self._paused_at if self._pauses else perf_counter()) - self._origin
+
+    def pause(self) -> None:
+        if not self._pauses:
+            self._paused_at = perf_counter()
+        self._pauses += 1
+
+    def resume(self) -> None:
+        if self._pauses == 1:
+            self._origin += perf_counter() - self._paused_at
+        self._pauses -= 1
+
+
+@dataclass
+class Budget:
+    """It ends at whichever limit comes first."""
+
+    evaluations: int | None = None
+    seconds: float | None = None
+    clock: Clock = field(default_factory=Clock)
+    spent: int = 0
+
+    @property
+    def fraction(self) -> float:
+        by_count = self.spent / self.evaluations if self.evaluations else 0.0
+        by_time = self.clock.seconds / self.seconds if self.seconds else 0.0
+        return min(1.0, max(by_count, by_time))
+
+    def spend(self, advance: Callable[[int], int], until: float = 1.0) -> Iterator[None]:
+        """Call `advance` in steps of some 20 ms, up to a fraction of the budget.
+
+        `advance(n)` makes up to n evaluations and returns how many; fewer means it has finished.
+        What it does must not depend on how the evaluations are split into steps.
+        """
+        last = round(until * self.evaluations) if self.evaluations else None
+        stride = 1.0
+        while self.fraction < until and (last is None or self.spent < last):
+            asked = int(stride) if last is None else min(int(stride), last - self.spent)
+            began = self.clock.seconds
+            made = advance(asked)
+            took = self.clock.seconds - began
+            self.spent += made
+            yield
+            if made < asked:
+                return
+            # Slow growth also gives the curve points where it climbs fastest.
+            stride = max(1.0, stride * min(1.3, _STEP_SECONDS / max(took, 1e-9)))

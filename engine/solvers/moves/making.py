@@ -1,0 +1,87 @@
+"""Making a priced draft part of a plan."""
+
+from typing import Any
+
+from engine.native.compiling import inlined
+from engine.solvers.moves.draft import newly_placed, ring_of
+from engine.solvers.moves.pricing import is_weaker
+from engine.solvers.moves.state import END, UNMOVED, State
+
+
+@inlined
+def make(state: State, parent: int, slot: int, gain: int) -> None:
+    """Put the parent's plan, changed by the draft, in `slot`, which may be the parent's own."""
+    draft, plans = state.draft, state.plans
+    if slot != parent:
+        _copy_plan(state, parent, slot)
+    plans.value[slot] += gain
+    plans.placed[slot] += newly_placed(state, slot)
+    for entry in range(draft.touched[0]):
+        plans.pool_key[slot, draft.pools[entry]] = draft.keys[entry]
+        plans.pool_value[slot, draft.pools[entry]] = draft.values[entry]
+    for entry in range(draft.moved[0]):
+        case = draft.cases[entry]
+        origin, locality = plans.locality_of[slot, case], draft.target[case]
+        draft.target[case] = UNMOVED
+        for limit in range(draft.shift.shape[1]):
+            plans.load[slot, origin, limit] -= state.rules.demand[case, limit]
+            plans.load[slot, locality, limit] += state.rules.demand[case, limit]
+            draft.shift[origin, limit] = draft.shift[locality, limit] = 0
+        if origin != locality:
+            plans.locality_of[slot, case] = locality
+            _relink_case(state, slot, case, locality)
+            for seeker in range(state.seekers.first[case], state.seekers.first[case + 1]):
+                _relink_seeker(state, slot, seeker, origin, locality)
+    draft.moved[0] = 0
+
+
+@inlined
+def _relink_case(state: State, slot: int, case: int, locality: int) -> None:
+    after, before, ring = (
+        state.plans.after[slot],
+        state.plans.before[slot],
+        ring_of(state, locality),
+    )
+    after[before[case]], before[after[case]] = after[case], before[case]
+    after[case], before[case] = ring, before[ring]
+    after[before[ring]] = case
+    before[ring] = case
+
+
+@inlined
+def _relink_seeker(state: State, slot: int, seeker: int, origin: int, locality: int) -> None:
+    following, trade = state.plans.next_seeker[slot], state.seekers.trade[seeker]
+    pool = origin * state.prices.trades + trade
+    if state.prices.salt[pool]:
+        node = len(state.seekers.case) + pool
+        while following[node] != seeker:
+            node = following[node]
+        following[node] = following[seeker]
+    pool = locality * state.prices.trades + trade
+    if state.prices.salt[pool]:
+        node = len(state.seekers.case) + pool
+        while following[node] != END and is_weaker(state, following[node], seeker, locality):
+            node = following[node]
+        following[seeker] = following[node]
+        following[node] = seeker
+
+
+@inlined
+def _copy_plan(state: State, parent: int, slot: int) -> None:
+    plans = state.plans
+    copy_row(plans.locality_of[parent], plans.locality_of[slot])
+    copy_row(plans.after[parent], plans.after[slot])
+    copy_row(plans.before[parent], plans.before[slot])
+    copy_row(plans.next_seeker[parent], plans.next_seeker[slot])
+    copy_row(plans.pool_key[parent], plans.pool_key[slot])
+    copy_row(plans.pool_value[parent], plans.pool_value[slot])
+    for locality in range(plans.load.shape[1]):
+        for limit in range(plans.load.shape[2]):
+            plans.load[slot, locality, limit] = plans.load[parent, locality, limit]
+    plans.value[slot], plans.placed[slot] = plans.value[parent], plans.placed[parent]
+
+
+@inlined
+def copy_row(source: Any, target: Any) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]

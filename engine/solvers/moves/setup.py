@@ -1,0 +1,185 @@
+"""From a market and plans to the kernels' state, and back."""
+
+import numpy as np
+
+from engine.arrays import Bools, Ints
+from engine.instance import NOWHERE, TOLERANCE, Instance
+from engine.models.estimator import Estimator, new_pool, new_workspace
+from engine.models.market import Market
+from engine.native.random import new_stream
+from engine.plan import Plan
+from engine.rules.loads import ceilings, demands
+from engine.settings import Settings
+from engine.solvers.moves.pricing import value_pools
+from engine.solvers.moves.state import (
+    END,
+    ONE_PERSON,
+    UNMOVED,
+    Draft,
+    Plans,
+    Prices,
+    Rules,
+    Seekers,
+    State,
+)
+
+_POPULATION_BYTES = 2**30
+_NO_LIMIT = 2**61
+
+
+def search_estimator(market: Market, settings: Settings, *, rough: bool = False) -> Estimator:
+    competition = market.competition
+    if competition is None:
+        return Estimator(0, new_workspace(), is_noisy=False)
+    if settings.samples:
+        return competition.plain_estimator(market.sizes, int(settings.samples))
+    if rough and competition.rough_estimator:
+        return competition.rough_estimator(market.sizes)
+    return competition.estimator(market.sizes)
+
+
+def new_state(
+    market: Market, estimator: Estimator, seed: int, *, slots: int = 1, memory_bits: int = 18
+) -> State:
+    """Room for `slots` plans, or as many as fit in a gigabyte. Slot 0 holds only the locked."""
+    instance = market.instance
+    generator = np.random.default_rng(seed)
+    rules = _rules(instance)
+    cases, pools = len(instance.cases), (rules.waiting + 1) * market.trades
+    seekers = Seekers(
+        first=np.searchsorted(market.case, np.arange(cases + 1)),
+        case=market.case,
+        trade=market.trade,
+        profession=market.profession,
+        tag=generator.integers(0, 2**64, len(market.case), np.uint64),
+        own=market.own,
+        skills=market.skills,
+    )
+    draft = Draft(
+        moved=np.zeros(1, np.int64),
+        cases=np.zeros(cases, np.int64),
+        target=np.full(cases, UNMOVED),
+        shift=np.zeros_like(rules.ceiling),
+        touched=np.zeros(1, np.int64),
+        pools=np.zeros(pools, np.int64),
+        keys=np.zeros(pools, np.uint64),
+        values=np.zeros(pools, np.int64),
+        entry=np.zeros(pools, np.int64),
+    )
+    prices = _prices(market, estimator, generator, memory_bits)
+    plans = _plans(slots, rules, len(market.case), pools)
+    state = State(rules, seekers, prices, plans, draft, new_stream(seed))
+    put_plan(state, 0, Plan(instance.locked_to))
+    return state
+
+
+def _rules(instance: Instance) -> Rules:
+    demand, ceiling = demands(instance), ceilings(instance)
+    # Powers of two scale exactly. People stay as they are.
+    scale = 2.0 ** (58 - np.ceil(np.log2(demand.sum(axis=0) + 1)))
+    scale[0] = 1
+    ceiling = np.minimum((ceiling + TOLERANCE / 2) * scale, _NO_LIMIT)
+    return Rules(
+        waiting=len(instance.localities),
+        free=np.flatnonzero((instance.locked_to == NOWHERE) & instance.permitted.any(axis=1)),
+        permitted=instance.permitted,
+        demand=(demand * scale).astype(np.int64),
+        ceiling=np.vstack([ceiling, np.full(len(scale), _NO_LIMIT)]).astype(np.int64),
+        minimum=np.append(instance.minimum, 0),
+    )
+
+
+def _prices(
+    market: Market, estimator: Estimator, generator: np.random.Generator, memory_bits: int
+) -> Prices:
+    salt = generator.integers(1, 2**64, market.pool_jobs.shape, np.uint64)
+    if market.own.shape[1] == 1 and not market.skills.size and not estimator.is_noisy:
+        # Only the number of jobs tells such pools apart, so they can share remembered values.
+        _, first, kind = np.unique(market.pool_jobs, return_index=True, return_inverse=True)
+        salt = salt.ravel()[first][kind].reshape(salt.shape)
+    salt[market.pool_jobs == 0] = 0
+    professions = np.argsort(market.trade_of_profession, kind="stable")
+    trades = market.trade_of_profession[professions]
+    return Prices(
+        trades=market.trades,
+        direct=market.direct,
+        jobs=market.jobs.copy(),
+        first_profession=np.searchsorted(trades, np.arange(market.trades + 1)),
+        professions=professions,
+        salt=np.append(salt, np.zeros(market.trades, np.uint64)),
+        memory=np.zeros((1 << memory_bits, 2), np.uint64),
+        estimator=estimator,
+        pool=new_pool(market.sizes.people, market.sizes.professions),
+        members=np.zeros(market.sizes.people, np.int64),
+    )
+
+
+def _plans(slots: int, rules: Rules, seekers: int, pools: int) -> Plans:
+    cases = len(rules.demand)
+    ring = (cases + len(rules.ceiling),), np.int64
+    rows = [
+        ((cases,), np.int64),
+        ring,
+        ring,
+        ((seekers + pools,), np.int64),
+        (rules.ceiling.shape, np.int64),
+        ((pools,), np.uint64),
+        ((pools,), np.int64),
+        ((), np.int64),
+        ((), np.int64),
+    ]
+    slot_bytes = sum(int(np.prod(shape)) * np.dtype(kind).itemsize for shape, kind in rows)
+    slots = min(slots, max(8, _POPULATION_BYTES // slot_bytes))
+    return Plans(*(np.zeros((slots, *shape), kind) for shape, kind in rows))
+
+
+def put_plan(state: State, slot: int, plan: Plan) -> None:
+    rules, seekers, prices, plans = state[:4]
+    cases = len(plan.locality_of)
+    is_placed = plan.locality_of != NOWHERE
+    locality_of = np.where(is_placed, plan.locality_of, rules.waiting)
+    plans.locality_of[slot] = locality_of
+    plans.placed[slot] = is_placed[rules.free].sum()
+    plans.load[slot] = 0
+    np.add.at(plans.load[slot], locality_of, rules.demand)
+
+    localities = np.arange(rules.waiting + 1)
+    nodes, following, is_last = _chains(cases, localities, rules.free, locality_of[rules.free])
+    following[is_last] = cases + localities
+    plans.after[slot, nodes], plans.before[slot, following] = following, nodes
+
+    pool_of = locality_of[seekers.case] * prices.trades + seekers.trade
+    pooled = np.flatnonzero(prices.salt[pool_of])
+    column = locality_of[seekers.case[pooled]] if seekers.own.shape[1] > 1 else 0
+    pooled = pooled[np.argsort(seekers.own[pooled, column], kind="stable")]
+    pools = np.arange(len(prices.salt))
+    nodes, following, is_last = _chains(len(pool_of), pools, pooled, pool_of[pooled])
+    plans.next_seeker[slot, nodes] = np.where(is_last, END, following)
+    plans.pool_key[slot] = prices.salt
+    np.add.at(plans.pool_key[slot], pool_of[pooled], seekers.tag[pooled])
+
+    plans.pool_value[slot] = 0
+    if len(pooled):
+        value_pools(state, slot)
+    placed = np.flatnonzero(is_placed)
+    direct = prices.direct[placed, locality_of[placed] if prices.direct.shape[1] > 1 else 0]
+    plans.value[slot] = plans.pool_value[slot].sum() + (direct * ONE_PERSON).astype(np.int64).sum()
+
+
+def _chains(first_head: int, lists: Ints, members: Ints, list_of: Ints) -> tuple[Ints, Ints, Bools]:
+    """Each list's head and then its members, what follows each, and which end a list."""
+    owner = np.concatenate([lists, list_of])
+    order = np.argsort(owner, kind="stable")
+    nodes = np.concatenate([first_head + lists, members])[order]
+    return nodes, np.roll(nodes, -1), np.diff(owner[order], append=-1) != 0
+
+
+def as_plan(state: State, locality_of: np.ndarray) -> Plan:
+    return Plan(np.where(locality_of == state.rules.waiting, NOWHERE, locality_of))
+
+
+def plan_in(state: State, slot: int) -> tuple[Plan, float]:
+    """The plan in a slot, and its value in people."""
+    return as_plan(state, state.plans.locality_of[slot]), float(
+        state.plans.value[slot] / ONE_PERSON
+    )

@@ -1,0 +1,103 @@
+"""The arrays that every compiled search works on.
+
+Inside kernels the unplaced wait in one more locality, numbered last. Values and loads are whole
+numbers, so a plan's value does not depend on the moves that led to it and ties are real ties.
+"""
+
+from typing import NamedTuple
+
+
+from engine.arrays import Bools, Floats, Ints, Words
+from engine.models.estimator import Estimator, Pool
+
+ONE_PERSON = 2.0**32
+UNMOVED = -1
+END = -1
+
+
+class Rules(NamedTuple):
+    waiting: int
+    """The locality of the unplaced, and so also the number of real ones."""
+    free: Ints
+    """The cases that a search may move."""
+    permitted: Bools
+    demand: Ints
+    """Case x limit. Limit 0 is people, and the rest are the further capacities."""
+    ceiling: Ints
+    """Locality x limit."""
+    minimum: Ints
+
+
+class Seekers(NamedTuple):
+    first: Ints
+    """By case, with one more at the end: a case's seekers are first[case] to first[case + 1]."""
+    case: Ints
+    trade: Ints
+    profession: Ints
+    tag: Words
+    own: Floats
+    skills: Floats
+
+
+class Prices(NamedTuple):
+    """How pools are valued. Pool number = locality * trades + trade."""
+
+    trades: int
+    direct: Floats
+    jobs: Ints
+    first_profession: Ints
+    """By trade, into `professions`."""
+    professions: Ints
+    salt: Words
+    """By pool: its key when empty, or 0 if it has no jobs. Pools that must agree share a salt."""
+    memory: Words
+    """Row x (key, value), indexed by a key's low bits."""
+    estimator: Estimator
+    pool: Pool
+    members: Ints
+
+
+class Plans(NamedTuple):
+    """A row for each of several plans, called its slot."""
+
+    locality_of: Ints
+    after: Ints
+    """A ring of the free cases in each locality, through a node numbered cases + locality."""
+    before: Ints
+    next_seeker: Ints
+    """A list of each pool's seekers, weakest first, from a node numbered seekers + pool."""
+    load: Ints
+    """Slot x locality x limit."""
+    pool_key: Words
+    pool_value: Ints
+    value: Ints
+    placed: Ints
+    """How many free cases are placed."""
+
+
+class Draft(NamedTuple):
+    """A change to the plan in one slot, before it is made."""
+
+    moved: Ints
+    """One number: how many entries of `cases` count."""
+    cases: Ints
+    target: Ints
+    """By case."""
+    shift: Ints
+    """Locality x limit: the change in load."""
+    touched: Ints
+    """One number: how many entries of `pools`, `keys` and `values` count."""
+    pools: Ints
+    keys: Words
+    values: Ints
+    entry: Ints
+    """By pool: where it is in `pools`, if it is there."""
+
+
+class State(NamedTuple):
+    rules: Rules
+    seekers: Seekers
+    prices: Prices
+    plans: Plans
+    draft: Draft
+    stream: Words

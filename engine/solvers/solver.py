@@ -1,0 +1,45 @@
+"""The one interface of all solvers: a generator that yields its best plan after each short step."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from engine.models.market import Market
+from engine.plan import Plan
+from engine.result import FrontPoint
+from engine.settings import Settings
+from engine.solvers.budget import Budget
+
+
+@dataclass(frozen=True)
+class Task:
+    market: Market
+    settings: Settings
+    budget: Budget
+    """Holds the limits that the caller gave. A solver fills in its default if there are none."""
+    start: Plan | None = None
+    should_stop: Callable[[], bool] = lambda: False
+    """For long calls between two yields. Otherwise the caller stops by closing the generator."""
+
+
+class Snapshot(NamedTuple):
+    plan: Plan
+    """It keeps capacities and permissions, but may still need completing."""
+    value: float
+    fraction: float
+    front: tuple[FrontPoint, ...] = ()
+    upper_bound: float | None = None
+    """For plans that place at least as many people as this one, or all if that is not asked."""
+    keeps_rules: bool = False
+    """It is already complete."""
+
+
+Steps: TypeAlias = Generator[Snapshot, None, None]
+
+
+class Algorithm(NamedTuple):
+    label: str
+    description: str
+    search: Callable[[Task], Steps]
+    anytime: bool
+    """It improves for as long as it runs, rather than building one plan."""
