@@ -43,15 +43,34 @@ def most_with_whole_cases(kinds: Kinds) -> Ints:
 
 def most_within(kinds: Kinds, chosen: Bools, column: int, room: float) -> int:
     """The most people of the chosen kinds that one limit admits, if cases could be split."""
-    people = kinds.people[chosen]
-    used = (kinds.count * kinds.demand[:, column])[chosen]
-    if used.sum() <= room + TOLERANCE:
-        return int(people.sum())
-    order = np.argsort(used / people)
-    people, used = people[order], used[order]
-    left: Floats = max(room, 0) + TOLERANCE - (np.cumsum(used) - used)
-    share = np.clip(np.divide(left, used, out=np.ones_like(left), where=used > 0), 0, 1)
-    return math.floor(share @ people + 1e-6)
+    return math.floor(_thriftiest(kinds, chosen, column, room) @ kinds.demand[:, PEOPLE] + 1e-6)
+
+
+def best_use_of_scarcest(kinds: Kinds) -> Ints | None:
+    """By kind, the cases that house the most people within the tightest further capacity.
+
+    None if there is enough of each for everyone.
+    """
+    placeable = kinds.options > 0
+    choices = [
+        _thriftiest(kinds, placeable, column, kinds.room[:, column].sum())
+        for column in range(1, kinds.room.shape[1])
+    ]
+    scarce = [choice for choice in choices if (choice < kinds.count)[placeable].any()]
+    if not scarce:
+        return None
+    return min(scarce, key=lambda choice: choice @ kinds.demand[:, PEOPLE]).astype(np.int64)
+
+
+def _thriftiest(kinds: Kinds, chosen: Bools, column: int, room: float) -> Floats:
+    """The fractional knapsack: by kind, how many fit when those that use least a head go first."""
+    count, demand = kinds.count * chosen, kinds.demand[:, column]
+    order = np.argsort(demand / kinds.demand[:, PEOPLE], kind="stable")
+    used = (count * demand)[order]
+    left = np.empty(len(count))
+    left[order] = max(room, 0) + TOLERANCE - (np.cumsum(used) - used)
+    fitting = np.divide(left, demand, out=np.full(len(count), np.inf), where=demand > 0)
+    return np.clip(fitting, 0, count)
 
 
 def _wanted_by(packing: Packing, waiting: Ints) -> Bools:

@@ -3,13 +3,17 @@
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from engine.instance import Instance
+import numpy as np
+
+from engine.arrays import Ints
+from engine.instance import NOWHERE, Instance
 from engine.plan import Plan
 from engine.rules import bounds
-from engine.rules.chains import Chains
 from engine.rules.checker import broken_rules
 from engine.rules.feasibility import some_plan
+from engine.rules.minimums import Pulling
 from engine.rules.packing import Packing, ShouldStop
+from engine.rules.placing import Pushing
 from engine.rules.programs import Programs
 
 
@@ -37,7 +41,7 @@ def complete(
 
     fallback = some_plan(instance, should_stop)
     packing = Packing(instance, plan.locality_of)
-    Chains(packing, should_stop).meet_minimums()
+    Pulling(packing, should_stop).meet_minimums()
     if packing.shortfall:
         known = Packing(instance, fallback.locality_of)
         packing = Programs(instance, should_stop).nearest(plan.locality_of, known, people=0)
@@ -46,22 +50,38 @@ def complete(
     if _place_more(packing, should_stop) <= packing.people:
         return Completion(packing.plan, proven=True)
 
+    if should_stop() and instance not in _fullest:
+        return Completion(packing.plan, proven=False)
     fullest = _fullest_plan(instance, should_stop)
     people = fullest.plan.people_placed(instance)
     if packing.people < people:
         known = Packing(instance, fullest.plan.locality_of)
-        packing = Programs(instance, should_stop).nearest(packing.at, known, people=people)
+        packing = _preferring(known.placed_by_kind(), packing, people, should_stop)
+        if packing.people < people:
+            packing = Programs(instance, should_stop).nearest(packing.at, known, people=people)
     return Completion(packing.plan, fullest.proven)
+
+
+def _preferring(by_kind: Ints, packing: Packing, most: int, should_stop: ShouldStop) -> Packing:
+    """Where a further capacity is scarce, which cases are placed matters more than where."""
+    chosen = packing.choose(by_kind)
+    steered = Packing(packing.instance, np.where(chosen, packing.at, NOWHERE))
+    Pushing(steered, should_stop).place_more(most, chosen)
+    Pulling(steered, should_stop).meet_minimums()
+    if steered.shortfall:
+        return packing
+    Pushing(steered, should_stop).place_more(most)
+    return max(packing, steered, key=lambda candidate: candidate.people)
 
 
 def _place_more(packing: Packing, should_stop: ShouldStop, most: float = float("inf")) -> int:
     """Returns a number of people that no plan passes, which is `most` or lower."""
-    packing.fill(should_stop)
+    packing.fill(packing.waiting(), should_stop)
     if should_stop() and len(packing.waiting()):
         return int(min(most, packing.instance.people))
     most = int(min(most, bounds.most_people(packing)))
     if packing.people < most:
-        Chains(packing, should_stop).place_more(most)
+        Pushing(packing, should_stop).place_more(most)
         most = min(most, bounds.most_people(packing))
     return most
 
@@ -71,13 +91,15 @@ def _fullest_plan(instance: Instance, should_stop: ShouldStop) -> Completion:
     if instance in _fullest:
         return _fullest[instance]
     best = Packing(instance, some_plan(instance, should_stop).locality_of)
+    if (thrifty := bounds.best_use_of_scarcest(best.kinds)) is not None:
+        best = _preferring(thrifty, best, bounds.most_people(best), should_stop)
     most = _place_more(best, should_stop)
     for whole in (False, True):
         if best.people < most:
             found, bound = Programs(instance, should_stop).most_people(best, whole=whole)
             most = int(min(most, bound))
             if found is not best and best.people < most:
-                Chains(found, should_stop).meet_minimums()
+                Pulling(found, should_stop).meet_minimums()
                 if not found.shortfall:
                     most = _place_more(found, should_stop, most)
                     best = max(best, found, key=lambda candidate: candidate.people)

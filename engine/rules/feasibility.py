@@ -10,10 +10,10 @@ from engine.errors import RulesError
 from engine.instance import NOWHERE, Instance
 from engine.plan import Plan
 from engine.rules.bounds import most_with_whole_cases, most_within
-from engine.rules.chains import Chains
 from engine.rules.checker import misplaced_cases, overfull_localities
 from engine.rules.kinds import kinds_of
 from engine.rules.loads import PEOPLE
+from engine.rules.minimums import Pulling
 from engine.rules.packing import Packing, ShouldStop
 from engine.rules.programs import Programs
 from engine.rules.wording import amount, listed, named, people
@@ -75,14 +75,14 @@ def _meet_minimums(instance: Instance, should_stop: ShouldStop) -> Plan:
     packing = Packing(instance, instance.locked_to)
     _require_enough_people(instance, packing.surplus < 0)
     # Where the direct way is quick, even a search stopped at once gets a plan.
-    Chains(packing, should_stop if len(instance.cases) > 2000 else lambda: False).meet_minimums()
+    Pulling(packing, should_stop if len(instance.cases) > 2000 else lambda: False).meet_minimums()
     if packing.shortfall:
         _require_enough_people(instance, _competing(packing))
     unavoidable = 0
     for whole in (False, True):
         if packing.shortfall > unavoidable:
             found, bound = Programs(instance, should_stop).fewest_short(packing, whole=whole)
-            Chains(found, should_stop).meet_minimums()
+            Pulling(found, should_stop).meet_minimums()
             packing = min(packing, found, key=lambda candidate: candidate.shortfall)
             unavoidable = max(unavoidable, bound)
     if not packing.shortfall:
@@ -96,10 +96,10 @@ def _competing(packing: Packing) -> Bools:
     """The short localities, those holding cases that they could take, and so on."""
     kinds = packing.kinds
     placed = np.flatnonzero(packing.movable & (packing.at != NOWHERE))
-    competing = packing.surplus < 0
+    competing: Bools = packing.surplus < 0
     while True:
-        wanted = kinds.open_to[:, competing].any(axis=1)[kinds.kind_of[placed]]
-        holders = packing.at[placed[wanted]]
+        wanted = np.flatnonzero(kinds.open_to[:, competing].any(axis=1))
+        holders = packing.at[placed[np.isin(kinds.kind_of[placed], wanted)]]
         if competing[holders].all():
             return competing
         competing[holders] = True

@@ -51,7 +51,9 @@ def maximise(
         if abandoned.is_set() or (effort is not None and checks > effort):
             event.interrupt()
 
-    (highs.cbSimplexInterrupt if effort is None else highs.cbMipInterrupt).subscribe(check)
+    callbacks = (highs.cbIpmInterrupt, highs.cbSimplexInterrupt)
+    for callback in callbacks if effort is None else [highs.cbMipInterrupt]:
+        callback.subscribe(check)
     # HiGHS can go for seconds without a check, so the caller does not wait for it to notice.
     worker = ThreadPoolExecutor(1)
     try:
@@ -90,5 +92,8 @@ def _load(program: Program, *, whole: bool) -> Any:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", 0.0)
+    if not whole:
+        # Many plans tie, which stalls the simplex method.
+        highs.setOptionValue("solver", "ipm")
     highs.passModel(model)
     return highs

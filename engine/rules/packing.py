@@ -32,7 +32,7 @@ class Packing:
         load = loads(instance, self.at)
         self.room = ceilings(instance) - load + _SLACK
         self.surplus = load[:, PEOPLE].astype(np.int64) - instance.minimum
-        for locality in np.flatnonzero((self.room < -_SLACK).any(axis=1)):
+        for locality in np.flatnonzero((self.room < -_SLACK).any(axis=1)).tolist():
             self._evict(locality)
 
     @property
@@ -64,9 +64,20 @@ class Packing:
         at = self.at[cases]
         return (at == NOWHERE) | (self.surplus[at] >= self.size[cases])
 
-    def fill(self, should_stop: ShouldStop) -> None:
-        """Place waiting cases where there is room, the hardest to place first."""
-        waiting = self.waiting()
+    def placed_by_kind(self) -> Ints:
+        placed = self.kinds.kind_of[self.movable & (self.at != NOWHERE)]
+        return np.bincount(placed, minlength=len(self.kinds.count))
+
+    def choose(self, by_kind: Ints) -> Bools:
+        """This many cases of each kind, placed ones first, and all locked cases."""
+        kind = self.kinds.kind_of
+        order = np.lexsort((self.at == NOWHERE, kind))
+        rank = np.empty_like(order)
+        rank[order] = np.arange(len(order)) - np.searchsorted(kind[order], kind[order])
+        return ~self.movable | (rank < by_kind[kind])
+
+    def fill(self, waiting: Ints, should_stop: ShouldStop) -> None:
+        """Place these cases where there is room, the hardest to place first."""
         if not len(waiting):
             return
         kind = self.kinds.kind_of[waiting]

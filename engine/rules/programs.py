@@ -106,7 +106,7 @@ class Programs:
         row = np.append(locality + localities * np.arange(columns)[:, None], kinds.room.size + kind)
         entry = np.append(kinds.demand[kind].T, np.ones(len(kind)))
         variable = np.tile(np.arange(len(kind)), columns + 1)
-        row_most = np.append(kinds.room.T + TOLERANCE / 2, kinds.count)
+        row_most = np.append(kinds.room.T + TOLERANCE / 2, kinds.count).astype(np.float64)
         row_most[:localities] = kinds.room[:, PEOPLE]
         rows = sparse.csc_array((entry, (row, variable)), shape=(len(row_most), len(kind)))
         rows.eliminate_zeros()
@@ -144,6 +144,6 @@ class Programs:
             else:
                 movers[kind].append(case)
         for kind, cases in enumerate(movers):
-            localities = np.repeat(np.arange(places.shape[1]), places[kind])
+            localities = np.repeat(np.arange(len(kinds.room)), places[kind])
             at[cases[: len(localities)]] = localities
         return Packing(self._instance, at)

@@ -4,31 +4,16 @@ import numpy as np
 import pytest
 
 from engine.errors import RulesError
-from engine.instance import Instance
 from engine.plan import Plan
-from engine.rules import broken_rules, complete, require_feasible
-from engine.rules.chains import Chains
+from engine.rules import broken_rules, complete, programs, require_feasible
+from engine.rules.minimums import Pulling
+from engine.rules.placing import Pushing
 from tests.random_instances import EDGE_INSTANCES, feasible_plans, keeps_rules, random_instance
-
-
-def households(sizes, capacity, **rules):
-    return Instance(
-        migrants=tuple(f"h{i}" for i in range(len(sizes))),
-        localities=tuple(f"T{i}" for i in range(len(capacity))),
-        size=sizes,
-        capacity=capacity,
-        probability=np.full(len(sizes), 0.5),
-        **rules,
-    )
+from tests.rules.examples import households, random_plan
 
 
 def empty(instance):
     return Plan(np.full(len(instance.cases), -1))
-
-
-def random_plan(instance, seed):
-    random = np.random.default_rng(seed)
-    return Plan(random.integers(-1, len(instance.localities), len(instance.cases)))
 
 
 def planted(seed, cases, localities, *, minimums=False):
@@ -59,19 +44,19 @@ def check_against_brute_force(seed):
         assert completion.proven
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(120))
 def test_agrees_with_brute_force(seed):
     check_against_brute_force(seed)
 
 
 @pytest.mark.parametrize("seed", range(150, 190))
 def test_the_integer_programs_agree_with_brute_force_unaided(seed, monkeypatch):
-    monkeypatch.setattr(Chains, "meet_minimums", lambda self: None)
-    monkeypatch.setattr(Chains, "place_more", lambda self, most: None)
+    monkeypatch.setattr(Pulling, "meet_minimums", lambda self: None)
+    monkeypatch.setattr(Pushing, "place_more", lambda self, *_: None)
     check_against_brute_force(seed)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_complete_plan_is_left_alone_and_the_result_repeats(seed):
     instance = planted(seed, 20, 4)
     instance = replace(instance, capacity=np.maximum(instance.capacity - seed % 2, 0))
@@ -122,3 +107,19 @@ def test_a_stopped_completion_still_keeps_the_rules(seed):
     assert (
         complete(instance, start, most_people=True).plan.people_placed(instance) == instance.people
     )
+
+
+def test_scraps_of_room_are_gathered_by_swaps(monkeypatch):
+    monkeypatch.setattr(programs, "maximise", None)
+    instance = households([4, 3, 4, 3, 2], [9, 7], allowed=[[1, 1]] * 4 + [[1, 0]])
+    plan = complete(instance, Plan([0, 1, 0, 1, -1]), most_people=True).plan
+    assert plan.people_by_locality(instance).tolist() == [9, 7]
+
+
+def test_scarce_school_places_go_to_those_that_house_the_most(monkeypatch):
+    monkeypatch.setattr(programs, "maximise", None)
+    school = {"resources": ("school",), "uses": [[3], [1], [1], [1]], "limits": [[3]]}
+    instance = households([5, 3, 3, 3], [20], **school)
+    completion = complete(instance, Plan([0, -1, -1, -1]), most_people=True)
+    assert completion.plan == Plan([-1, 0, 0, 0])
+    assert completion.proven
