@@ -1,0 +1,50 @@
+"""Options that several subcommands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+# The readers report a missing or unreadable file themselves, in the planner's terms.
+PATH = click.Path(path_type=Path, readable=False)
+
+source = click.argument("source", metavar="INPUT", type=PATH)
+mapping = click.option(
+    "--mapping", type=PATH, metavar="FILE", help="JSON that says which file and column is which."
+)
+model = click.option(
+    "--model",
+    metavar="M",
+    help="interview, coordination or independent. Default: interview, or independent without a "
+    "jobs table.",
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+by_locality = click.option(
+    "--by-locality", is_flag=True, help="Generate a probability for each migrant and locality."
+)
+
+_SEARCH = (
+    ("--seed", int, "S", "Default: 0."),
+    ("--evaluations", int, "N", "The paper's algorithms default to 100 x cases^2 x localities."),
+    ("--seconds", float, "T", "A time limit for the search."),
+    ("--samples", int, "N", "Search with the paper's plain estimator, at N simulations a pool."),
+    (
+        "--mutation-probability",
+        float,
+        "P",
+        "How often gsemo-s and gsemo-sr flip bits. Default: 0.5.",
+    ),
+    ("--population-size", int, "N", "For NSGA-II and MOEA/D."),
+)
+
+
+def search(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds options that are named after fields of `Settings`, which checks their values."""
+    for flag, kind, metavar, text in reversed(_SEARCH):
+        command = click.option(flag, type=kind, metavar=metavar, help=text)(command)
+    return command
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}

@@ -1,0 +1,66 @@
+"""The command itself: the dashboard, the list of subcommands and the exit codes."""
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from engine.cli import generate, score, solve, study
+from engine.cli.terminal import INTERRUPTED, complain, say
+from engine.errors import InputError, RulesError
+from engine.faults import explain
+from engine.launcher import launch
+from engine.version import VERSION
+
+_EXIT_CODES = {InputError: 2, RulesError: 3}
+
+
+@click.group(
+    invoke_without_command=True,
+    commands=[generate.command, solve.command, score.command, study.command],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.option(
+    "--port",
+    type=click.IntRange(1, 65535),
+    metavar="N",
+    help="Default: the first free one from 8501.",
+)
+@click.option("--no-browser", is_flag=True, help="Serve the dashboard without opening a browser.")
+@click.version_option(VERSION, prog_name="Resettlement Planner")
+def resettle(port: int | None, no_browser: bool) -> None:
+    """Place refugee families where the most people are expected to find work.
+
+    Without a command, opens the dashboard.
+    """
+    if click.get_current_context().invoked_subcommand is None:
+        launch(
+            port,
+            open_browser=not no_browser,
+            on_ready=lambda url: say(f"Resettlement Planner is at {url}  (Ctrl-C closes it)"),
+        )
+    elif port is not None or no_browser:
+        raise click.UsageError("--port and --no-browser are for the dashboard; give no command.")
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        # On Windows a redirected stream has a code page that lacks most of the world's names.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = resettle.main(
+            arguments, "resettle", standalone_mode=False, windows_expand_args=False
+        )
+    except click.ClickException as error:
+        error.show()
+        code = error.exit_code
+    except click.Abort:
+        complain("Stopped", ["Ctrl-C was pressed."])
+        code = INTERRUPTED
+    except Exception as error:
+        complain("Error", explain(error))
+        code = next((code for kind, code in _EXIT_CODES.items() if isinstance(error, kind)), 1)
+    sys.exit(code or 0)

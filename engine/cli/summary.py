@@ -1,0 +1,53 @@
+"""What `solve` and `score` print, for people and for scripts."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from engine.plan import Score
+    from engine.result import Result
+
+
+def score_fields(score: Score) -> dict[str, Any]:
+    return {
+        "model": score.model,
+        "expected_employed": float(score.expected_employed),
+        "standard_error": float(score.standard_error),
+        "people_placed": int(score.people_placed),
+        "people_unplaced": int(score.people_unplaced),
+    }
+
+
+def result_fields(result: Result) -> dict[str, Any]:
+    return score_fields(result.score) | {
+        "algorithm": result.settings.algorithm,
+        "seed": result.settings.seed,
+        "evaluations": int(result.evaluations),
+        "seconds": float(result.seconds),
+        "upper_bound": None if result.upper_bound is None else float(result.upper_bound),
+        "optimal": bool(result.optimal),
+        "stopped": bool(result.stopped),
+    }
+
+
+def score_text(score: Score) -> str:
+    error = "exact" if score.exact else f"standard error {score.standard_error:.2g}"
+    people = score.people_placed + score.people_unplaced
+    return (
+        f"Expected in work: {score.expected_employed:,.3f} ({score.model} model, {error})\n"
+        f"People placed:    {score.people_placed:,} of {people:,}"
+    )
+
+
+def result_text(result: Result) -> str:
+    lines = [
+        score_text(result.score),
+        f"Search:           {result.settings.algorithm}, {result.evaluations:,} evaluations "
+        f"in {result.seconds:.2f} s{', stopped early' if result.stopped else ''}",
+    ]
+    if result.optimal:
+        lines.append("Best possible:    this plan is proven optimal")
+    elif result.upper_bound is not None:
+        lines.append(f"Best possible:    at most {result.upper_bound:,.3f}")
+    return "\n".join(lines)

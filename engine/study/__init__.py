@@ -1,0 +1,1 @@
+"""Studies: algorithms x models x instances, summed up as in the paper."""

@@ -1,0 +1,14 @@
+"""Study: the paper's tables and curves, from a small study run here or from a finished one."""
+
+import streamlit as st
+
+from pages.parts import study_results, study_setup
+from pages.parts.page import open_page
+
+bench = open_page("Study")
+st.caption(
+    "For researchers: how the algorithms compare over many invented instances. "
+    "A study does not use or change your own data or plan."
+)
+study_setup.show(bench)
+study_results.show(bench)
