@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from engine.landscape.survey import search_ends, survey
+from engine.landscape.survey import survey
 from engine.samples import load_sample
 from pages.parts import live, map_view, widgets
 from pages.parts.page import open_page
@@ -36,20 +36,5 @@ else:
 # Capacities only recolour a map, so they are no part of what it is made from.
 inputs = replace(instance, capacity=0 * instance.capacity).fingerprint, model
 run = bench.keep_running(f"map {source}", inputs, lambda run: survey(run, instance, model))
-landscape = live.result(run, "Preparing the map")
-if landscape is None:
-    st.stop()
-
-picture, side = st.columns([2.3, 1], gap="large")
-with side:
-    capacity = map_view.capacities(bench, instance)
-    ends_run = bench.keep_running(
-        "map ends",
-        (landscape, capacity.tobytes()),
-        lambda run: search_ends(landscape, capacity, run.should_stop),
-    )
-    ends = live.result(ends_run, "Running greedy and GSEMO-SR") or {}
-with picture:
-    clicked = map_view.picture(landscape, capacity, ends)
-with side:
-    map_view.solution(landscape, capacity, ends, clicked)
+if landscape := live.result(run, "Preparing the map"):
+    map_view.show(bench, instance, landscape)

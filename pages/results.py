@@ -3,55 +3,63 @@
 import streamlit as st
 
 from engine.workbench import people, wording
+from engine.workbench.bench import Workbench
+from engine.workbench.outcome import Outcome
 from engine.workbench.report import report_html
+from engine.workbench.state import State
 from pages.parts import bars, curve, left_behind, live, matrix, review, summary, text, widgets
 from pages.parts.page import open_page
 from pages.parts.problems import show_problems
 
-bench = open_page("Results")
-run = bench.run
-live.watch([run] if run else [], lambda: curve.progress_bar(run) if run and run.active else None)
-searching, state = bench.searching, bench.state
-outcome = state.outcome
 
-with st.container():
-    show_problems(run.problems if run else ())
+def plan_to_show(bench: Workbench) -> tuple[State, Outcome | None]:
+    """The plan if it can be shown; otherwise this says why not, and what to do."""
+    run = bench.run
+    if run:
+        live.watch([run], lambda: curve.progress_bar(run))
+        show_problems(run.problems)
+    searching, state = bench.searching, bench.state
     if searching:
         st.header("Planning…", anchor=False)
         st.button("Stop", icon=":material/stop:", on_click=widgets.action(bench.stop))
-        st.stop()
-    if outcome is None:
+        return state, None
+    if state.outcome is None:
         st.header("There is no plan yet", anchor=False)
-        st.button(
-            "Run", type="primary", icon=":material/play_arrow:", on_click=widgets.action(bench.plan)
-        )
-        st.stop()
+        start = widgets.action(bench.plan)
+        st.button("Run", type="primary", icon=":material/play_arrow:", on_click=start)
+        return state, None
     if state.current is None:
         st.warning("This plan no longer matches the inputs.", icon=":material/history:")
         st.button("Re-plan", type="primary", on_click=widgets.action(bench.replan))
-    if outcome.broken:
-        show_problems(outcome.broken)
-        st.stop()
-
-placed = f"{outcome.score.people_placed:,} of {wording.people(outcome.instance.people)} placed"
-st.header(text.markdown(f"{wording.headline(outcome)}, with {placed}"), anchor=False)
-with st.container():
-    summary.provenance(outcome)
-    summary.shortage(outcome.instance)
-    summary.notes(outcome)
-    left_behind.alert(outcome)
-with st.container(horizontal=True):
-    summary.plan_downloads(outcome, "plan", primary=True)
-    widgets.download(
-        "Download report",
-        lambda: report_html(state, outcome),
-        "plan-report.html",
-        icon=":material/description:",
-    )
+    show_problems(state.outcome.broken)
+    return state, None if state.outcome.broken else state.outcome
 
 
-def localities() -> None:
-    assert outcome is not None
+def results(bench: Workbench, state: State, outcome: Outcome) -> None:
+    placed = f"{outcome.score.people_placed:,} of {wording.people(outcome.instance.people)} placed"
+    st.header(text.markdown(f"{wording.headline(outcome)}, with {placed}"), anchor=False)
+    with st.container():
+        summary.provenance(outcome)
+        summary.warn(*wording.warnings(outcome))
+        left_behind.alert(outcome)
+    with st.container(horizontal=True):
+        summary.plan_downloads(outcome, "plan", primary=True)
+        widgets.download(
+            "Download report",
+            lambda: report_html(state, outcome),
+            "plan-report.html",
+            icon=":material/description:",
+        )
+    views = {
+        "Localities": lambda: localities(outcome),
+        "Who goes where": lambda: matrix.browser(outcome),
+        "Review a case": lambda: review.review(bench, state),
+        "Who is left behind": lambda: left_behind.left_behind(outcome),
+    }
+    widgets.tabs(views, "results-tab")
+
+
+def localities(outcome: Outcome) -> None:
     chart, table = st.columns(2, gap="medium")
     with chart:
         bars.localities(outcome, "localities")
@@ -59,10 +67,8 @@ def localities() -> None:
         widgets.table(people.by_locality(outcome), most_rows=20)
 
 
-views = {
-    "Localities": localities,
-    "Who goes where": lambda: matrix.browser(outcome),
-    "Review a case": lambda: review.review(bench, state),
-    "Who is left behind": lambda: left_behind.left_behind(outcome),
-}
-widgets.tabs(views, "results-tab")
+bench = open_page("Results")
+with st.container():
+    state, outcome = plan_to_show(bench)
+if outcome:
+    results(bench, state, outcome)

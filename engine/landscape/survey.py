@@ -98,7 +98,7 @@ def survey(run: Run[Landscape], instance: Instance, model: str) -> Landscape:
             raise InputError("The map was stopped before it was ready.")
         faults.append(_fault(roomy, solution))
         values.append(INFEASIBLE if faults[-1] else value_of(solution))
-    run.report(f"Laying out {len(solutions):,} solutions with t-SNE")
+    run.report(f"Laying out {len(solutions):,} solutions with t-SNE, which takes a few seconds")
     return Landscape(
         instance=instance,
         model=model,

@@ -89,7 +89,7 @@ def plans_on_offer(
     state: State, comparison: Comparison | None, uploaded: Outcome | None
 ) -> dict[str, Outcome]:
     """Every plan at hand for these tables, each under a name of its own."""
-    plans = {}
+    plans: dict[str, Outcome] = {}
     if comparison is not None:
         plans |= {entry.name: entry.run.result for entry in comparison.entries if entry.run.result}
     if uploaded is not None:

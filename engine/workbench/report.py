@@ -63,7 +63,7 @@ def _summary(state: State, outcome: Outcome) -> list[str]:
     ]
     if baseline and baseline.plan != outcome.plan and baseline.score.model == score.model:
         sentences.insert(2, f"That is {wording.compared(score, baseline.score, 'the baseline')}.")
-    warnings = [wording.shortage(outcome.instance)]
+    warnings = list(wording.warnings(outcome))
     if not outcome.answers(state.instance, state.settings):
         warnings.append("The inputs were changed after this plan was made.")
     about = (
@@ -73,7 +73,7 @@ def _summary(state: State, outcome: Outcome) -> list[str]:
         f'<p class="quiet">{escape(about)}</p>',
         f"<h1>{escape(wording.headline(outcome))}</h1>",
         f"<p>{escape(' '.join(sentences))}</p>",
-        *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings if warning),
+        *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
         '<p class="quiet">These are estimates from the probabilities supplied, to inform a '
         "decision that people make. This report holds personal data.</p>",
     ]

@@ -72,19 +72,21 @@ def from_project(project: Project, title: str) -> State:
     """Plans are scored afresh, so a figure on screen never rests on what a file claims."""
 
     def outcome(scenario: Scenario) -> Outcome:
-        instance = replace(project.instance, **_what_if(scenario))
+        instance = _applied(project.instance, scenario)
         return scored(scenario.name, instance, scenario.settings, scenario.plan, scenario.overrides)
 
-    instance = replace(project.instance, **_what_if(project))
+    instance = _applied(project.instance, project)
+    latest = None
+    if project.plan is not None:
+        latest = scored("Saved plan", instance, project.settings, project.plan, project.overrides)
     return State(
         title=title,
         tables=project.instance,
         instance=instance,
         settings=project.settings,
         overrides=project.overrides,
-        outcome=project.plan
-        and scored("Saved plan", instance, project.settings, project.plan, project.overrides),
-        baseline=project.baseline and outcome(project.baseline),
+        outcome=latest,
+        baseline=outcome(project.baseline) if project.baseline else None,
         scenarios=tuple(map(outcome, project.scenarios)),
     )
 
@@ -100,6 +102,7 @@ def revised(state: State, tables: Instance) -> State:
     what_if = {
         name: np.where(getattr(tables, name) == getattr(old, name), now, getattr(tables, name))
         for name, now in _what_if(state.instance).items()
+        if now is not None
     }
     overrides = tuple(
         override
@@ -111,4 +114,9 @@ def revised(state: State, tables: Instance) -> State:
 
 
 def _what_if(source: Instance | Project | Scenario) -> dict[str, Any]:
-    return {name: value for name in _WHAT_IF if (value := getattr(source, name)) is not None}
+    return {name: getattr(source, name) for name in _WHAT_IF}
+
+
+def _applied(tables: Instance, source: Project | Scenario) -> Instance:
+    changes = {name: value for name, value in _what_if(source).items() if value is not None}
+    return replace(tables, **changes)

@@ -34,7 +34,7 @@ def headline(outcome: Outcome) -> str:
 
 def precision(score: Score) -> str:
     value = f"{score.expected_employed:,.2f}"
-    if score.standard_error == 0:
+    if score.exact:
         return f"{value}, computed exactly from your probabilities"
     return f"{value} ± {max(2 * score.standard_error, 0.01):.2f}, a simulated estimate"
 
@@ -79,6 +79,13 @@ def shortage(instance: Instance) -> str | None:
         f"{instance.people - places:,} must wait. Maximising employment decides who: those least "
         "likely to find work tend to be left out. Lock any case that must be placed."
     )
+
+
+def warnings(outcome: Outcome) -> tuple[str, ...]:
+    """A search's own notes already speak of any shortage."""
+    if outcome.result is not None and outcome.result.notes:
+        return outcome.result.notes
+    return tuple(filter(None, [shortage(outcome.instance)]))
 
 
 def duration(seconds: float) -> str:

@@ -74,7 +74,7 @@ def _controls(bench: Workbench, comparison: Comparison | None) -> None:
                 key="compare-seeds",
                 default=1,
                 min_value=1,
-                max_value=10,
+                max_value=100,
                 help="Repeat each search with other random numbers, to see the spread.",
             )
             seconds = widgets.remembered(

@@ -18,13 +18,17 @@ function loadPlotly(url) {
 export default function ({ data, parentElement }) {
   const chart = parentElement.querySelector(".live-curve");
   chart.style.height = `${data.layout.height}px`;
-  loadPlotly(data.library).then((Plotly) => {
-    if (!chart.isConnected) return;
+  // One drawing at a time, and only of the latest data.
+  chart.latest = data;
+  chart.drawn = Promise.resolve(chart.drawn).then(async () => {
+    const Plotly = await loadPlotly(data.library);
+    if (!chart.isConnected || chart.latest !== data) return;
     const style = getComputedStyle(chart);
     const font = {
       color: style.getPropertyValue("--st-text-color"),
       family: style.getPropertyValue("--st-font"),
     };
-    Plotly.react(chart, data.traces, { ...data.layout, font }, { ...data.config, responsive: true });
+    const config = { ...data.config, responsive: true };
+    await Plotly.react(chart, data.traces, { ...data.layout, font }, config);
   });
 }

@@ -19,6 +19,7 @@ from pages.parts import charts
 
 Trace = dict[str, Any]
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_TICKS = {"evaluations": "~s", "seconds": "~g"}
 _PHASES = {
     "checking": "Checking that the rules can all hold",
     "compiling": "Compiling the search. This happens once, and can take half a minute",
@@ -28,6 +29,8 @@ _PHASES = {
 
 
 def progress_bar(run: Run[Outcome]) -> None:
+    if not run.active:
+        return
     status = status_of(run)
     message = "Waiting" if run.queue_position else _PHASES[status.phase]
     if status.seconds_left is not None:
@@ -53,7 +56,7 @@ def level(algorithm: str, value: float) -> Trace:
 
 def show(traces: Sequence[Trace], against: str, key: str, height: int = 280) -> None:
     layout = charts.layout(height, f"{against.capitalize()} (log scale)", "Expected in work")
-    layout["xaxis"] |= {"type": "log", "showgrid": False, "minorloglabels": "complete"}
+    layout["xaxis"] |= {"type": "log", "showgrid": False, "tickformat": _TICKS[against]}
     layout["yaxis"] |= {"gridcolor": colours.FAINT, "zeroline": False}
     layout |= {
         "xaxis2": {"overlaying": "x", "range": [0, 1], "visible": False, "fixedrange": True},

@@ -10,17 +10,33 @@ import streamlit as st
 from engine import colours
 from engine.arrays import Floats, Ints
 from engine.instance import Instance
-from engine.landscape.survey import INFEASIBLE, Landscape
+from engine.landscape.survey import INFEASIBLE, Landscape, search_ends
 from engine.solvers import ALGORITHMS
 from engine.workbench.bench import Workbench
-from pages.parts import charts, text, widgets
+from pages.parts import charts, live, text, widgets
 
 _MOST_SLIDERS = 4
 _MOST_PAIRS_IN_HOVER = 12
 _END_SYMBOLS = {"greedy": ("square-open", 22), "gsemo-sr": ("circle-open", 32)}
 
 
-def capacities(bench: Workbench, instance: Instance) -> Ints:
+def show(bench: Workbench, instance: Instance, landscape: Landscape) -> None:
+    picture, side = st.columns([2.3, 1], gap="large")
+    with side:
+        capacity = _capacities(bench, instance)
+        run = bench.keep_running(
+            "map ends",
+            (landscape, capacity.tobytes()),
+            lambda run: search_ends(landscape, capacity, run.should_stop),
+        )
+        ends = live.result(run, "Running greedy and GSEMO-SR") or {}
+    with picture:
+        clicked = _picture(landscape, capacity, ends)
+    with side:
+        _solution(landscape, capacity, ends, clicked)
+
+
+def _capacities(bench: Workbench, instance: Instance) -> Ints:
     """Sliders that recolour the map and leave the plan alone."""
     changes: dict[int, int] = bench.memory.setdefault(f"map capacity {instance.fingerprint}", {})
     st.markdown("**Capacity**, on this map only")
@@ -40,7 +56,7 @@ def capacities(bench: Workbench, instance: Instance) -> Ints:
     return capacity
 
 
-def picture(landscape: Landscape, capacity: Ints, ends: dict[str, int]) -> int | None:
+def _picture(landscape: Landscape, capacity: Ints, ends: dict[str, int]) -> int | None:
     """Draw the map, and return the solution that was last clicked."""
     objective = landscape.objective(capacity)
     feasible = int((objective > INFEASIBLE).sum())
@@ -67,7 +83,7 @@ def picture(landscape: Landscape, capacity: Ints, ends: dict[str, int]) -> int |
     return st.session_state.get(f"{key}-clicked")
 
 
-def solution(
+def _solution(
     landscape: Landscape, capacity: Ints, ends: dict[str, int], clicked: int | None
 ) -> None:
     objective = landscape.objective(capacity)

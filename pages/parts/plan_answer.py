@@ -19,7 +19,7 @@ def search(bench: Workbench) -> None:
 
     def draw() -> None:
         with st.container():
-            if run and run.active:
+            if run:
                 curve.progress_bar(run)
         current = bench.state.current
         if run and run.active:
@@ -51,7 +51,6 @@ def answer(bench: Workbench, state: State, searching: bool) -> None:
         st.button("Re-plan", type="primary", on_click=widgets.action(bench.replan))
     else:
         _welcome(state)
-    summary.shortage(state.instance)
 
 
 def _change(outcome: Outcome, baseline: Outcome | None) -> None:
@@ -78,7 +77,7 @@ def _change(outcome: Outcome, baseline: Outcome | None) -> None:
     )
     for column, label, (value, delta) in zip(st.columns(3), _MEASURES, figures, strict=True):
         column.metric(label, value, delta, border=True, height=_MEASURE_HEIGHT)
-    summary.notes(outcome)
+    summary.warn(*wording.warnings(outcome))
 
 
 def _welcome(state: State) -> None:
@@ -87,5 +86,6 @@ def _welcome(state: State) -> None:
         "Press **Run** for a plan that keeps families together, keeps every rule, and puts as "
         "many people as it can in reach of work. Then move a capacity slider to see what changes."
     )
+    summary.warn(wording.shortage(state.instance))
     st.page_link("pages/data.py", label="Use your own tables", icon=":material/upload:")
     summary.supply_and_demand(state.instance)

@@ -1,5 +1,6 @@
 """The left side of the Plan page: what the planner can change."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -51,26 +52,24 @@ def controls(bench: Workbench, state: State, searching: bool) -> None:
 
 
 def _method(bench: Workbench, state: State) -> None:
-    models = list(MODELS) if state.instance.jobs is not None else [state.model]
-    for column, name, current, choices, registry in zip(
-        st.columns(2),
-        ("model", "algorithm"),
-        (state.model, state.settings.algorithm),
-        (models, list(ALGORITHMS)),
-        (MODELS, ALGORITHMS),
-        strict=True,
-    ):
-        labels = {choice: registry[choice].label for choice in choices}
+    def choose(name: str, current: str, choices: Mapping[str, Any]) -> None:
         widgets.bound(
-            column.selectbox,
+            st.selectbox,
             name.capitalize(),
             key=name,
             current=current,
             store=partial(_configure, bench, name),
-            options=choices,
-            format_func=labels.get,
-            help="\n\n".join(f"**{labels[one]}**: {registry[one].description}" for one in choices),
+            options=list(choices),
+            format_func=lambda choice: choices[choice].label,
+            help="\n\n".join(f"**{one.label}**: {one.description}" for one in choices.values()),
         )
+
+    left, right = st.columns(2)
+    with left:
+        models = MODELS if state.instance.jobs is not None else {state.model: MODELS[state.model]}
+        choose("model", state.model, models)
+    with right:
+        choose("algorithm", state.settings.algorithm, ALGORITHMS)
 
 
 def _capacities(bench: Workbench, state: State) -> None:
@@ -137,15 +136,19 @@ def _jobs(bench: Workbench, state: State) -> None:
 
 def _advanced(bench: Workbench, state: State) -> None:
     def setting(widget: Any, label: str, name: str, **options: Any) -> None:
-        current = getattr(state.settings, name)
-        if current is not None and "min_value" in options:
-            current = type(options["min_value"])(current)
-        store = partial(_configure, bench, name)
+        current, store = getattr(state.settings, name), partial(_configure, bench, name)
         widgets.bound(widget, label, key=name, current=current, store=store, **options)
 
-    def optional(label: str, name: str, least: float, **options: Any) -> None:
-        options |= {"value": None, "min_value": least, "placeholder": "Automatic"}
-        setting(st.number_input, label, name, **options)
+    def optional(label: str, name: str, zero: float, **options: Any) -> None:
+        widgets.bound(
+            st.number_input,
+            label,
+            key=name,
+            current=zero + (getattr(state.settings, name) or 0),
+            store=lambda value: _configure(bench, name, value or None),
+            min_value=zero,
+            **options,
+        )
 
     setting(
         st.toggle,
@@ -153,13 +156,14 @@ def _advanced(bench: Workbench, state: State) -> None:
         "allow_unplaced",
         help="Maximise employment alone. People who add none may then be left unplaced.",
     )
-    optional("Time limit in seconds", "seconds", 0.001, step=1.0, format="%g")
-    optional("Evaluations", "evaluations", 1, step=100_000)
+    st.caption("These apply to **Run**. A limit or size of 0 leaves the choice to the algorithm.")
+    optional("Time limit in seconds", "seconds", 0.0, step=1.0, format="%g")
+    optional("Evaluations", "evaluations", 0, step=100_000)
     setting(st.number_input, "Seed", "seed", min_value=0)
     optional(
         "Plain simulations a pool",
         "samples",
-        1,
+        0,
         step=100,
         help="Search with the paper's noisier estimator.",
     )
@@ -171,7 +175,7 @@ def _advanced(bench: Workbench, state: State) -> None:
         max_value=1.0,
         help="How often GSEMO-S and GSEMO-SR flip bits instead of swapping.",
     )
-    optional("Population size", "population_size", 2, help="For NSGA-II and MOEA/D.")
+    optional("Population size", "population_size", 0, help="For NSGA-II and MOEA/D.")
 
 
 def _configure(bench: Workbench, name: str, value: object) -> None:

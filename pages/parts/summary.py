@@ -19,14 +19,9 @@ def provenance(outcome: Outcome) -> None:
     st.caption(text.markdown(" ".join(sentences)))
 
 
-def notes(outcome: Outcome) -> None:
-    for note in outcome.result.notes if outcome.result else ():
-        st.info(text.markdown(note), icon=":material/info:")
-
-
-def shortage(instance: Instance) -> None:
-    if warning := wording.shortage(instance):
-        st.warning(warning, icon=":material/warning:")
+def warn(*sentences: str | None) -> None:
+    for sentence in filter(None, sentences):
+        st.warning(text.markdown(sentence), icon=":material/warning:")
 
 
 def supply_and_demand(instance: Instance) -> None:

@@ -1,5 +1,6 @@
 """Widgets whose values live in the workbench, and so survive a page switch and a refresh."""
 
+import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -19,7 +20,7 @@ _ROW_HEIGHT = 30
 
 def bound(
     widget: Callable[..., Any],
-    label: str,
+    label: str | list[str],
     *,
     key: str,
     current: Any,
@@ -31,7 +32,16 @@ def bound(
     if key not in st.session_state or st.session_state[key] != current:
         st.session_state[key] = current
     on_change = action(lambda: store(st.session_state[key]))
-    return widget(label, key=key, on_change=on_change, **options)
+    return widget(label, key=key, on_change=on_change, **_start(widget, current, options) | options)
+
+
+def _start(widget: Callable[..., Any], current: Any, options: dict[str, Any]) -> dict[str, Any]:
+    """The value as the widget's default too. A widget that the browser draws late never hears
+    of the session state, and would report its default as if the user had chosen it."""
+    parameters = inspect.signature(widget).parameters
+    if "index" in parameters:
+        return {"index": None if current is None else list(options["options"]).index(current)}
+    return {"default" if "default" in parameters else "value": current}
 
 
 def remembered(
@@ -75,8 +85,8 @@ def tabs(views: Mapping[str, Callable[[], None]], key: str) -> None:
     """Tabs of which only the open one is computed."""
     memory, labels = workbench().memory, list(views)
     containers = bound(
-        lambda _, **options: st.tabs(labels, **options),
-        "",
+        st.tabs,
+        labels,
         key=key,
         current=memory[key] if memory.get(key) in labels else labels[0],
         store=lambda label: memory.update({key: label}),
@@ -103,12 +113,16 @@ def download(label: str, make: Callable[[], bytes | str], file_name: str, **opti
 def table(frame: pd.DataFrame, most_rows: int = 10) -> None:
     """A sortable grid, whose cells are plain text."""
     formats = {
-        name: st.column_config.ProgressColumn(
+        str(name): st.column_config.ProgressColumn(
             format="percent", min_value=0, max_value=1, step=0.01, color="blue"
         )
         if name in SHARES and not (frame[name] > 1).any()
         else st.column_config.NumberColumn(format="%.2f")
         for name in frame.select_dtypes("float")
+    }
+    formats |= {
+        str(name): st.column_config.NumberColumn(format="%,d")
+        for name in frame.select_dtypes("integer")
     }
     height = _ROW_HEIGHT * (min(len(frame), most_rows) + 1) + 7
     st.dataframe(

@@ -6,12 +6,14 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+
+from engine.samples import SAMPLES
 
 ROOT = Path(__file__).parents[2]
 # Generous, because a first run compiles. Tests wait on conditions, so it costs nothing.
@@ -73,12 +75,29 @@ class App:
         field.fill(str(value))
         field.press("Enter")
 
+    def slider(self, label: str) -> Locator:
+        return self.page.get_by_role("slider", name=label)
+
+    def metric(self, label: str) -> Locator:
+        metric = self.page.get_by_test_id("stMetric").filter(has_text=label)
+        return metric.get_by_test_id("stMetricValue")
+
+    def upload(self, files: Iterable[Path]) -> None:
+        self.page.get_by_test_id("stFileUploaderDropzoneInput").set_input_files(list(files))
+
+    def load_sample(self, key: str) -> None:
+        """From the Data page."""
+        self.sees("A sample").click()
+        self.click(SAMPLES[key].title)
+        self.sees(f"{SAMPLES[key].title}:")
+
     def sees(self, text: str | re.Pattern[str]) -> Locator:
         found = self.page.get_by_text(text).filter(visible=True).first
         expect(found).to_be_visible()
         return found
 
     def download(self, name: str, folder: Path) -> Path:
+        self.settle()
         with self.page.expect_download() as started:
             self.click(name)
         path = folder / started.value.suggested_filename

@@ -1,0 +1,89 @@
+"""A tour with names that look like markup: they stay text, and go nowhere."""
+
+import csv
+import re
+
+from playwright.sync_api import expect
+
+PEOPLE = ["=SUM(A1)", "<i>Zuleika</i>", "**Yusuf**", "نور", "007", "7"]
+TRADES = ["_baker_", ":blue[welder]"]
+
+
+def write_tables(folder, towns):
+    tables = {
+        "migrants": [("migrant", "profession", "probability", "`group`")]
+        + [(name, TRADES[number % 2], 0.5, "# one") for number, name in enumerate(PEOPLE)],
+        "localities": [("locality", "capacity"), *((town, 1) for town in towns)],
+        "jobs": [("locality", "profession", "jobs")]
+        + [(town, trade, 1) for town in towns for trade in TRADES],
+    }
+    for name, rows in tables.items():
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows(rows)
+    return sorted(folder.glob("*.csv"))
+
+
+def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_path):
+    towns = [f"![Quay]({server.url}/leak)", "$Vale$ :smile: a->b", "<b>Wold</b> %{x} &amp;"]
+    addresses = []
+    app.page.context.on("request", lambda request: addresses.append(request.url))
+    app.page.on("websocket", lambda socket: addresses.append(socket.url))
+
+    def check():
+        app.settle()
+        main = app.page.get_by_test_id("stMain")
+        expect(main.locator("img, .katex, a[href*='leak']")).to_have_count(0)
+        expect(main.get_by_text(re.compile("fault of its own|encountered an error"))).to_have_count(
+            0
+        )
+
+    def visit(tab, sign):
+        app.tab(tab)
+        app.sees(sign)
+        check()
+
+    app.open("data").upload(write_tables(tmp_path, towns))
+    app.sees("2 more files: 6 people")
+    check()
+
+    app.go("Plan")
+    labels = app.page.get_by_test_id("stSlider").get_by_test_id("stWidgetLabel")
+    expect(labels.first).to_be_visible()
+    assert [label.replace("\u2060", "") for label in labels.all_inner_texts()[:3]] == towns
+    app.click("Run")
+    app.sees("Proven best")
+    expect(app.page.locator(".ytick").last).to_have_text(towns[2])
+    visit("Where more would help", TRADES[0])
+    visit("Scenarios", "Scenario name")
+
+    app.go("Results")
+    visit("Who goes where", "6 rows found")
+    expect(app.page.locator(".ytick")).to_have_text(PEOPLE)
+    visit("Review a case", "Best alternatives")
+    visit("Who is left behind", "Cases without a place")
+    report = app.download("Download report", tmp_path)
+    app.download("Download Excel", tmp_path)
+    app.download("Save project", tmp_path)
+
+    app.go("Compare")
+    app.click("Compare")
+    visit("Matrices", "A cross marks")
+    app.go("Study")
+    app.go("Map")
+    app.sees("Your data").click()
+    app.sees("of a sample of")
+    check()
+
+    app.page.goto(report.as_uri())
+    app.sees(towns[0])
+    own = (
+        server.url,
+        server.url.replace("http", "ws"),
+        f"blob:{server.url}",
+        "data:",
+        report.as_uri(),
+    )
+    assert len(addresses) > 10
+    assert [url for url in addresses if not url.startswith(own) or "leak" in url] == []
+    log = server.log.read_text(encoding="utf-8")
+    assert not re.search("Zuleika|Yusuf|Quay|Wold|welder|Traceback", log), log

@@ -1,0 +1,114 @@
+"""Every screen, without a browser, on edge instances and after faults."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from engine.runs import Runner
+from engine.sessions import Sessions
+from engine.workbench import people, watching
+from engine.workbench.bench import Workbench
+from pages.parts import session
+from tests.random_instances import EDGE_INSTANCES
+from tests.workbench.desk import NORTH, PATIENCE, THREE
+
+TABS = {
+    "plan": ["Localities", "Who moved", "Where more would help", "Scenarios"],
+    "results": ["Localities", "Who goes where", "Review a case", "Who is left behind"],
+    "compare": ["Employment by locality", "Matrices", "Placed differently"],
+}
+
+
+class Screen:
+    def __init__(self, instance, monkeypatch):
+        self.runs, runner = [], Runner(slots=2)
+        submit = runner.submit
+
+        def recorded(*arguments, **options):
+            self.runs.append(submit(*arguments, **options))
+            return self.runs[-1]
+
+        monkeypatch.setattr(runner, "submit", recorded)
+        self.bench = Workbench(runner, instance, "Test")
+        sessions = Sessions(lambda: self.bench, lambda _: True)
+        monkeypatch.setattr(session, "_sessions", lambda: sessions)
+        self.app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=PATIENCE)
+        self.app.run()
+
+    def show(self, page):
+        """Open a page, and look again for as long as that starts or awaits background work."""
+        self.app.switch_page(f"pages/{page}.py").run()
+        while self.runs:
+            assert self.runs.pop().wait(PATIENCE)
+            if not self.runs:
+                self.app.run()
+        assert not self.app.exception
+        assert self.app.title[0].value == page.capitalize()
+        return [error.value.replace("\\", "") for error in self.app.error]
+
+    def click(self, page, label):
+        self.show(page)
+        next(button for button in self.app.button if button.label == label).click().run()
+        return self.show(page)
+
+
+@pytest.mark.parametrize("name", EDGE_INSTANCES)
+def test_edge_instances_work_on_every_page(name, monkeypatch):
+    screen = Screen(EDGE_INSTANCES[name], monkeypatch)
+    screen.bench.memory |= {"map-source": "Your data", "compare-seconds": 1}
+    assert screen.click("plan", "Run") == []
+    assert screen.bench.state.current is not None
+    screen.bench.keep_scenario("Kept")
+    assert screen.click("compare", "Compare") == []
+    for page, tabs in TABS.items():
+        for tab in tabs:
+            screen.bench.memory[f"{page}-tab"] = tab
+            assert screen.show(page) == [], (page, tab)
+    for page in ("data", "study", "map"):
+        assert screen.show(page) == [], page
+    assert "solutions are feasible" in screen.app.header[0].value
+
+
+def test_a_solver_that_raises_leaves_a_message_the_plan_and_a_clean_log(monkeypatch, caplog):
+    screen = Screen(THREE, monkeypatch)
+    screen.click("plan", "Run")
+    before = screen.bench.state.current
+    monkeypatch.setattr(watching, "solve", lambda instance, *_, **__: {}[instance.migrants[0]])
+    (message,) = screen.click("plan", "Run")
+    assert "KeyError" in message and "Your work is kept" in message
+    assert screen.bench.state.current is before
+    assert "KeyError" in caplog.text and "Ada" not in caplog.text
+
+
+def test_a_fault_in_a_page_is_a_message_too(monkeypatch):
+    screen = Screen(THREE, monkeypatch)
+    screen.click("plan", "Run")
+    monkeypatch.setattr(people, "assignments", lambda _: 1 / 0)
+    (message,) = screen.show("results")
+    assert "ZeroDivisionError" in message
+
+
+def test_conflicting_rules_are_named_and_the_old_plan_is_marked_stale(monkeypatch):
+    screen = Screen(replace(THREE, locked_to=[NORTH, -1, -1]), monkeypatch)
+    screen.click("plan", "Run")
+    screen.app.slider[0].set_value(0).run()
+    (message,) = screen.show("plan")
+    assert "North" in message and "Ada" in message
+    assert len(screen.app.metric) == 0
+    screen.show("results")
+    assert "no longer matches" in screen.app.warning[0].value
+
+
+def test_exceptions_that_streamlit_logs_lose_their_message(caplog):
+    factory, name = logging.getLogRecordFactory(), "Amal Haddad"
+    session._keep_names_out_of_logs()
+    try:
+        float(name)
+    except ValueError:
+        logging.getLogger("library").exception("Caught")
+    finally:
+        logging.setLogRecordFactory(factory)
+    assert "ValueError" in caplog.text and name not in caplog.text
