@@ -61,7 +61,12 @@ def figure(lines: Sequence[Curve], *, whole_climb: bool = False) -> Any:
     if not whole_climb:
         ends = [line.values[-1] for line in lines]
         margin = max(0.3 * np.ptp(ends), 0.02 * max(ends), 0.01)
-        chart.update_yaxes(range=[max(min(ends) - margin, 0), max(ends) + margin / 2])
+        floor = max(min(ends) - margin, 0)
+        chart.update_yaxes(range=[floor, max(ends) + margin / 2])
+        arrivals = [line.evaluations[line.values >= floor][0] for line in lines if not line.level]
+        if arrivals:
+            last = max(line.evaluations[-1] for line in lines)
+            chart.update_xaxes(range=np.log10([max(min(arrivals) / 2, 1), last]))
     return chart
 
 
@@ -91,5 +96,5 @@ def _mean_curve(runs: Sequence[Record], first: int, last: int) -> Curve:
     values = []
     for run in runs:
         counts, best = np.array(run.curve).T
-        values.append(best[np.searchsorted(counts, grid, side="right") - 1])
+        values.append(np.interp(grid, counts, best))
     return Curve(algorithm, grid, np.mean(values, axis=0), level=False)

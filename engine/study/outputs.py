@@ -8,7 +8,7 @@ from pathlib import Path
 from engine.files import write_atomically
 from engine.study.curves import curves, figure
 from engine.study.records import Study, natural_order
-from engine.study.tables import Table, label, tables
+from engine.study.tables import Table, tables
 from engine.tables.delimited import csv_bytes
 
 _RUN_FIELDS = (
@@ -92,14 +92,7 @@ def _curves_html(study: Study) -> str:
 
 
 def _markdown(table: Table) -> str:
-    def cell(algorithm: str, column: str) -> str:
-        text = table.cell_text(algorithm, column)
-        return f"**{text}**" if table.is_best(algorithm, column) else text
-
-    rows = [["Algorithm", *map(_escaped, table.columns), "Average rank"]]
-    for name in table.algorithms:
-        cells = [cell(name, column) for column in table.columns]
-        rows.append([_escaped(label(name)), *cells, table.rank_text(name)])
+    rows = table.rows(_escaped)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     lines = [f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows]

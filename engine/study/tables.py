@@ -1,7 +1,7 @@
 """Tables like the paper's: means, deviations, Wilcoxon marks and average ranks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,7 +43,7 @@ class Table:
 
     @property
     def title(self) -> str:
-        return f"{self.sweep}, {self.model} model"
+        return f"{self.model.capitalize()} model: {self.sweep}"
 
     @property
     def headline(self) -> str | None:
@@ -54,8 +54,9 @@ class Table:
         leaders = [label(name) for name, rank in self.average_rank.items() if rank == best]
         marks = [cell.mark for (name, _), cell in self.cells.items() if name != self.reference]
         verb = "ranks" if len(leaders) == 1 else "rank"
+        joint = ", and" if leaders == [label(self.reference)] else f". {label(self.reference)}"
         return (
-            f"{' and '.join(leaders)} {verb} first. {label(self.reference)} is significantly "
+            f"{' and '.join(leaders)} {verb} first{joint} is significantly "
             f"ahead in {marks.count(WORSE)} of {len(marks)} comparisons."
         )
 
@@ -91,8 +92,18 @@ class Table:
         runs = f" ({cell.runs})" if cell.runs < self._most_runs else ""
         return f"{cell.mean:.2f}{deviation}{runs} {cell.mark}".rstrip()
 
-    def rank_text(self, algorithm: str) -> str:
-        return f"{self.average_rank[algorithm]:.2f}" if self.average_rank else ""
+    def rows(self, escaped: Callable[[str], str]) -> list[list[str]]:
+        """Markdown cells under a header row, with the best of each column in bold."""
+
+        def cell(algorithm: str, column: str) -> str:
+            text = self.cell_text(algorithm, column)
+            return f"**{text}**" if self.is_best(algorithm, column) else text
+
+        rows = [["Algorithm", *map(escaped, self.columns), "Average rank"]]
+        for name in self.algorithms:
+            rank = f"{self.average_rank[name]:.2f}" if self.average_rank else ""
+            rows.append([escaped(label(name)), *(cell(name, at) for at in self.columns), rank])
+        return rows
 
 
 def tables(records: Iterable[Record]) -> list[Table]:

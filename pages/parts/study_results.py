@@ -8,7 +8,7 @@ import streamlit as st
 from engine.study.curves import curves, figure
 from engine.study.outputs import runs_csv, tables_markdown
 from engine.study.records import FILE_NAME, Study, study_bytes
-from engine.study.tables import Table, label, tables
+from engine.study.tables import Table, tables
 from engine.workbench.bench import Workbench
 from pages.parts import charts, text
 from pages.parts.widgets import download, remembered
@@ -55,26 +55,11 @@ def _curves(study: Study) -> None:
 
 
 def _table(table: Table) -> None:
-    st.subheader(text.markdown(table.title.capitalize()), anchor=False)
+    st.subheader(text.markdown(table.title), anchor=False)
     if table.headline:
         st.markdown(text.markdown(table.headline))
-    frame = pd.DataFrame(
-        [
-            [
-                label(name),
-                *(table.cell_text(name, column) for column in table.columns),
-                table.rank_text(name),
-            ]
-            for name in table.algorithms
-        ]
-    )
-    headers = ["Algorithm", *table.columns, "Average rank"]
-    st.dataframe(
-        frame,
-        hide_index=True,
-        height="content",
-        column_config={str(position): header for position, header in enumerate(headers)},
-    )
+    rows = table.rows(text.markdown)
+    st.table(pd.DataFrame(rows[1:], columns=rows[0]), hide_index=True, border="horizontal")
     st.caption(text.markdown(table.legend))
 
 
