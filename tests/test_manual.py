@@ -1,0 +1,57 @@
+"""The examples in the manual run, and its reference tables leave nothing out."""
+
+import re
+import shlex
+import shutil
+from dataclasses import fields
+
+import pytest
+
+import engine
+from engine.cli.root import resettle as root_command
+from tests.processes import ROOT, text_of
+
+
+def page(name):
+    return text_of(ROOT / "docs" / f"{name}.md")
+
+
+def blocks(name, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
+    assert found
+    return found
+
+
+@pytest.fixture
+def _in_a_clone(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.usefixtures("_in_a_clone")
+@pytest.mark.parametrize("name", ["command-line", "studies"])
+def test_the_commands_succeed(resettle, name):
+    for line in "".join(blocks(name, "sh")).splitlines():
+        ran = resettle(*shlex.split(line.removeprefix("resettle ")))
+        assert ran.code == 0, f"{line}\n{ran.err}"
+
+
+@pytest.mark.usefixtures("_in_a_clone")
+def test_the_python_examples_hold():
+    names = {}
+    for block in blocks("python-api", "python"):
+        exec(block, names)
+    assert names["result"].stopped
+
+
+def test_every_option_is_documented():
+    for name, command in {"": root_command, **root_command.commands}.items():
+        text = page("studies" if name == "study" else "command-line")
+        flags = [flag for option in command.params for flag in option.opts if flag.startswith("--")]
+        assert [flag for flag in flags if flag not in text] == []
+
+
+def test_every_public_name_and_field_is_documented():
+    types = engine.Instance, engine.Settings, engine.Progress, engine.Result, engine.Score
+    names = [*engine.__all__, *(field.name for kind in types for field in fields(kind))]
+    assert [name for name in names if f"`{name}" not in page("python-api")] == []
