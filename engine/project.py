@@ -117,8 +117,8 @@ def _require_known_format(book: ExactBook) -> None:
     sheet = book.sheet("project", []) if "project" in book else None
     if sheet is None or sheet.headers[:2] != ["format", "version"] or sheet.texts(0) != [_FORMAT]:
         raise InputError(
-            "This file is not a saved project. Choose one made with “Save project”, or upload "
-            "this one as tables."
+            "This file is not a saved project, or its sheet “project” was changed. Choose one made "
+            "with “Save project”, or upload this one as tables."
         )
     if (version := sheet.counts(1)[0]) > FORMAT_VERSION:
         raise InputError(

@@ -110,6 +110,10 @@ def _tell_of_gaps(
     if len(filled):
         tell(f"where {people.named(filled)} had no number, their general one was used.")
     seekers = ~missing.all(axis=1)
+    listed_rows = pairs.mentioned[people.case_of] if pairs.field == "case" else pairs.mentioned
+    absent = np.flatnonzero(~listed_rows & ~seekers & (len(people.professions) == 0))
+    if len(absent):
+        tell(f"{people.named(absent)}: not listed, so read as not seeking work.")
     closed = missing[seekers].all(axis=0) & seekers.any()
     if closed.any():
         names = listed([localities.names[locality] for locality in np.flatnonzero(closed)])

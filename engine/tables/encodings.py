@@ -72,8 +72,10 @@ def _guess(data: bytes) -> tuple[str, str]:
         # Rows pasted from an older file into a UTF-8 one.
         text = data.decode("utf-8-sig", "surrogateescape")
         return _STRAY_BYTE.sub(_as_windows_letter, text), "UTF-8 mixed with Windows-1252"
+    # The first page wins a tie, and only old Mac programs end lines with a carriage return alone.
+    pages = list(_LATIN) if b"\n" in data else ["mac_roman", *_LATIN]
     encoding = _other_script(sample) or min(
-        _LATIN, key=lambda page: _oddities(sample.decode(page, "replace"))
+        pages, key=lambda page: _oddities(sample.decode(page, "replace"))
     )
     return data.decode(encoding, "replace"), _LATIN.get(encoding, encoding)
 

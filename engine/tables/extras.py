@@ -2,18 +2,20 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 
-from engine.tables.grid import Uncalculated
-from engine.tables.headers import looks_numeric
+from engine.tables.grid import Numeral, Uncalculated
+from engine.tables.headers import NameTest, looks_numeric
 from engine.tables.table import Table
-from engine.tables.text import tidy, words
+from engine.tables.text import quoted, tidy, words
+from engine.tables.vocabulary import REQUIRED_TABLES
 
 _TOTAL = re.compile(
     r"\b((sub|grand)?total(s|e|es|t|en)?|totaux|totaal|(ins)?gesamt(summe|ergebnis)?"
     r"|(zwischen)?summe|sum of|итого|всего|合计|合計|总计|المجموع)\b"
 )
-# These could be somebody's name, so they count only at the top or bottom of a table.
+# These could be somebody's name, so a table that defines names must show that they add up.
 _MAYBE_TOTAL = re.compile(
     r"sum|sums|suma|summa|somme|overall|average|mean|count|razem|toplam"
     r"|all( (localities|towns|cases|migrants|professions|offices))?"
@@ -27,16 +29,14 @@ _REMARK = re.compile(
 _EDGE = 3
 
 
-def is_total(label: str, *, at_edge: bool = True) -> bool:
+def is_total(label: str, *, surely: bool = False) -> bool:
     if not _HINT.search(label):
         return False
     label = words(label)
-    return bool(_TOTAL.search(label) or (at_edge and _MAYBE_TOTAL.fullmatch(label)))
+    return bool(_TOTAL.search(label) or (not surely and _MAYBE_TOTAL.fullmatch(label)))
 
 
-def drop_extras(
-    table: Table, keys: Sequence[str], is_name: Callable[[str], bool] = lambda _: False
-) -> None:
+def drop_extras(table: Table, keys: Sequence[str], is_name: NameTest = lambda _: False) -> None:
     """`keys` are the fields that name a row, and `is_name` knows names from other tables."""
     columns = [table.fields[key][0] for key in keys if key in table.fields]
     if not columns:
@@ -45,11 +45,15 @@ def drop_extras(
     table.drop(_totals(table, columns, is_name), "totals")
     last = len(table.rows) - 1
     if last > 1 and not any(tidy(table.columns[key][last]) for key in columns):
-        sums = [_adds_up(column) for column in table.columns if tidy(column[last])]
+        sums = [_adds_up(column, last) for column in table.columns if tidy(column[last])]
         table.drop([last] if all(sums) else [], "totals")
+    elif last > 2 and any(
+        _adds_up(table.columns[c], last) for c in table.fields.get("capacity", ())
+    ):
+        _doubt(table, last, columns[0], "its capacity is the sum of the others")
 
 
-def _remarks(table: Table, is_name: Callable[[str], bool]) -> list[int]:
+def _remarks(table: Table, is_name: NameTest) -> list[int]:
     """Rows of one cell that read like a note, or are a sentence set apart below the table."""
     first, *rest = table.columns
     if not rest:
@@ -71,35 +75,63 @@ def _remarks(table: Table, is_name: Callable[[str], bool]) -> list[int]:
     return sorted(rows)
 
 
-def _totals(table: Table, keys: list[int], is_name: Callable[[str], bool]) -> list[int]:
-    count = len(table.rows)
+def _totals(table: Table, keys: list[int], is_name: NameTest) -> list[int]:
     found = set()
     for column in {0, *keys}:
         cells = table.columns[column]
         labels = {cell for cell in set(cells) if is_total(cell) and not is_name(cell)}
-        for row in (row for row, cell in enumerate(cells) if cell in labels):
-            if not is_total(cells[row], at_edge=row == 0 or row >= count - _EDGE):
-                continue
-            others = [tidy(table.columns[key][row]) for key in keys if key != column]
-            # Someone called Sum has a profession or a case; a subtotal has a known locality.
-            subtotal = column in keys and is_name(max(others, default=""))
-            if subtotal or all(not t or is_total(t) or _counts(t, count) for t in others):
-                found.add(row)
+        found |= {
+            row
+            for row, cell in enumerate(cells)
+            if cell in labels and _is_totals_row(table, row, column, keys, is_name)
+        }
     return sorted(found)
 
 
-def _counts(text: str, rows: int) -> bool:
-    """Whether a cell of a totals row could be a count of the rows, or a dash."""
-    return text == "-" or text.startswith("=") or text.split()[0] == str(rows - 1)
-
-
-def _adds_up(column: Sequence[str]) -> bool:
-    if isinstance(column[-1], Uncalculated):
-        return "SUM" in column[-1]
-    try:
-        *parts, total = (
-            float(cell.replace(",", ".")) if looks_numeric(cell) else 0 for cell in column
-        )
-    except ValueError:
+def _is_totals_row(table: Table, row: int, column: int, keys: list[int], is_name: NameTest) -> bool:
+    count = len(table.rows)
+    others = [tidy(table.columns[key][row]) for key in keys if key != column]
+    # A person has a profession or a case beside the name; a subtotal has a known locality.
+    subtotal = column in keys and any(map(is_name, others))
+    if not subtotal and not all(_says_nothing(text, count) for text in others):
         return False
-    return total > 0 and math.isclose(sum(parts), total, rel_tol=1e-6)
+    if is_total(table.columns[column][row], surely=True) or table.kind not in REQUIRED_TABLES:
+        return True
+    if 0 < row < count - _EDGE:
+        return False
+    if any(_adds_up(cells, row, or_mean=True) for cells in table.columns):
+        return True
+    _doubt(table, row, column, "it is named like a total")
+    return False
+
+
+def _doubt(table: Table, row: int, column: int, why: str) -> None:
+    name = quoted(tidy(table.columns[column][row]))
+    table.findings.notice(
+        table.at(row, column), f"read {name} as a name, though {why}. Delete it if it is a total."
+    )
+
+
+def _says_nothing(text: str, rows: int) -> bool:
+    """What a totals row may hold in a column of names: a dash, a formula, or a count."""
+    return text[:1] in ("", "-", "=") or is_total(text) or text.split()[0] == str(rows - 1)
+
+
+def _adds_up(cells: Sequence[str], row: int, *, or_mean: bool = False) -> bool:
+    if isinstance(cells[row], Uncalculated):
+        return "SUM" in cells[row]
+    total = _roughly(cells[row])
+    if not total:
+        return False
+    parts = [_roughly(cell) for other, cell in enumerate(cells) if other != row]
+    mean = sum(parts) / max(len(parts) - parts.count(0), 1)
+    is_mean = or_mean and len(parts) > 1 and not total.is_integer() and abs(mean - total) < 0.006
+    return is_mean or math.isclose(sum(parts), total, rel_tol=1e-6)
+
+
+def _roughly(cell: str) -> float:
+    """Good enough to recognise a sum; 0 for anything but a number."""
+    digits = re.sub(r"[\s'%]|(?<=[1-9])[.,](?=\d{3}$)", "", cell) if looks_numeric(cell) else ""
+    with suppress(ValueError):
+        return float(cell if isinstance(cell, Numeral) else digits.replace(",", "."))
+    return 0.0

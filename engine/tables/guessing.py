@@ -37,30 +37,22 @@ _NUMERIC_FIELDS = ("probability", "size", "capacity", "minimum", "jobs", "allowe
 def guess_mapping(sheets: Sequence[Sheet]) -> dict[str, Any]:
     """Holds only what the reader would not work out by itself."""
     known = locate(sheets, FileMapping(), Findings())
-    chosen = dict(known)
-
-    def free() -> list[Sheet]:
-        return [sheet for sheet in sheets if sheet not in chosen.values()]
-
-    for kind in reversed(REQUIRED_TABLES):
-        if kind not in chosen:
-            scores = {s: score for s in free() if (score := _likeness(s, kind, sheets)) > 0}
-            if scores:
-                chosen[kind] = max(scores, key=scores.__getitem__)
-    places = sample(chosen["localities"], "localities") if "localities" in chosen else None
-    if places is not None:
-        _guess_columns(places)
-    names = set(map(words, places.texts("locality") if places else [])) - {""}
-    for sheet in free():
-        if other := _pair_kind(sheet, names, [kind for kind in TABLES[2:] if kind not in chosen]):
-            chosen[other] = sheet
-    mapping = {}
+    chosen, names = _guess_sheets(sheets, known)
+    mapping: dict[str, Any] = {}
     for kind in (kind for kind in TABLES if kind in chosen):
         table = sample(chosen[kind], kind, is_name=lambda text: words(text) in names)
         columns = _guess_columns(table, names) if table else {}
         entry: dict[str, Any] = {"columns": columns} if columns else {}
         if entry or kind not in known:
             mapping[kind] = {"file": chosen[kind].name, **entry}
+    people = sample(chosen["migrants"], "migrants") if "migrants" in chosen else None
+    if (
+        people
+        and "probabilities" not in chosen
+        and len(names & set(map(words, people.headers))) > 1
+    ):
+        # The scores stand beside each person, in a column for each locality.
+        mapping["probabilities"] = {"file": chosen["migrants"].name, "skip_unknown": True}
     return mapping
 
 
@@ -86,6 +78,30 @@ def likely_name(name: str, names: Sequence[str]) -> str | None:
         if parts and (theirs := set(words(other).split())) and (parts <= theirs or theirs <= parts)
     ]
     return within[0] if len(within) == 1 else next(iter(nearest(name, names, cutoff=0.6)), None)
+
+
+def _guess_sheets(
+    sheets: Sequence[Sheet], known: dict[str, Sheet]
+) -> tuple[dict[str, Sheet], set[str]]:
+    """Which sheet is which table, and the names of the localities as `words` gives them."""
+    chosen = dict(known)
+
+    def free() -> list[Sheet]:
+        return [sheet for sheet in sheets if sheet not in chosen.values()]
+
+    for kind in reversed(REQUIRED_TABLES):
+        if kind not in chosen:
+            scores = {s: score for s in free() if (score := _likeness(s, kind, sheets)) > 0}
+            if scores:
+                chosen[kind] = max(scores, key=scores.__getitem__)
+    places = sample(chosen["localities"], "localities") if "localities" in chosen else None
+    if places is not None:
+        _guess_columns(places)
+    names = set(map(words, places.texts("locality") if places else [])) - {""}
+    for sheet in free():
+        if other := _pair_kind(sheet, names, [kind for kind in TABLES[2:] if kind not in chosen]):
+            chosen[other] = sheet
+    return chosen, names
 
 
 def _hinted(sheet: Sheet, kind: str) -> bool:
@@ -179,6 +195,12 @@ def _is_unique(table: Table, column: int) -> bool:
     return len(set(table.columns[column])) == len(table.rows)
 
 
+def _identifies(table: Table, column: int) -> bool:
+    if table.kind != "migrants":
+        return "case" not in table.fields
+    return _is_unique(table, column) and (column < 2 or "case" not in table.fields)
+
+
 def _by_contents(table: Table, localities: set[str]) -> None:
     def take(field: str, fits: Callable[[int], bool]) -> None:
         if field in FIELDS[table.kind] and field not in table.fields:
@@ -197,8 +219,8 @@ def _by_contents(table: Table, localities: set[str]) -> None:
         take("capacity", is_numeric)
         return
     take("locality", lambda column: _share_named(table.columns[column], localities) >= 0.5)
-    if "case" not in table.fields:
-        take("migrant", lambda column: table.kind != "migrants" or _is_unique(table, column))
+    if "case" not in table.fields or not _is_unique(table, table.fields["case"][0]):
+        take("migrant", lambda column: _identifies(table, column))
     take("probability", lambda c: is_chance(c) and table.kind != "skills")
     if table.kind == "jobs":
         take("profession", lambda column: not is_numeric(column) and len(table.headers) == 3)

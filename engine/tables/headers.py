@@ -1,9 +1,11 @@
 """Finding the header among title rows, and the field that each column holds."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise, zip_longest
+from typing import TypeAlias
 
 from engine.errors import InputError
 from engine.tables.findings import Findings
@@ -12,9 +14,12 @@ from engine.tables.mapping import TableMapping
 from engine.tables.text import listed, name_key, quoted, tidy, words
 from engine.tables.vocabulary import field_of, resource_of
 
+NameTest: TypeAlias = Callable[[str], object]
+"""For a name that another table defines, what kind of name it is; otherwise something false."""
+
 _SEARCHED_ROWS = 40
 _SEARCHED_COLUMNS = 60
-_NUMBER = re.compile(r"[-+]?[\d.,' ]+%?")
+_NUMBER = re.compile(r"[-+]?[\d.,'\s\uff0e]+%?")
 
 
 @dataclass(frozen=True)
@@ -35,12 +40,9 @@ def find_header(
     grid: Grid,
     table: str,
     mapping: TableMapping,
-    is_name: Callable[[str], bool] = lambda _: False,
+    is_name: NameTest = lambda _: False,
 ) -> Header:
-    """The row, or pair of rows, with the most known words; failing that, the first full one.
-
-    `is_name` knows the localities or professions that head the columns of a wide table.
-    """
+    """The row, or pair of rows, with the most known words; failing that, the first full one."""
     mapped = {name_key(header) for headers in mapping.columns.values() for header in headers}
 
     def score(names: Sequence[str]) -> int:
@@ -50,9 +52,10 @@ def find_header(
                 known.add(name)
             elif field := field_of(table, name):
                 known.add(field[1])
-        # A row of data holds one name, or numbers that happen to be names.
-        named = {name for name in names[:_SEARCHED_COLUMNS] if is_name(name)}
-        worded = sum(not looks_numeric(name) for name in named)
+        # A row of data holds one name of each kind, and numbers that happen to be names.
+        named = {name: kind for name in names[:_SEARCHED_COLUMNS] if (kind := is_name(name))}
+        kinds = Counter(kind for name, kind in named.items() if not looks_numeric(name))
+        worded = max(kinds.values(), default=0)
         return 2 * len(known) + (2 * worded if worded > 1 or known else 0) + bool(known and named)
 
     rows = list(islice(_filled_rows(grid), _SEARCHED_ROWS))
@@ -89,7 +92,8 @@ def _filled_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
 
 def _stacked(table: str, upper: list[str], lower: list[str]) -> list[str]:
     """One header from two rows, where a cell above may span several below."""
-    if any(looks_numeric(cell) for cell in lower):
+    spans = len(set(upper)) < len(upper) or "" in upper + lower or len(upper) != len(lower)
+    if any(map(looks_numeric, lower)) or not (spans or set(upper) & set(lower)):
         return upper
     names, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
@@ -111,7 +115,7 @@ def assign_fields(
     table: str,
     headers: Sequence[str],
     mapping: TableMapping,
-    is_name: Callable[[str], bool],
+    is_name: NameTest,
     findings: Findings,
 ) -> dict[str, tuple[int, ...]]:
     """The columns of each field: as the mapping says, and otherwise by their headers."""

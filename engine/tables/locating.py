@@ -32,7 +32,10 @@ def locate(sheets: Sequence[Sheet], mapping: FileMapping, findings: Findings) ->
             open_tables.append(table)
     for choose in (_by_name, _by_columns):
         for table in list(open_tables):
-            free = [sheet for sheet in sheets if sheet not in located.values()]
+            # One file may hold both people and their scores, or localities and their jobs.
+            shares = table in REQUIRED_TABLES
+            taken = [one for kind, one in located.items() if kind in REQUIRED_TABLES or not shares]
+            free = [sheet for sheet in sheets if sheet not in taken]
             rivals = choose(free, table)
             if len(rivals) == 1:
                 located[table] = rivals[0]

@@ -15,7 +15,7 @@ from engine.tables.mapping import Aliases
 from engine.tables.names import LEFT_OUT, UNKNOWN, Names, defined_names
 from engine.tables.numbers import NOTHING, holds_numbers, read_field
 from engine.tables.table import Table
-from engine.tables.text import counted, listed, name_key, nearest, quoted, unused, words
+from engine.tables.text import counted, listed, name_key, nearest, quoted, term_key, unused, words
 from engine.tables.vocabulary import HEAD_COUNTS
 
 _NO_CASE = NOTHING - {"na"}
@@ -210,12 +210,12 @@ def read_locks(people: People, localities: Names) -> Ints:
 
 def read_needs(people: People, offers: Sequence[Sequence[str]]) -> tuple[tuple[str, ...], ...]:
     table = people.table
-    spelling = {name_key(offer): offer for offered in offers for offer in offered}
+    spelling = {term_key(offer): offer for offered in offers for offer in offered}
     offered = list(spelling.values())
     needs: list[dict[str, None]] = [{} for _ in people.cases.names]
     for case, wanted in zip(people.case_of, read_lists(table, "needs"), strict=True):
         for need in wanted:
-            needs[case][spelling.setdefault(name_key(need), need)] = None
+            needs[case][spelling.setdefault(term_key(need), need)] = None
     unmet = list(spelling.values())[len(offered) :]
     for need in unmet[:20]:
         alike = nearest(need, offered, cutoff=0.6)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Ints
+from engine.tables.headers import NameTest
 from engine.tables.mapping import Aliases
 from engine.tables.table import Table
-from engine.tables.text import listed, name_key, nearest, tidy
+from engine.tables.text import listed, name_key, nearest, term_key, tidy
 
 UNKNOWN = -2
 LEFT_OUT = -3
@@ -20,11 +21,12 @@ class Names:
         self, what: str, place: str, names: Sequence[str], aliases: Aliases | None = None
     ) -> None:
         self.what, self.place, self.names = what, place, list(names)
-        self._index = {name_key(name): index for index, name in enumerate(names)}
+        self._key = term_key if what == "profession" else name_key
+        self._index = {self._key(name): index for index, name in enumerate(names)}
         self._exact = {name: index for index, name in enumerate(names)}
         self._aliases = aliases or {}
-        self.unmatched: dict[str, None] = {}
-        """Names that were refused, in order, for the user to match by hand."""
+        self.unmatched: dict[str, list[str]] = {}
+        """Names that were refused, each with the names that it could stand for."""
 
     def __len__(self) -> int:
         return len(self.names)
@@ -35,12 +37,12 @@ class Names:
     def find(self, text: str) -> int:
         if text in self._exact:
             return self._exact[text]
-        key = name_key(text)
-        if key in self._aliases and key not in self._index:
-            meant = self._aliases[key]
+        key = self._key(text)
+        if key not in self._index and name_key(text) in self._aliases:
+            meant = self._aliases[name_key(text)]
             if meant is None:
                 return LEFT_OUT
-            key = name_key(meant)
+            key = self._key(meant)
         return self._index.get(key, UNKNOWN) if key else BLANK
 
     def find_all(self, texts: Sequence[str]) -> Ints:
@@ -50,7 +52,7 @@ class Names:
     def add(self, text: str) -> None:
         name = self._aliases.get(name_key(text)) or tidy(text)
         if self.find(text) == UNKNOWN:
-            self._index[name_key(name)] = len(self.names)
+            self._index[self._key(name)] = len(self.names)
             self.names.append(name)
 
     def complaint(self, text: str) -> str:
@@ -62,15 +64,26 @@ class Names:
                 f"is not a {self.what} in {self.place}, but {listed(alike)} is. Identifiers are "
                 "text, and spreadsheets drop leading zeros: format the column as text."
             )
-        return (
-            f"is not a {self.what} in {self.place} (nearest: {listed(nearest(text, self.names))}). "
-            "Correct the name, or add it there."
+        alike = nearest(text, self.names)
+        garbled = alike and _ascii_part(text) == _ascii_part(alike[0])
+        return f"is not a {self.what} in {self.place} (nearest: {listed(alike)}). " + (
+            "Spell the two alike. If their accents look wrong, save both files as CSV UTF-8."
+            if garbled
+            else "Correct the name, or add it there."
         )
 
     def refuse(self, table: Table, column: int, rows: Sequence[int]) -> None:
         cells = table.columns[column]
-        self.unmatched |= dict.fromkeys(tidy(cells[row]) for row in rows)
+        self.unmatched |= dict.fromkeys((tidy(cells[row]) for row in rows), self.names)
         table.refuse(column, rows, lambda row: self.complaint(tidy(cells[row])))
+
+
+def _ascii_part(text: str) -> bytes:
+    return text.encode("ascii", "ignore").lower()
+
+
+def name_test(*lists: Names) -> NameTest:
+    return lambda text: next((names.what for names in lists if text in names), None)
 
 
 def defined_names(table: Table, field: str) -> list[str]:

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Literal
 
 import numpy as np
@@ -30,7 +29,9 @@ _SHAPE = re.compile(
     r"(%)? ?([-+]?)([\d.,' ]*\d[.,]?)(e[-+]?\d{1,3})? ?"
     r"(?:(%)|people|persons?|places?|beds?|jobs?|pax)?"
 )
-_NOT_PLAIN = re.compile(r"[^0-9.]")
+_NOT_A_DIGIT = re.compile(r"[^0-9]")
+_NOT_A_CHANCE = re.compile(r"[^0-9.,eE+-]")
+_MISSING = {"": "nan", "NA": "nan"}
 _TWO_READINGS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*|[1-9]\d?(,\d\d)+,\d{3}")
 _EXAMPLES = {
@@ -49,7 +50,7 @@ def read_numbers(table: Table, column: int, kind: Kind, *, required: bool = Fals
     """Each cell that is refused is reported, and is NaN in the result."""
     cells = table.columns[column]
     percent = kind == "chance" and (table.mapping.percent or says_percent(table.headers[column]))
-    values = None if percent else _plain(cells, kind)
+    values = None if percent else _plain(table, column, kind)
     refused: dict[int, str] = {}
     if values is None:
         values = _Column(table, column, kind, percent).read(refused)
@@ -87,13 +88,19 @@ def holds_numbers(cells: Sequence[str]) -> bool:
     return 2 * sum(key in _FLAGS or bool(_SHAPE.fullmatch(key)) for key in filled) > len(filled)
 
 
-def _plain(cells: Sequence[str], kind: Kind) -> Floats | None:
-    """The quick way, for a column that has one reading."""
-    joined = "".join(cells)
-    if not _NOT_PLAIN.search(joined) and (kind == "chance" or "." not in joined):
-        with suppress(ValueError):
-            return np.array([float(cell or "nan") for cell in cells])
-    return None
+def _plain(table: Table, column: int, kind: Kind) -> Floats | None:
+    """The quick way, for a column that has one reading. A chance has no thousands."""
+    cells = table.columns[column]
+    joined = "".join(cells).replace("NA", "") if kind == "chance" else "".join(cells)
+    if (_NOT_A_CHANCE if kind == "chance" else _NOT_A_DIGIT).search(joined):
+        return None
+    try:
+        values = np.array([float(_MISSING.get(cell) or cell.replace(",", ".")) for cell in cells])
+    except ValueError:
+        return None
+    if "," in joined:
+        table.findings.notice(table.place, "read commas in chances as decimal commas.")
+    return values
 
 
 def _normal(cell: str) -> str:
@@ -101,6 +108,10 @@ def _normal(cell: str) -> str:
     if not text.isascii():
         text = "".join(str(unicodedata.decimal(c, c)) for c in text).translate(_SIGNS)
     return text
+
+
+def _is_mantissa(shape: re.Match[str]) -> bool:
+    return bool(shape[4] and _TWO_READINGS.fullmatch(shape[3]))
 
 
 def _decimal_mark(digits: str) -> str | None:
@@ -175,7 +186,7 @@ class _Column:
     def _value(self, cell: str) -> float:
         text, shape = self._texts[cell], self._shapes[cell]
         if text in NOTHING or (self._kind == "amount" and text in _NO_LIMIT):
-            if text not in ("", "na"):
+            if text and (text != "na" or self._kind in ("count", "amount")):
                 self._assumed.setdefault(f"{quoted(cell.strip())} as an empty cell", "")
             return np.nan
         if self._kind in ("flag", "amount") and text.rstrip(".") in _FLAGS:
@@ -185,7 +196,9 @@ class _Column:
         percent = shape and (shape[1] or shape[5])
         if not shape or (percent and self._kind != "chance"):
             raise _Unreadable(_EXAMPLES[self._kind])
-        number = shape[2] + self._digits(shape[3], cell)
+        number = shape[2] + (
+            shape[3].replace(",", ".") if _is_mantissa(shape) else self._digits(shape[3], cell)
+        )
         exponent = int(shape[4][1:] if shape[4] else 0) - (2 if percent else 0)
         value = float(f"{number}e{exponent}")
         if percent and "percentages" not in self._assumed:

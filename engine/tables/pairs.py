@@ -10,11 +10,11 @@ from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.tables import limits
 from engine.tables.extras import drop_extras, is_total
-from engine.tables.names import BLANK, LEFT_OUT, UNKNOWN, Names
+from engine.tables.names import BLANK, LEFT_OUT, UNKNOWN, Names, name_test
 from engine.tables.numbers import Kind, holds_numbers, read_numbers
 from engine.tables.table import Table
-from engine.tables.text import counted, listed, quoted, tidy
-from engine.tables.vocabulary import field_of
+from engine.tables.text import counted, listed, quoted, tidy, words
+from engine.tables.vocabulary import FIELDS, field_of
 
 Axis: TypeAlias = Mapping[str, Names]
 """The fields that can name one side of a pair, in order of preference."""
@@ -41,10 +41,7 @@ class Pairs:
 
 def read_pairs(table: Table, first: Axis, second: Axis, value: str, kind: Kind) -> Pairs:
     """A profession that no earlier table has is added; any other unknown name is a problem."""
-
-    def is_name(text: str) -> bool:
-        return any(text in names for names in (*first.values(), *second.values()))
-
+    is_name = name_test(*first.values(), *second.values())
     if not table.fields.keys() & {*first, *second}:
         _assume_first_column(table, {**first, **second})
     one, other = _naming_field(table, first), _naming_field(table, second)
@@ -207,8 +204,8 @@ def _value_columns(table: Table, across: Names) -> tuple[list[int], list[int]]:
         found = across.find(_bare(header, across))
         descriptive = found == UNKNOWN and (
             is_total(header)
-            or column < min(table.fields.values())[0]
-            or field_of("migrants", header) is not None
+            or _numbers_the_rows(table, column)
+            or words(header).replace(" ", "_") in (*FIELDS["migrants"], *FIELDS["localities"])
             or not holds_numbers(table.columns[column])
         )
         if found == LEFT_OUT or descriptive:
@@ -220,7 +217,9 @@ def _value_columns(table: Table, across: Names) -> tuple[list[int], list[int]]:
     if across.what == "profession":
         _add_professions(table, across, [_bare(table.headers[c], across) for c in columns])
     headers = [table.headers[column] for column in unknown]
-    across.unmatched |= dict.fromkeys(headers)
+    present = set(across.find_all([table.headers[column] for column in columns]).tolist())
+    absent = [name for index, name in enumerate(across.names) if index not in present]
+    across.unmatched |= dict.fromkeys(headers, absent)
     place = f"{table.place}, row {table.header_row}"
     table.findings.each(
         place,
@@ -228,6 +227,14 @@ def _value_columns(table: Table, across: Names) -> tuple[list[int], list[int]]:
         lambda header: (place, f"column {quoted(header)} {across.complaint(header)}"),
     )
     return columns, skipped
+
+
+def _numbers_the_rows(table: Table, column: int) -> bool:
+    """Such as the index that pandas and R write before the first column."""
+    cells = [cell.strip() for cell in table.columns[column]]
+    return column == 0 and any(
+        cells == [str(start + row) for row in range(len(cells))] for start in (0, 1)
+    )
 
 
 def _gather(table: Table, field: str, cells: _Cells, shape: tuple[int, int]) -> Pairs:

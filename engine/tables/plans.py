@@ -19,7 +19,7 @@ from engine.tables.extras import drop_extras
 from engine.tables.findings import Findings
 from engine.tables.locating import fields_in, stem
 from engine.tables.mapping import MappingSource, TableMapping, read_mapping
-from engine.tables.names import BLANK, UNKNOWN, Names
+from engine.tables.names import BLANK, UNKNOWN, Names, name_test
 from engine.tables.numbers import NOTHING
 from engine.tables.sources import Sheet, Source, open_sheets
 from engine.tables.table import Table, read_table
@@ -55,7 +55,7 @@ def read_plan(instance: Instance, source: Source, mapping: MappingSource = None)
         "case": Names("case", _DATA, instance.cases),
     }
     localities = Names("locality", _DATA, instance.localities, checked.localities)
-    drop_extras(table, [field], lambda text: any(text in known for known in names.values()))
+    drop_extras(table, [field], name_test(*names.values()))
     table.announce_fields()
     case_of_row = _cases(table, field, names, instance)
     locality_of_row = _localities(table, localities)

@@ -26,12 +26,12 @@ from engine.tables.migrants import (
     read_needs,
     read_people,
 )
-from engine.tables.names import Names, defined_names
+from engine.tables.names import Names, defined_names, name_test
 from engine.tables.numbers import Kind, read_field
 from engine.tables.pairs import Axis, Pairs, read_pairs
 from engine.tables.sources import Sheet, Source, open_sheets
 from engine.tables.table import Table, read_table
-from engine.tables.text import listed, name_key, natural_order, nearest, quoted
+from engine.tables.text import listed, natural_order, nearest, quoted, term_key
 
 
 @dataclass(frozen=True)
@@ -101,10 +101,7 @@ class Reading:
     def _table(self, kind: str, *axes: Axis) -> Table | None:
         if kind not in self._sheets:
             return None
-
-        def is_name(text: str) -> bool:
-            return any(text in names for axis in axes for names in axis.values())
-
+        is_name = name_test(*(names for axis in axes for names in axis.values()))
         grid = self._sheets[kind].grid
         if (
             axes
@@ -122,7 +119,9 @@ class Reading:
                 _ = sheet.grid
 
     def _read_localities(self, table: Table) -> dict[str, Any]:
-        table.require("locality", "capacity")
+        with self._findings.collecting():
+            table.require("capacity")
+        table.require("locality")
         drop_extras(table, ["locality"])
         require_rows(table, limits.LOCALITIES)
         names = defined_names(table, "locality")
@@ -133,7 +132,7 @@ class Reading:
             "capacity": np.nan_to_num(read_field(table, "capacity", "count", required=True)),
             "minimum": np.nan_to_num(read_field(table, "minimum", "count")),
             "offers": [
-                tuple(dict.fromkeys(spelling.setdefault(name_key(o), o) for o in offers))
+                tuple(dict.fromkeys(spelling.setdefault(term_key(o), o) for o in offers))
                 for offers in read_lists(table, "offers")
             ],
         }
@@ -222,15 +221,19 @@ def _jobs(pairs: Pairs, people: People, localities: Names) -> Ints:
         table.findings.notice(table.place, f"no jobs are listed for {listed(absent)}.")
     held = np.isin(np.arange(len(professions)), people.profession_of)
     unheld = _names_where(people.professions, ~held)
-    if unheld:
-        table.findings.notice(table.place, f"nobody has the profession {listed(unheld)}.")
-    if jobless := _names_where(people.professions, held & ~jobs.any(axis=0)):
-        alike = [name for one in jobless[:20] for name in nearest(one, unheld, cutoff=0.7)]
-        table.findings.notice(
-            table.place,
-            f"there are no jobs for {listed(jobless)}."
-            + (f" If {quoted(alike[0])} is the same profession, spell it alike." if alike else ""),
-        )
+    jobless = _names_where(people.professions, held & ~jobs.any(axis=0))
+    for odd, others, text in (
+        (unheld, _names_where(people.professions, held), "nobody has the profession"),
+        (jobless, _names_where(people.professions, jobs.any(axis=0)), "there are no jobs for"),
+    ):
+        hints = [
+            f" If {quoted(name)} means {quoted(alike)}, spell it alike."
+            for name in odd[:3]
+            for alike in nearest(name, others, cutoff=0.75)[:1]
+            if not name[-1].isdigit()
+        ]
+        if odd:
+            table.findings.notice(table.place, f"{text} {listed(odd)}.{''.join(hints)}")
     return jobs
 
 

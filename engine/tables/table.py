@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from itertools import compress, zip_longest
+from itertools import compress
 
 from engine.errors import InputError
 from engine.tables import limits
 from engine.tables.findings import Findings
 from engine.tables.grid import Grid, Merged, Uncalculated, column_letters
-from engine.tables.headers import Header, assign_fields, find_header
+from engine.tables.headers import Header, NameTest, assign_fields, find_header
 from engine.tables.mapping import TableMapping
 from engine.tables.text import listed, name_key, quoted, tidy, words
 from engine.tables.vocabulary import says_percent
@@ -104,25 +104,14 @@ def read_table(
     kind: str,
     mapping: TableMapping,
     findings: Findings,
-    is_name: Callable[[str], bool] = lambda _: False,
+    is_name: NameTest = lambda _: False,
 ) -> Table:
     for notice in grid.notices:
         findings.notice(grid.place, notice)
     header = find_header(grid, kind, mapping, is_name)
     numbers = _data_rows(grid, header, findings)
     body = [grid.rows[number - 1] for number in numbers]
-    width = max(len(header.names), max(map(len, body), default=0))
-    limits.require_within(grid.place, width * len(body), limits.CELLS, "cells")
-    headers: list[str] = []
-    columns: list[Sequence[str]] = []
-    seen = set()
-    for index, (name, *cells) in enumerate(zip_longest(header.names, *body, fillvalue="")):
-        if name and (name_key(name), tuple(cells)) in seen:
-            findings.notice(grid.place, f"skipped a repeat of column {quoted(name)}.")
-        elif name or "".join(cells).strip():
-            seen.add((name_key(name), tuple(cells)))
-            headers.append(name or f"column {column_letters(index)}")
-            columns.append(cells)
+    headers, columns = _columns(grid.place, header.names, body, findings)
     fields = assign_fields(grid.place, kind, headers, mapping, is_name, findings)
     table = Table(
         grid.place,
@@ -141,6 +130,27 @@ def read_table(
     if not grid.separator and any(Merged in set(map(type, column)) for column in table.columns):
         findings.notice(grid.place, "a name in a merged cell was read for each of its rows.")
     return table
+
+
+def _columns(
+    place: str, names: list[str], body: list[list[str]], findings: Findings
+) -> tuple[list[str], list[Sequence[str]]]:
+    """Headers and cells, without columns that are empty or repeat another."""
+    width = max(len(names), max(map(len, body), default=0))
+    limits.require_within(place, width * len(body), limits.CELLS, "cells")
+    headers: list[str] = []
+    columns: list[Sequence[str]] = []
+    seen: dict[str, list[str]] = {}
+    body = [row if len(row) == width else row + [""] * (width - len(row)) for row in body]
+    for index, name in enumerate(names + [""] * (width - len(names))):
+        cells = [row[index] for row in body]
+        if name and cells == seen.get(name_key(name)):
+            findings.notice(place, f"skipped a repeat of column {quoted(name)}.")
+        elif name or "".join(cells).strip():
+            seen[name_key(name)] = cells
+            headers.append(name or f"column {column_letters(index)}")
+            columns.append(cells)
+    return headers, columns
 
 
 def _data_rows(grid: Grid, header: Header, findings: Findings) -> list[int]:
@@ -183,7 +193,7 @@ def _refuse_spills(grid: Grid, header: Header, numbers: list[int], findings: Fin
     )
 
 
-def _drop_units(table: Table, is_name: Callable[[str], bool]) -> None:
+def _drop_units(table: Table, is_name: NameTest) -> None:
     first = [tidy(column[0]) for column in table.columns if column]
     if first and all(_UNIT.fullmatch(cell) and not is_name(cell) for cell in first if cell):
         table.drop([0], "units")

@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from itertools import islice
 
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff"
@@ -29,6 +30,12 @@ def name_key(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+def term_key(text: str) -> str:
+    """For professions and needs, which are typed as words, and so may end in a full stop."""
+    return name_key(text).rstrip(". ")
+
+
+@lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """Equal for two spellings of one header: `Locked_To`, `lockedTo` and `locked to:`."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])

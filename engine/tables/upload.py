@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass
 from typing import Any
 
 from engine.errors import InputError
@@ -19,15 +18,6 @@ from engine.tables.text import name_key
 _MOST_NAMES = 60
 
 
-@dataclass(frozen=True)
-class NameQuestion:
-    """A name in one table that the defining table does not have."""
-
-    name: str
-    choices: list[str]
-    likely: str | None
-
-
 class Upload:
     """`mapping` is as `read_instance` takes it. After each change the files are read again."""
 
@@ -36,7 +26,10 @@ class Upload:
         self.mapping: dict[str, Any] = {}
         self.loaded: Loaded | None = None
         self.problems: tuple[str, ...] = ()
-        self.questions: dict[str, dict[str, NameQuestion]] = {"localities": {}, "professions": {}}
+        self.guessed_away: tuple[str, ...] = ()
+        """The problems that there were before names were matched by guessing."""
+        self.questions: dict[str, dict[str, list[str]]] = {"localities": {}, "professions": {}}
+        """Names that the defining table lacks, each with the names that it has."""
         self._checked = FileMapping()
         self.sheets = open_sheets(self.files)
         self._read()
@@ -98,12 +91,15 @@ class Upload:
         answered = [name for name in self.questions[kind] if self.answer(kind, name) != name]
         order = {name: index for index, name in enumerate(self.questions[kind])}
         asked = sorted(dict.fromkeys(answered + names), key=lambda n: order.get(n, len(order)))
-        self.questions[kind] = {
-            name: NameQuestion(name, choices, likely_name(name, choices))
-            for name in (asked[:_MOST_NAMES] if choices else [])
-        }
+        self.questions[kind] = dict.fromkeys(asked[:_MOST_NAMES] if choices else [], choices)
 
     def _guess_names(self) -> None:
-        guesses = {q.name: q.likely for q in self.questions["localities"].values() if q.likely}
+        unmatched = self._localities.unmatched if self._localities else {}
+        guesses = {
+            name: likely
+            for name in self.questions["localities"]
+            if (likely := likely_name(name, unmatched[name]))
+        }
         if guesses:
+            self.guessed_away = self.problems
             self.change("names", "localities", to=guesses)

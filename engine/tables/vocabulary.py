@@ -29,8 +29,8 @@ _WORDS = {
     "must go to, required locality",
     "needs": "need, special needs, requirements, requires, required services, bedarf, besoins",
     "locality": "locality id, locality name, localities, location, town, city, municipality, "
-    "community, affiliate, commune, site, office, place, destination, local authority, county, "
-    "canton, district, region, gemeinde, ort, stadt, localite, ville, localidad, municipio, "
+    "community, affiliate, commune, site, office, place, destination, local authority, "
+    "gemeinde, ort, stadt, localite, ville, localidad, municipio, "
     "comune, gemeente",
     "capacity": "capacity people, capacity persons, capacity total, total capacity, "
     "max capacity, maximum capacity, stated capacity, available places, places available, "
@@ -44,12 +44,13 @@ _WORDS = {
     "stellen, offene stellen, emplois, postes, empleos, vacantes",
     "allowed": "allow, permitted, eligible, compatible, feasible, possible, ok, erlaubt",
 }
-_KEY_WORDS = "name, id, code"
+# A table may give the area that a locality lies in, so these words are the last resort.
+_AREAS = "county, canton, district, region"
 _PLAN_WORDS = "assigned locality, assigned to, assigned, placed in, placement, assignment"
 
 
 def _field(field: str, *, first: str = "", last: str = "") -> tuple[str, ...]:
-    known = ", ".join([words(field), first, _WORDS[field], last])
+    known = ", ".join([words(field), first, _WORDS[field], last, _AREAS * (field == "locality")])
     return tuple(word for word in known.split(", ") if word)
 
 
@@ -61,7 +62,7 @@ FIELDS = {
     "migrants": _fields(
         "migrant", "case", "profession", "probability", "size", "locked_to", "needs"
     ),
-    "localities": {"locality": _field("locality", last=_KEY_WORDS)}
+    "localities": {"locality": _field("locality", last="name, id, code")}
     | _fields("capacity", "minimum", "offers"),
     "jobs": _fields("locality", "profession", jobs=_field("jobs", last="value")),
     "probabilities": _fields(

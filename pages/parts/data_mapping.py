@@ -1,7 +1,7 @@
 """Asking which file, column and name is which."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from engine.tables.encodings import ENCODINGS
 from engine.tables.mapping import parse_mapping
 from engine.tables.table import Table
 from engine.tables.template import MEANINGS
-from engine.tables.upload import NameQuestion, Upload
+from engine.tables.upload import Upload
 from engine.tables.vocabulary import FIELDS, REQUIRED_TABLES, TABLES
 from pages.parts import text
 from pages.parts.data_tables import frame
@@ -23,6 +23,9 @@ _FIELDS_A_ROW = 4
 
 
 def dialogue(upload: Upload) -> None:
+    with st.container():
+        for kind, questions in upload.questions.items():
+            _names(upload, kind, questions)
     located = upload.located()
     names = [sheet.name for sheet in upload.sheets]
     for column, kind in zip(st.columns(len(TABLES)), TABLES, strict=True):
@@ -39,11 +42,10 @@ def dialogue(upload: Upload) -> None:
         for tab, table in zip(st.tabs(list(tables)), tables.values(), strict=True):
             with tab:
                 _columns(upload, table)
-    if all(kind in tables for kind in REQUIRED_TABLES):
-        _further_capacity(upload, tables["migrants"], tables["localities"])
-    for kind, questions in upload.questions.items():
-        _names(upload, kind, list(questions.values()))
-    _keeping(upload)
+    with st.container(horizontal=True):
+        if all(kind in tables for kind in REQUIRED_TABLES):
+            _further_capacity(upload, tables["migrants"], tables["localities"])
+        _keeping(upload)
 
 
 def _choice(
@@ -51,11 +53,22 @@ def _choice(
     label: str,
     current: str | None,
     store: Callable[[Any], None],
-    **options: Any,
+    options: Sequence[str],
+    *,
+    key: str = "",
+    nothing: str = "(none)",
+    help: str | None = None,
 ) -> None:
-    options.setdefault("placeholder", "none")
-    key = options.pop("key", label)
-    bound(widget, label, key=f"mapping {key}", current=current, store=store, index=None, **options)
+    """A select box whose first option stands for None."""
+    bound(
+        widget,
+        label,
+        key=f"mapping {key or label}",
+        current=current if current in options else nothing,
+        store=lambda value: store(None if value == nothing else value),
+        options=[nothing, *options],
+        help=help,
+    )
 
 
 def _choose_file(upload: Upload, kind: str, name: str | None) -> None:
@@ -74,7 +87,7 @@ def _columns(upload: Upload, table: Table) -> None:
     for slot, field in zip(slots, FIELDS[table.kind], strict=False):
         chosen = [table.headers[column] for column in table.fields.get(field, ())]
         shared: dict[str, Any] = {
-            "key": f"{table.kind} {field}",
+            "key": f"field {table.kind} {field}",
             "store": store("columns", field),
             "options": headers,
             "help": MEANINGS[table.kind].get(field),
@@ -128,7 +141,7 @@ def _further_capacity(upload: Upload, migrants: Table, localities: Table) -> Non
         )
 
 
-def _names(upload: Upload, kind: str, questions: list[NameQuestion]) -> None:
+def _names(upload: Upload, kind: str, questions: dict[str, list[str]]) -> None:
     def store(name: str, meant: str | None) -> None:
         upload.change("names", kind, name, to=None if meant == _LEAVE_OUT else meant or name)
 
@@ -136,17 +149,16 @@ def _names(upload: Upload, kind: str, questions: list[NameQuestion]) -> None:
         return
     st.markdown(f"**Names of {kind} that differ between the files**")
     slots = st.columns(_FIELDS_A_ROW)
-    for index, question in enumerate(questions):
-        answer = upload.answer(kind, question.name) or _LEAVE_OUT
-        options = [*question.choices, _LEAVE_OUT]
+    for index, (name, choices) in enumerate(questions.items()):
+        answer = upload.answer(kind, name) or _LEAVE_OUT
         _choice(
             slots[index % _FIELDS_A_ROW].selectbox,
-            f"{text.markdown(question.name)} means",
-            answer if answer in options else None,
-            partial(store, question.name),
-            key=f"{kind} name {question.name}",
-            options=options,
-            placeholder="choose" if kind == "localities" else "another profession",
+            f"{text.markdown(name)} means",
+            answer,
+            partial(store, name),
+            key=f"{kind} name {name}",
+            options=[*choices, _LEAVE_OUT],
+            nothing="(choose)" if kind == "localities" else "(another profession)",
         )
 
 
@@ -156,14 +168,13 @@ def _keeping(upload: Upload) -> None:
             upload.use(parse_mapping(file.getvalue(), file.name))
 
     with st.popover("Encoding, and saving these answers"):
-        encoding = upload.mapping.get("encoding")
         _choice(
             st.selectbox,
             "Encoding of files that are not Unicode",
-            encoding if encoding in ENCODINGS else None,
+            upload.mapping.get("encoding"),
             lambda value: upload.change("encoding", to=value),
             options=ENCODINGS,
-            placeholder="detect",
+            nothing="(detect)",
         )
         st.download_button(
             "Save the answers",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -15,7 +16,7 @@ from engine.tables.writing import instance_workbook
 from engine.workbench.bench import Workbench
 from pages.parts import text
 from pages.parts.problems import problems_shown
-from pages.parts.widgets import remembered
+from pages.parts.widgets import download, remembered
 
 # Beyond this, sending a table to the browser on every click makes the page slow.
 _MOST_CELLS = 300_000
@@ -25,7 +26,7 @@ _FIRST_ROW = 2
 def summary(bench: Workbench) -> None:
     tables = bench.tables
     left, right = st.columns([3, 1], vertical_alignment="center")
-    left.markdown(f"**{text.markdown(bench.title)}**: {contents(tables)}.")
+    left.markdown(f"**{contents(tables)}.**")
     left.caption(text.markdown(rules_in_use(tables)))
     right.page_link("pages/plan.py", label="Plan with this data", icon=":material/arrow_forward:")
     if (short := tables.people - int(tables.capacity.sum())) > 0:
@@ -33,10 +34,13 @@ def summary(bench: Workbench) -> None:
             f"There are {counted(short, 'place')} too few, so some people will have to wait.",
             icon=":material/warning:",
         )
-    if bench.notices:
-        label = f"What was skipped or assumed in reading ({len(bench.notices)})"
-        with st.expander(label, expanded=True):
-            st.markdown("\n".join(f"- {text.markdown(notice)}" for notice in bench.notices))
+    notices(bench.notices, "What was skipped or assumed in reading")
+
+
+def notices(sentences: Sequence[str], label: str) -> None:
+    if sentences:
+        with st.expander(f"{label} ({len(sentences)})", expanded=True):
+            st.markdown("\n".join(f"- {text.markdown(sentence)}" for sentence in sentences))
 
 
 def frame(
@@ -64,14 +68,9 @@ def editor(bench: Workbench) -> None:
         required=True,
         label_visibility="collapsed",
     )
-    right.download_button(
-        "All as a workbook",
-        partial(instance_workbook, bench.tables),
-        "tables.xlsx",
-        icon=":material/download:",
-        on_click="ignore",
-        width="stretch",
-    )
+    with right:
+        workbook = partial(instance_workbook, bench.tables)
+        download("All as a workbook", workbook, "tables.xlsx", width="stretch")
     if sizes[name] > _MOST_CELLS:
         st.info("This table is too large to edit here. Download the workbook to see or edit it.")
     else:
@@ -94,6 +93,9 @@ def _grid(bench: Workbench, name: str) -> None:
     if applied and not changed.equals(data):
         with problems_shown():
             cells = changed.fillna("").to_numpy().tolist()
-            loaded = edited(tables, name, dict(zip(changed.index - _FIRST_ROW, cells, strict=True)))
+            # Not by the frame's index, in which a new row can take a deleted row's number.
+            deleted = set(st.session_state[identity]["deleted_rows"])
+            keys = (key for key in count() if key not in deleted)
+            loaded = edited(tables, name, dict(zip(keys, cells, strict=False)))
             bench.revise(loaded.instance, loaded.notices)
             st.rerun()

@@ -7,9 +7,9 @@ from engine.tables.template import template_bytes
 from engine.tables.text import counted
 from engine.tables.upload import Upload
 from engine.workbench.bench import Workbench
-from pages.parts import data_mapping
+from pages.parts import data_mapping, data_tables
 from pages.parts.problems import show_problems
-from pages.parts.widgets import action
+from pages.parts.widgets import action, download
 
 _UPLOAD, _TAKEN = "upload", "upload taken"
 
@@ -23,15 +23,9 @@ def show(bench: Workbench) -> None:
         on_change=_forget,
         args=(bench,),
     )
-    right.download_button(
-        "Template workbook",
-        template_bytes,
-        "resettlement-template.xlsx",
-        icon=":material/download:",
-        on_click="ignore",
-        width="stretch",
-        help="The tables and their columns, with a few invented rows to replace.",
-    )
+    with right:
+        about = "The tables and their columns, with a few invented rows to replace."
+        download("Template workbook", template_bytes, "template.xlsx", width="stretch", help=about)
     if files and _UPLOAD not in bench.memory:
         with st.spinner("Reading the files…"):
             # A file added again under the same name is the corrected one.
@@ -57,21 +51,33 @@ def _load(bench: Workbench, upload: Upload) -> None:
 
 def _review(bench: Workbench, upload: Upload) -> None:
     loaded = upload.loaded
-    taken = loaded is not None and bench.memory.get(_TAKEN) is loaded
+    pending = loaded is None or bench.memory.get(_TAKEN) is not loaded
+    # One container whatever it holds, so that the dialogue below keeps its place and its state.
     with st.container():
-        if loaded is None:
-            st.markdown(
-                "**These files were not loaded.** Mend them and upload them again, or say "
-                "below which file and column is which."
-            )
-            show_problems(upload.problems)
-        elif not taken:
-            st.info(
-                "Check below which file, column and name is which, then load. As it stands, the "
-                f"files hold {contents(loaded.instance)}.",
-                icon=":material/help:",
-            )
-    with st.expander("Which file and column is which", expanded=not taken):
+        _verdict(bench, upload, pending)
+    with st.expander("Which file and column is which", expanded=pending):
         data_mapping.dialogue(upload)
-    if loaded is not None and bench.tables is not loaded.instance:
+    if loaded is not None and pending:
+        data_tables.notices(loaded.notices, "What would be skipped or assumed")
+
+
+def _verdict(bench: Workbench, upload: Upload, pending: bool) -> None:
+    if upload.loaded is None:
+        st.markdown(
+            "**These files were not loaded.** Mend them and upload them again, or say below "
+            "which file and column is which."
+        )
+        show_problems(upload.problems)
+        return
+    if any(sheet.title == "project" for sheet in upload.sheets):
+        st.caption("For the plans in this workbook too, open it under “A saved project”.")
+    if pending and upload.guessed_away:
+        show_problems(upload.guessed_away)
+    if pending:
+        st.info(
+            "Not loaded yet: check the answers below, which begin as guesses. With them, the files "
+            f"hold {contents(upload.loaded.instance)}.",
+            icon=":material/help:",
+        )
+    if bench.tables is not upload.loaded.instance:
         st.button("Load these tables", type="primary", on_click=action(_load, bench, upload))
