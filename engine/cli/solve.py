@@ -51,9 +51,10 @@ def command(
     as_json: bool,
     **chosen: Any,
 ) -> int:
-    """Make a plan for INPUT, a folder or zip of tables or an .xlsx workbook.
+    """Make a plan for INPUT.
 
-    Ctrl-C ends the search early and keeps the best plan so far.
+    INPUT is a folder or zip of tables, or an .xlsx workbook. Ctrl-C ends the search early and
+    keeps the best plan so far.
     """
     from engine.tables import read_instance, read_plan, write_plan
 

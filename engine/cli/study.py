@@ -59,7 +59,7 @@ def command(
     scheduler: str | None,
     **chosen: Any,
 ) -> int:
-    """Run algorithms x models x instances, and write tables and curves.
+    """Compare algorithms over models and instances.
 
     Runs that the folder already holds are not repeated, so the same command resumes a study, and
     one with more algorithms or columns adds to it. A LIST is separated by commas.

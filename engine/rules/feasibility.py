@@ -18,6 +18,8 @@ from engine.rules.packing import Packing, ShouldStop
 from engine.rules.programs import Programs
 from engine.rules.wording import amount, listed, named, people
 
+_CASES_DESPITE_STOP = 2000
+
 _remembered: WeakKeyDictionary[Instance, Plan] = WeakKeyDictionary()
 
 
@@ -75,7 +77,8 @@ def _meet_minimums(instance: Instance, should_stop: ShouldStop) -> Plan:
     packing = Packing(instance, instance.locked_to)
     _require_enough_people(instance, packing.surplus < 0)
     # Where the direct way is quick, even a search stopped at once gets a plan.
-    Pulling(packing, should_stop if len(instance.cases) > 2000 else lambda: False).meet_minimums()
+    quick = len(instance.cases) <= _CASES_DESPITE_STOP
+    Pulling(packing, (lambda: False) if quick else should_stop).meet_minimums()
     if packing.shortfall:
         _require_enough_people(instance, _competing(packing))
     unavoidable = 0

@@ -1,5 +1,6 @@
 """Runs a study's tasks, on this machine's cores or on a Dask cluster."""
 
+import logging
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -104,6 +105,8 @@ def _connect(scheduler: str) -> Any:
         raise InputError(
             '--scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"'
         ) from error
+    # It logs a lost connection with tracebacks, where our own message says enough.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         return Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=True)
     except (OSError, ValueError) as error:
