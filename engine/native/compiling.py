@@ -56,9 +56,9 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def inlined(function: Function) -> Function:
-    """A piece of a kernel. Inlining spares copying its tuples of arrays at every call."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+def subroutine(function: Function) -> Function:
+    """A piece of a kernel, compiled with it."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 class CompilerWatcher(Protocol):

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Words
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 
 
 def new_stream(*seeds: int) -> Words:
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
 
 
-@inlined
+@subroutine
 def scramble(word: Any) -> np.uint64:
     mixed = np.uint64(word)
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -20,29 +20,29 @@ def scramble(word: Any) -> np.uint64:
     return mixed ^ (mixed >> np.uint64(31))
 
 
-@inlined
+@subroutine
 def random_word(stream: Words) -> np.uint64:
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
     return scramble(stream[0])
 
 
-@inlined
+@subroutine
 def uniform(stream: Words) -> Any:
     """In [0, 1)."""
     return np.int64(random_word(stream) >> np.uint64(11)) * 2.0**-53
 
 
-@inlined
+@subroutine
 def below(stream: Words, bound: int) -> int:
     return int(uniform(stream) * bound)
 
 
-@inlined
+@subroutine
 def exponential(stream: Words) -> Any:
     return -np.log(1.0 - uniform(stream))
 
 
-@inlined
+@subroutine
 def random_bits(stream: Words, chance: float, among: np.uint64) -> np.uint64:
     """Keep each bit of `among` with this chance.
 

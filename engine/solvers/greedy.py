@@ -1,21 +1,20 @@
 """Greedy: add the feasible pair with the largest gain until none is left."""
 
+# Gains are compared to this precision, and a tie goes to the weaker case. Otherwise the strongest
+# people chase the last thousandth into the largest pools, which the weak need more.
+import os
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Ints
-from engine.native.compiling import inlined, kernel
+from engine.native.compiling import kernel, subroutine
 from engine.solvers.moves.draft import discard, fits, move
 from engine.solvers.moves.making import make
 from engine.solvers.moves.pricing import price
 from engine.solvers.moves.setup import new_state, plan_in, put_plan, search_estimator
 from engine.solvers.moves.state import ONE_PERSON, State
 from engine.solvers.solver import Snapshot, Steps, Task
-
-# Gains are compared to this precision, and a tie goes to the weaker case. Otherwise the strongest
-# people chase the last thousandth into the largest pools, which the weak need more.
-import os
 
 _RESOLUTION = float(os.environ.get("RES", 0.01))
 _FINEST = 1e-6
@@ -90,14 +89,14 @@ def _advance(state: State, queue: _Queue, evaluations: int) -> int:
     return made
 
 
-@inlined
+@subroutine
 def _forget_gains(queue: _Queue) -> None:
     for node in range(queue.length[0] - 1, -1, -1):
         queue.heap[node] |= _UNKNOWN << _PAIR_BITS
         _sink(queue.heap, queue.length[0], node)
 
 
-@inlined
+@subroutine
 def _sink(heap: Ints, length: int, node: int) -> None:
     entry = heap[node]
     while 2 * node + 1 < length:

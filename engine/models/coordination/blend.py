@@ -14,7 +14,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.models.coordination.splits import loss_laws
 from engine.models.estimator import Pool, Workspace
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 from engine.native.vectors import FLOAT_LANES as LANES
 from engine.native.vectors import load, splat, store, total
 
@@ -73,17 +73,17 @@ def _table(jobs: int) -> Floats:
     return np.concatenate([blends.ravel(), values.ravel()])
 
 
-@inlined
+@subroutine
 def _rows(people: int) -> int:
     return (people + 1) * (people + 2) * (people + 3) // 6
 
 
-@inlined
+@subroutine
 def _share(numbers: Any, at: int, between: float) -> Any:
     return splat(numbers[at] + between * (numbers[at + _STOCK] - numbers[at]))
 
 
-@inlined
+@subroutine
 def blend(pool: Pool, workspace: Workspace) -> Any:
     numbers, indices, weights = workspace.numbers, workspace.indices, workspace.floats
     start = indices[pool.jobs[0]]

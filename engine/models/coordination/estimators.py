@@ -9,7 +9,7 @@ from engine.models.coordination.matching import matching_workspace, simulate
 from engine.models.estimator import Estimator, Pool, Workspace, new_estimator, new_workspace
 from engine.models.interview.order import interview_next
 from engine.models.model import PoolSizes
-from engine.native.compiling import inlined, kernel
+from engine.native.compiling import kernel, subroutine
 
 # The method goes by a pool's jobs, which never change, so that adding a person does not make the
 # value jump. Only pools that are crowded past all doubt change over by their people.
@@ -70,7 +70,7 @@ def _rough(pool: Pool, workspace: Workspace) -> Any:
     return value
 
 
-@inlined
+@subroutine
 def _across_professions(pool: Pool, still_open: Any, offers: Any) -> float:
     """Treat each job as open independently, and share a hire among the professions that offer."""
     for profession in range(pool.professions):

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Ints, Words
 from engine.models.estimator import Pool, Workspace, new_workspace
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 from engine.native.random import random_bits
 from engine.native.vectors import lowest_bit
 
@@ -20,7 +20,7 @@ def matching_workspace(people: int, jobs: int, simulations: int) -> Workspace:
     )
 
 
-@inlined
+@subroutine
 def simulate(pool: Pool, workspace: Workspace, order: Ints, hired: Ints) -> int:
     """Add people in `order`, count in `hired` each who enlarges the matching, and return its size.
 
@@ -86,20 +86,20 @@ def simulate(pool: Pool, workspace: Workspace, order: Ints, hired: Ints) -> int:
     return matched
 
 
-@inlined
+@subroutine
 def _copy(source: Words, target: Words, width: int) -> None:
     for word in range(width):
         target[word] = source[word]
 
 
-@inlined
+@subroutine
 def _lowest_bits(count: int) -> np.uint64:
     if count <= 0:
         return np.uint64(0)
     return _ALL >> np.uint64(max(0, 64 - count))
 
 
-@inlined
+@subroutine
 def _draw_word(pool: Pool, person: int, word: int) -> np.uint64:
     suited, start = np.uint64(0), -64 * word
     for profession in range(pool.professions):

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Words
 from engine.models.estimator import Pool, Workspace
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 from engine.native.random import scramble
 from engine.native.vectors import WORD_LANES as LANES
 from engine.native.vectors import any_bit, count_bits, load, splat, store
@@ -51,7 +51,7 @@ class _Graphs(NamedTuple):
     can_free: Words
 
 
-@inlined
+@subroutine
 def sliced(pool: Pool, workspace: Workspace, jobs: int) -> Any:
     people = pool.people
     pair, person = people * jobs * LANES, people * LANES
@@ -82,7 +82,7 @@ def sliced(pool: Pool, workspace: Workspace, jobs: int) -> Any:
     return jobs - unfilled / (rounds * _SIMULATIONS)
 
 
-@inlined
+@subroutine
 def _draw(graphs: _Graphs, pool: Pool, masks: Words, round_number: int) -> None:
     pair = 0
     for person in range(pool.people):
@@ -97,7 +97,7 @@ def _draw(graphs: _Graphs, pool: Pool, masks: Words, round_number: int) -> None:
                 pair += LANES
 
 
-@inlined
+@subroutine
 def _match_greedily(graphs: _Graphs) -> None:
     for job in range(graphs.jobs):
         store(graphs.free, job * LANES, ~splat(0))
@@ -112,7 +112,7 @@ def _match_greedily(graphs: _Graphs) -> None:
         store(graphs.jobless, person * LANES, jobless)
 
 
-@inlined
+@subroutine
 def _find_paths(graphs: _Graphs) -> Any:
     """Spread from the free jobs until, in each simulation, one jobless person can move."""
     for job in range(graphs.jobs):
@@ -152,7 +152,7 @@ def _find_paths(graphs: _Graphs) -> Any:
     return any_bit(found)
 
 
-@inlined
+@subroutine
 def _augment(graphs: _Graphs) -> None:
     """Movers take their jobs and displace the holders, who move in turn."""
     claimed, displacing = graphs.can_free, True

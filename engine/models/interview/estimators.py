@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from engine.models.estimator import Estimator, Pool, Workspace, new_estimator, new_workspace
 from engine.models.model import PoolSizes
-from engine.native.compiling import inlined, kernel
+from engine.native.compiling import kernel, subroutine
 from engine.native.random import below, uniform
 from engine.native.vectors import FLOAT_LANES as LANES
 from engine.native.vectors import load, splat, store, total
@@ -71,7 +71,7 @@ def _balanced_orders(pool: Pool, workspace: Workspace) -> float:
     return max(0.0, people - total(missed * weights) / 2)  # type: ignore[no-any-return]
 
 
-@inlined
+@subroutine
 def _missed(
     floats: NDArray[np.float32], queue: int, step: int, law: int, people: int, jobs: int
 ) -> Any:
@@ -101,7 +101,7 @@ def _missed(
     return missed
 
 
-@inlined
+@subroutine
 def _power(base: Any, exponent: int) -> Any:
     result, tiny = splat(1.0), splat(_TINY)
     while exponent:

@@ -1,12 +1,12 @@
 """The exact outcome of interviews in one given order."""
 
 from engine.arrays import Floats
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 
 _NEGLIGIBLE = 1e-13
 
 
-@inlined
+@subroutine
 def interview_next(
     law: Floats, fewest: int, most: int, chance: float, jobs: int
 ) -> tuple[float, int, int]:

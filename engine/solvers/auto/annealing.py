@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.models.estimator import Estimator
-from engine.native.compiling import inlined, kernel
+from engine.native.compiling import kernel, subroutine
 from engine.native.random import exponential
 from engine.plan import Plan
 from engine.solvers.auto.proposals import Peers, new_peers, propose
@@ -146,7 +146,7 @@ def _advance(
     return evaluations
 
 
-@inlined
+@subroutine
 def _newly_moved(state: State, aim: _Aim) -> int:
     change = 0
     for entry in range(state.draft.moved[0] if aim.move_cost else 0):
@@ -156,7 +156,7 @@ def _newly_moved(state: State, aim: _Aim) -> int:
     return change
 
 
-@inlined
+@subroutine
 def _save(state: State, record: _Record) -> None:
     copy_row(state.plans.locality_of[0], record.locality_of)
     record.totals[_VALUE], record.totals[_MERIT] = (

@@ -6,8 +6,9 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.models.market import Market
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 from engine.native.random import below, uniform
+from engine.native.references import by_reference
 from engine.solvers.moves.draft import (
     exceeded_limit,
     fits,
@@ -26,6 +27,7 @@ import os
 MIX = np.cumsum([float(x) for x in os.environ.get("MIX", ".3,.2,.05,.25,.15,.04,.01").split(",")])
 
 
+@by_reference
 class Peers(NamedTuple):
     """Free cases in an order that puts like beside like, since those swap most easily."""
 
@@ -51,7 +53,7 @@ def new_peers(market: Market, free: Ints) -> Peers:
     return Peers(cases, trade, first, count, MIX)
 
 
-@inlined
+@subroutine
 def propose(state: State, peers: Peers) -> Any:
     """Draft a change to the plan in slot 0. Returns False if it is empty or breaks a rule."""
     stream, locality_of, free = state.stream, state.plans.locality_of[0], len(peers.cases)
@@ -91,13 +93,13 @@ def propose(state: State, peers: Peers) -> Any:
     return fits(state, 0) and _keeps_minimums(state)
 
 
-@inlined
+@subroutine
 def _third(state: State, peers: Peers, position: int, other: int) -> Any:
     """One of the first case's profession, to take its place."""
     return peers.cases[peers.first[position] + below(state.stream, peers.count[position])]
 
 
-@inlined
+@subroutine
 def _exchange(state: State, peers: Peers, here: int, there: int, trade: int) -> bool:
     """Swap two localities' cases of one trade, or with a trade of -2 all their cases."""
     seen = 0
@@ -114,7 +116,7 @@ def _exchange(state: State, peers: Peers, here: int, there: int, trade: int) -> 
     return state.draft.moved[0] <= _MOST_EXCHANGED
 
 
-@inlined
+@subroutine
 def _even_out(state: State, here: int, there: int, near_here: int, near_there: int) -> None:
     """Send random cases across until both localities are within their limits, or give up."""
     for _ in range(_TRIES):
@@ -132,7 +134,7 @@ def _even_out(state: State, here: int, there: int, near_here: int, near_there: i
                 move(state, 0, case, locality)
 
 
-@inlined
+@subroutine
 def _keeps_minimums(state: State) -> bool:
     for entry in range(state.draft.moved[0]):
         if is_short(state, 0, state.plans.locality_of[0, state.draft.cases[entry]]):

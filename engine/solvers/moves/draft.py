@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 from engine.solvers.moves.state import UNMOVED, State
 
 
-@inlined
+@subroutine
 def where(state: State, slot: int, case: int) -> Any:
     """The case's locality once the draft is made."""
     target = state.draft.target[case]
     return state.plans.locality_of[slot, case] if target == UNMOVED else target
 
 
-@inlined
+@subroutine
 def move(state: State, slot: int, case: int, locality: int) -> None:
     draft, demand = state.draft, state.rules.demand
     origin = where(state, slot, case)
@@ -26,7 +26,7 @@ def move(state: State, slot: int, case: int, locality: int) -> None:
         draft.shift[locality, limit] += demand[case, limit]
 
 
-@inlined
+@subroutine
 def discard(state: State, slot: int) -> None:
     draft = state.draft
     for entry in range(draft.moved[0]):
@@ -38,12 +38,12 @@ def discard(state: State, slot: int) -> None:
     draft.moved[0] = 0
 
 
-@inlined
+@subroutine
 def is_permitted(state: State, case: int, locality: int) -> Any:
     return locality == state.rules.waiting or state.rules.permitted[case, locality]
 
 
-@inlined
+@subroutine
 def exceeded_limit(state: State, slot: int, locality: int) -> int:
     """The first limit that the draft exceeds here, or -1."""
     for limit in range(state.rules.ceiling.shape[1]):
@@ -53,13 +53,13 @@ def exceeded_limit(state: State, slot: int, locality: int) -> int:
     return -1
 
 
-@inlined
+@subroutine
 def is_short(state: State, slot: int, locality: int) -> Any:
     people = state.plans.load[slot, locality, 0] + state.draft.shift[locality, 0]
     return people < state.rules.minimum[locality]
 
 
-@inlined
+@subroutine
 def fits(state: State, slot: int) -> bool:
     """Whether the draft keeps permissions and capacities. Minimums are another matter."""
     for entry in range(state.draft.moved[0]):
@@ -70,7 +70,7 @@ def fits(state: State, slot: int) -> bool:
     return True
 
 
-@inlined
+@subroutine
 def newly_placed(state: State, slot: int) -> int:
     """The draft's change in the number of cases placed."""
     change, waiting = 0, state.rules.waiting
@@ -81,13 +81,13 @@ def newly_placed(state: State, slot: int) -> int:
     return change
 
 
-@inlined
+@subroutine
 def ring_of(state: State, locality: int) -> int:
     """The node at which the ring of a locality's cases starts and ends."""
     return len(state.draft.target) + locality
 
 
-@inlined
+@subroutine
 def move_all(state: State, slot: int, origin: int, locality: int) -> None:
     """Move every free case that the plan has in `origin`."""
     ring = ring_of(state, origin)

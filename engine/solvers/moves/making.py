@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 from engine.solvers.moves.draft import newly_placed, ring_of
 from engine.solvers.moves.pricing import is_weaker
 from engine.solvers.moves.state import END, UNMOVED, State
 
 
-@inlined
+@subroutine
 def make(state: State, parent: int, slot: int, gain: int) -> None:
     """Put the parent's plan, changed by the draft, in `slot`, which may be the parent's own."""
     draft, plans = state.draft, state.plans
@@ -35,7 +35,7 @@ def make(state: State, parent: int, slot: int, gain: int) -> None:
     draft.moved[0] = 0
 
 
-@inlined
+@subroutine
 def _relink_case(state: State, slot: int, case: int, locality: int) -> None:
     after, before, ring = (
         state.plans.after[slot],
@@ -48,7 +48,7 @@ def _relink_case(state: State, slot: int, case: int, locality: int) -> None:
     before[ring] = case
 
 
-@inlined
+@subroutine
 def _relink_seeker(state: State, slot: int, seeker: int, origin: int, locality: int) -> None:
     following, trade = state.plans.next_seeker[slot], state.seekers.trade[seeker]
     pool = origin * state.prices.trades + trade
@@ -66,7 +66,7 @@ def _relink_seeker(state: State, slot: int, seeker: int, origin: int, locality: 
         following[node] = seeker
 
 
-@inlined
+@subroutine
 def _copy_plan(state: State, parent: int, slot: int) -> None:
     plans = state.plans
     copy_row(plans.locality_of[parent], plans.locality_of[slot])
@@ -81,7 +81,7 @@ def _copy_plan(state: State, parent: int, slot: int) -> None:
     plans.value[slot], plans.placed[slot] = plans.value[parent], plans.placed[parent]
 
 
-@inlined
+@subroutine
 def copy_row(source: Any, target: Any) -> None:
     for index in range(len(source)):
         target[index] = source[index]

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from engine.models.estimator import Pool, estimate
-from engine.native.compiling import inlined, kernel
+from engine.native.compiling import kernel, subroutine
 from engine.solvers.moves.state import END, ONE_PERSON, UNMOVED, State
 
 
-@inlined
+@subroutine
 def price(state: State, slot: int) -> Any:
     """The draft's gain. It must be priced before it is made."""
     draft, seekers, plans, trades = state.draft, state.seekers, state.plans, state.prices.trades
@@ -40,7 +40,7 @@ def value_pools(state: State, slot: int) -> None:
         plans.pool_value[slot, pool] = _pool_value(state, slot, pool, plans.pool_key[slot, pool])
 
 
-@inlined
+@subroutine
 def _direct(state: State, case: int, locality: int) -> int:
     if locality == state.rules.waiting:
         return 0
@@ -48,7 +48,7 @@ def _direct(state: State, case: int, locality: int) -> int:
     return int(direct[case, min(locality, direct.shape[1] - 1)] * ONE_PERSON)
 
 
-@inlined
+@subroutine
 def _touch(state: State, slot: int, pool: int, tag: np.uint64) -> None:
     """A pool's key is its salt plus its members' tags."""
     draft = state.draft
@@ -61,7 +61,7 @@ def _touch(state: State, slot: int, pool: int, tag: np.uint64) -> None:
         draft.keys[entry] += tag
 
 
-@inlined
+@subroutine
 def _pool_value(state: State, slot: int, pool: int, key: np.uint64) -> Any:
     prices = state.prices
     if key == prices.salt[pool]:
@@ -77,7 +77,7 @@ def _pool_value(state: State, slot: int, pool: int, key: np.uint64) -> Any:
     return np.int64(prices.memory[row, 1])
 
 
-@inlined
+@subroutine
 def is_weaker(state: State, seeker: int, other: int, locality: int) -> Any:
     own = state.seekers.own
     column = min(locality, own.shape[1] - 1)
@@ -86,7 +86,7 @@ def is_weaker(state: State, seeker: int, other: int, locality: int) -> Any:
     return own[seeker, column] < own[other, column]
 
 
-@inlined
+@subroutine
 def _gather_members(state: State, slot: int, locality: int, trade: int) -> int:
     draft, seekers, members = state.draft, state.seekers, state.prices.members
     people = 0
@@ -112,7 +112,7 @@ def _gather_members(state: State, slot: int, locality: int, trade: int) -> int:
     return people
 
 
-@inlined
+@subroutine
 def _describe(state: State, locality: int, trade: int, people: int) -> Pool:
     seekers, prices, pool = state.seekers, state.prices, state.prices.pool
     column, professions = min(locality, seekers.own.shape[1] - 1), 0

@@ -6,15 +6,16 @@ numbers, so a plan's value does not depend on the moves that led to it and ties 
 
 from typing import NamedTuple
 
-
 from engine.arrays import Bools, Floats, Ints, Words
 from engine.models.estimator import Estimator, Pool
+from engine.native.references import by_reference
 
 ONE_PERSON = 2.0**32
 UNMOVED = -1
 END = -1
 
 
+@by_reference
 class Rules(NamedTuple):
     waiting: int
     """The locality of the unplaced, and so also the number of real ones."""
@@ -28,6 +29,7 @@ class Rules(NamedTuple):
     minimum: Ints
 
 
+@by_reference
 class Seekers(NamedTuple):
     first: Ints
     """By case, with one more at the end: a case's seekers are first[case] to first[case + 1]."""
@@ -39,6 +41,7 @@ class Seekers(NamedTuple):
     skills: Floats
 
 
+@by_reference
 class Prices(NamedTuple):
     """How pools are valued. Pool number = locality * trades + trade."""
 
@@ -57,6 +60,7 @@ class Prices(NamedTuple):
     members: Ints
 
 
+@by_reference
 class Plans(NamedTuple):
     """A row for each of several plans, called its slot."""
 
@@ -75,6 +79,7 @@ class Plans(NamedTuple):
     """How many free cases are placed."""
 
 
+@by_reference
 class Draft(NamedTuple):
     """A change to the plan in one slot, before it is made."""
 
@@ -94,6 +99,7 @@ class Draft(NamedTuple):
     """By pool: where it is in `pools`, if it is there."""
 
 
+@by_reference
 class State(NamedTuple):
     rules: Rules
     seekers: Seekers

@@ -6,8 +6,9 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.errors import InputError
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 from engine.native.random import below, uniform
+from engine.native.references import by_reference
 from engine.solvers.moves.draft import discard, exceeded_limit, move
 from engine.solvers.moves.making import make
 from engine.solvers.moves.state import State
@@ -18,6 +19,7 @@ from engine.solvers.solver import Task
 _CROSSOVER = 0.9
 
 
+@by_reference
 class Nursery(NamedTuple):
     matrix: Matrix
     holders: Ints
@@ -44,7 +46,7 @@ def new_nursery(task: Task, members: int) -> tuple[State, Nursery]:
     return state, Nursery(new_matrix(state), holders, spare, *one_number)
 
 
-@inlined
+@subroutine
 def draft_random_plan(state: State) -> None:
     """A feasible plan of random size. Uniformly random bits would never be feasible."""
     free, waiting = state.rules.free, state.rules.waiting
@@ -58,25 +60,25 @@ def draft_random_plan(state: State) -> None:
                 move(state, 0, case, waiting)
 
 
-@inlined
+@subroutine
 def draw_cut(state: State, nursery: Nursery) -> int:
     """Where one-point crossover cuts. Without crossover, that is after the last bit."""
     bits = nursery.matrix.bits
     return 1 + below(state.stream, bits) if uniform(state.stream) < _CROSSOVER else bits
 
 
-@inlined
-def draft_child(state: State, nursery: Nursery, parent: int, other: int, cut: int) -> Any:
-    """Cross and mutate. Returns False, with nothing drafted, if the child is infeasible."""
-    cross(state, nursery.matrix, parent, other, cut)
+@subroutine
+def draft_child(state: State, nursery: Nursery, head: int, tail: int, cut: int) -> int:
+    """Cross and mutate. Returns the slot that the draft is on, or -1 if it was infeasible."""
+    parent = cross(state, nursery.matrix, head, tail, cut)
     flip_bits(state, nursery.matrix, parent)
     if is_feasible(state, nursery.matrix, parent):
-        return True
+        return parent
     discard(state, parent)
-    return False
+    return -1
 
 
-@inlined
+@subroutine
 def deliver(state: State, nursery: Nursery, parent: int, gain: int) -> Any:
     """The slot of the priced draft, with one hold on it for the caller."""
     slot = parent
@@ -90,14 +92,14 @@ def deliver(state: State, nursery: Nursery, parent: int, gain: int) -> Any:
     return slot
 
 
-@inlined
+@subroutine
 def replace(nursery: Nursery, members: Ints, member: int, slot: int) -> None:
     nursery.holders[slot] += 1
     release(nursery, members[member])
     members[member] = slot
 
 
-@inlined
+@subroutine
 def release(nursery: Nursery, slot: int) -> None:
     nursery.holders[slot] -= 1
     if nursery.holders[slot] == 0:

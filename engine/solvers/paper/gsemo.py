@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Ints
-from engine.native.compiling import inlined, kernel
+from engine.native.compiling import kernel, subroutine
 from engine.native.random import below, uniform
 from engine.solvers.moves.draft import discard, newly_placed
 from engine.solvers.moves.making import make
@@ -69,7 +69,7 @@ def _advance(
     return evaluations
 
 
-@inlined
+@subroutine
 def mutate(state: State, matrix: Matrix, parent: int, bitwise: float) -> None:
     choice = uniform(state.stream)
     if choice < bitwise:
@@ -80,7 +80,7 @@ def mutate(state: State, matrix: Matrix, parent: int, bitwise: float) -> None:
         swap_columns(state, parent)
 
 
-@inlined
+@subroutine
 def select(state: State, population: Population, parent: int, gain: int) -> None:
     """Admit the offspring unless it is dominated, and remove all that it weakly dominates."""
     plans, slots, size = state.plans, population.slots, population.size[0]
@@ -107,7 +107,7 @@ def select(state: State, population: Population, parent: int, gain: int) -> None
     population.size[0] = size
 
 
-@inlined
+@subroutine
 def _last_placing_at_most(state: State, population: Population, placed: int) -> Any:
     low, high = 0, min(population.size[0], placed + 1)
     while high - low > 1:
@@ -119,7 +119,7 @@ def _last_placing_at_most(state: State, population: Population, placed: int) -> 
     return low
 
 
-@inlined
+@subroutine
 def _rotate(slots: Ints, target: int, source: int) -> None:
     """Move one entry, shifting those in between."""
     entry, step = slots[source], 1 if target > source else -1

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Ints
-from engine.native.compiling import inlined, kernel
+from engine.native.compiling import kernel, subroutine
 from engine.native.random import below
 from engine.solvers.moves.draft import discard, newly_placed
 from engine.solvers.moves.pricing import price
@@ -58,15 +58,16 @@ def _advance(state: State, nursery: Nursery, population: _Population, evaluation
         generation, member = divmod(population.tried[0], size)
         population.tried[0] += 1
         first = min(max(0, member - neighbours // 2), size - neighbours)
-        parent = np.int64(0)
+        parent = 0
         if generation == 0:
             draft_random_plan(state)
         else:
             if member == 0:
                 _find_nadir(state, population)
             one, other = below(state.stream, neighbours), below(state.stream, neighbours - 1)
-            parent, mate = members[first + one], members[first + other + (other >= one)]
-            if not draft_child(state, nursery, parent, mate, draw_cut(state, nursery)):
+            head, tail = members[first + one], members[first + other + (other >= one)]
+            parent = draft_child(state, nursery, head, tail, draw_cut(state, nursery))
+            if parent < 0:
                 continue
         gain = price(state, parent)
         beaten = _beaten(state, nursery, population, first, parent, gain) if generation else 0
@@ -85,7 +86,7 @@ def _advance(state: State, nursery: Nursery, population: _Population, evaluation
     return evaluations
 
 
-@inlined
+@subroutine
 def _find_nadir(state: State, population: _Population) -> None:
     population.nadir[0], population.nadir[1] = state.plans.value[population.members[0]], 0
     for slot in population.members:
@@ -93,7 +94,7 @@ def _find_nadir(state: State, population: _Population) -> None:
         population.nadir[1] = max(population.nadir[1], state.plans.placed[slot])
 
 
-@inlined
+@subroutine
 def _beaten(
     state: State, nursery: Nursery, population: _Population, first: int, parent: int, gain: int
 ) -> int:
@@ -115,6 +116,6 @@ def _beaten(
     return beaten
 
 
-@inlined
+@subroutine
 def _distance(weight: float, value_short: float, placed: float) -> Any:
     return max(max(weight, _LEAST_WEIGHT) * value_short, max(1.0 - weight, _LEAST_WEIGHT) * placed)

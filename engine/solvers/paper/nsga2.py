@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.native.compiling import inlined, kernel
+from engine.native.compiling import kernel, subroutine
 from engine.native.random import below
+from engine.native.references import by_reference
 from engine.solvers.moves.pricing import price
 from engine.solvers.moves.state import State
 from engine.solvers.paper.breeding import (
@@ -23,6 +24,7 @@ from engine.solvers.paper.ranking import Ranking, choose_survivors, new_ranking
 from engine.solvers.solver import Steps, Task
 
 
+@by_reference
 class _Population(NamedTuple):
     size: int
     members: Ints
@@ -62,7 +64,7 @@ def _advance(
 ) -> int:
     counts, mating = population.counts, population.mating
     for _ in range(evaluations):
-        parent, is_feasible = np.int64(0), True
+        parent = 0
         if counts[1] < population.size:
             draft_random_plan(state)
         else:
@@ -71,9 +73,8 @@ def _advance(
                 mating[0] = _tournament(state, population)
                 mating[1] = _tournament(state, population)
                 mating[2] = draw_cut(state, nursery)
-            parent = mating[second]
-            is_feasible = draft_child(state, nursery, parent, mating[1 - second], mating[2])
-        if is_feasible:
+            parent = draft_child(state, nursery, mating[second], mating[1 - second], mating[2])
+        if parent >= 0:
             population.members[counts[0]] = deliver(state, nursery, parent, price(state, parent))
             counts[0] += 1
         counts[1] += 1
@@ -82,7 +83,7 @@ def _advance(
     return evaluations
 
 
-@inlined
+@subroutine
 def _tournament(state: State, population: _Population) -> Any:
     first, second = below(state.stream, population.size), below(state.stream, population.size)
     rank, crowding = population.rank, population.crowding
@@ -91,7 +92,7 @@ def _tournament(state: State, population: _Population) -> Any:
     return population.members[first if rank[first] < rank[second] else second]
 
 
-@inlined
+@subroutine
 def _next_generation(
     state: State, nursery: Nursery, population: _Population, ranking: Ranking
 ) -> None:

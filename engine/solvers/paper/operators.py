@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Ints
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 from engine.native.random import below, exponential
+from engine.native.references import by_reference
 from engine.solvers.moves.draft import (
     exceeded_limit,
     fits,
@@ -26,6 +27,7 @@ from engine.solvers.moves.state import UNMOVED, State
 _MOST_FLIPS = 64
 
 
+@by_reference
 class Matrix(NamedTuple):
     bits: int
     mean_gap: float
@@ -45,7 +47,7 @@ def new_matrix(state: State) -> Matrix:
     return Matrix(bits, mean_gap, *(np.zeros(size, np.int64) for size in sizes))
 
 
-@inlined
+@subroutine
 def flip(state: State, matrix: Matrix, slot: int, case: int, locality: int) -> None:
     current, in_row = where(state, slot, case), -1
     if current == state.rules.waiting:
@@ -68,14 +70,14 @@ def flip(state: State, matrix: Matrix, slot: int, case: int, locality: int) -> N
         _drop_extra(matrix, in_row)
 
 
-@inlined
+@subroutine
 def _drop_extra(matrix: Matrix, entry: int) -> None:
     matrix.extra[0] -= 1
     matrix.extra_case[entry] = matrix.extra_case[matrix.extra[0]]
     matrix.extra_locality[entry] = matrix.extra_locality[matrix.extra[0]]
 
 
-@inlined
+@subroutine
 def flip_bits(state: State, matrix: Matrix, slot: int) -> None:
     """Flip each bit with chance 1/n, by skipping from one flip to the next."""
     bit = int(exponential(state.stream) * matrix.mean_gap)
@@ -85,7 +87,7 @@ def flip_bits(state: State, matrix: Matrix, slot: int) -> None:
         bit += 1 + int(exponential(state.stream) * matrix.mean_gap)
 
 
-@inlined
+@subroutine
 def swap_rows(state: State, slot: int) -> None:
     free, locality_of = state.rules.free, state.plans.locality_of
     first, second = free[below(state.stream, len(free))], free[below(state.stream, len(free))]
@@ -94,7 +96,7 @@ def swap_rows(state: State, slot: int) -> None:
         move(state, slot, second, locality_of[slot, first])
 
 
-@inlined
+@subroutine
 def swap_columns(state: State, slot: int) -> None:
     localities = state.rules.waiting
     first, second = below(state.stream, localities), below(state.stream, localities)
@@ -103,25 +105,30 @@ def swap_columns(state: State, slot: int) -> None:
         move_all(state, slot, second, first)
 
 
-@inlined
-def cross(state: State, matrix: Matrix, slot: int, other: int, cut: int) -> None:
-    """Take the bits from `cut` onwards from the plan in slot `other`."""
+@subroutine
+def cross(state: State, matrix: Matrix, head: int, tail: int, cut: int) -> int:
+    """Draft the bits before `cut` from the plan in slot `head`, and the rest from `tail`.
+
+    Returns the slot that the draft is on: the parent that gives more, so that fewer cases move.
+    """
     free, locality_of, waiting = state.rules.free, state.plans.locality_of, state.rules.waiting
     cut_row, cut_column = divmod(cut, waiting)
-    if slot == other or cut_row == len(free):
-        return
+    if head == tail or cut_row == len(free):
+        return head
+    takes_tail = 2 * cut_row >= len(free)
+    slot, other = (head, tail) if takes_tail else (tail, head)
     case = free[cut_row]
     mine, theirs = locality_of[slot, case], locality_of[other, case]
     for locality in (mine, theirs):
-        if mine != theirs and cut_column <= locality < waiting:
+        if mine != theirs and locality != waiting and (locality >= cut_column) == takes_tail:
             flip(state, matrix, slot, case, locality)
-    for row in range(cut_row + 1, len(free)):
-        case = free[row]
+    for case in free[cut_row + 1 :] if takes_tail else free[:cut_row]:
         if locality_of[slot, case] != locality_of[other, case]:
             move(state, slot, case, locality_of[other, case])
+    return slot
 
 
-@inlined
+@subroutine
 def is_feasible(state: State, matrix: Matrix, slot: int) -> Any:
     """Also forgets the extra ones, which only `repair` has any use for."""
     one_to_a_row = matrix.extra[0] == 0
@@ -129,7 +136,7 @@ def is_feasible(state: State, matrix: Matrix, slot: int) -> Any:
     return one_to_a_row and fits(state, slot)
 
 
-@inlined
+@subroutine
 def repair(state: State, matrix: Matrix, slot: int) -> None:
     """Clear ones at random, first in rows with several and then in columns over capacity."""
     draft = state.draft
@@ -144,7 +151,7 @@ def repair(state: State, matrix: Matrix, slot: int) -> None:
             _repair_column(state, matrix, slot, locality)
 
 
-@inlined
+@subroutine
 def _repair_row(state: State, matrix: Matrix, slot: int, case: int) -> None:
     kept = where(state, slot, case)
     ones = int(is_permitted(state, case, kept))
@@ -159,7 +166,7 @@ def _repair_row(state: State, matrix: Matrix, slot: int, case: int) -> None:
         move(state, slot, case, kept)
 
 
-@inlined
+@subroutine
 def _repair_column(state: State, matrix: Matrix, slot: int, locality: int) -> None:
     draft, column, ring, ones = state.draft, matrix.column, ring_of(state, locality), 0
     case = state.plans.after[slot, ring]

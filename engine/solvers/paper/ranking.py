@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, Words
-from engine.native.compiling import inlined
+from engine.native.compiling import subroutine
 from engine.native.random import below
+from engine.native.references import by_reference
 
 
+@by_reference
 class Ranking(NamedTuple):
     """By member: the two objectives, the three results, and then room to work."""
 
@@ -33,7 +35,7 @@ def new_ranking(members: int, most_placed: int) -> Ranking:
     return Ranking._make([*by_member, np.zeros(most_placed + 2, np.int64)])
 
 
-@inlined
+@subroutine
 def choose_survivors(ranking: Ranking, count: int, survivors: int, stream: Words) -> None:
     _sort(ranking, count, stream)
     for front in range(_assign_fronts(ranking, count)):
@@ -45,14 +47,14 @@ def choose_survivors(ranking: Ranking, count: int, survivors: int, stream: Words
         survivors -= size
 
 
-@inlined
+@subroutine
 def _shuffle(members: Ints, count: int, stream: Words) -> None:
     for place in range(1, count):
         other = below(stream, place + 1)
         members[place], members[other] = members[other], members[place]
 
 
-@inlined
+@subroutine
 def _sort(ranking: Ranking, count: int, stream: Words) -> None:
     """By fewest placed and then most value, so that a member follows all that dominate it."""
     order, starts, placed, value = ranking.order, ranking.starts, ranking.placed, ranking.value
@@ -75,7 +77,7 @@ def _sort(ranking: Ranking, count: int, stream: Words) -> None:
         order[place] = member
 
 
-@inlined
+@subroutine
 def _assign_fronts(ranking: Ranking, count: int) -> int:
     """Each member joins the first front whose latest member does not dominate it."""
     placed, value, fronts = ranking.placed, ranking.value, 0
@@ -93,7 +95,7 @@ def _assign_fronts(ranking: Ranking, count: int) -> int:
     return fronts
 
 
-@inlined
+@subroutine
 def _measure_crowding(ranking: Ranking, front: int) -> int:
     """Also lists the front in `order`, and returns its size."""
     order, placed, value, size = ranking.order, ranking.placed, ranking.value, 0
@@ -113,7 +115,7 @@ def _measure_crowding(ranking: Ranking, front: int) -> int:
     return size
 
 
-@inlined
+@subroutine
 def _put_least_crowded_first(ranking: Ranking, size: int, wanted: int, stream: Words) -> None:
     """Quickselect, with ties broken at random."""
     order, crowding, low, high = ranking.order, ranking.crowding, 0, size - 1

@@ -1,0 +1,74 @@
+"""The algorithms by name. A new one is a generator in a file of its own, and a line here."""
+
+from functools import partial
+
+from engine.solvers.additive import additive
+from engine.solvers.auto import auto
+from engine.solvers.greedy import greedy
+from engine.solvers.paper.gsemo import gsemo
+from engine.solvers.paper.moead import moead
+from engine.solvers.paper.nsga2 import nsga2
+from engine.solvers.solver import Algorithm
+
+ALGORITHMS = {
+    "auto": Algorithm(
+        "Auto",
+        "Our own search. It also says how far from the best possible its plan can be.",
+        auto,
+        anytime=True,
+    ),
+    "additive": Algorithm(
+        "Additive",
+        "Places everyone where they alone would do best, ignoring competition for jobs.",
+        additive,
+        anytime=False,
+    ),
+    "greedy": Algorithm(
+        "Greedy",
+        "Places one case at a time, always the one that adds the most.",
+        greedy,
+        anytime=False,
+    ),
+    "gsemo": Algorithm(
+        "GSEMO",
+        "Evolves plans of every size by small random changes.",
+        partial(gsemo, swaps=False, repairs=False),
+        anytime=True,
+    ),
+    "gsemo-s": Algorithm(
+        "GSEMO-S",
+        "GSEMO that also swaps two cases or two localities.",
+        partial(gsemo, swaps=True, repairs=False),
+        anytime=True,
+    ),
+    "gsemo-r": Algorithm(
+        "GSEMO-R",
+        "GSEMO that repairs a plan which breaks a rule, instead of discarding it.",
+        partial(gsemo, swaps=False, repairs=True),
+        anytime=True,
+    ),
+    "gsemo-sr": Algorithm(
+        "GSEMO-SR",
+        "The paper's best: GSEMO with both swaps and repair.",
+        partial(gsemo, swaps=True, repairs=True),
+        anytime=True,
+    ),
+    "nsga2-100": Algorithm(
+        "NSGA-II-100",
+        "Breeds a population of 100 plans.",
+        partial(nsga2, size=100),
+        anytime=True,
+    ),
+    "nsga2-2r": Algorithm(
+        "NSGA-II-2r",
+        "Breeds a population of two plans for each place.",
+        partial(nsga2, size=None),
+        anytime=True,
+    ),
+    "moead": Algorithm(
+        "MOEA/D",
+        "Breeds a plan for each balance between placing few and employing many.",
+        moead,
+        anytime=True,
+    ),
+}
