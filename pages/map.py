@@ -22,7 +22,7 @@ source = widgets.remembered(
     label_visibility="collapsed",
 )
 st.markdown(
-    "Each dot is one way to assign people, and similar ways lie close together. Most break a "
+    "Each dot is one way to assign people, and similar ways lie close together. Many break a "
     "rule, and good plans sit among those, which is why a search that can swap and repair finds "
     "plans that small safe steps miss."
 )

@@ -16,7 +16,7 @@ from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from engine.workbench.watching import search
-from engine.workbench.wording import compared
+from engine.workbench.wording import compared, margin
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def summary(outcomes: dict[str, list[Outcome]]) -> pd.DataFrame:
         row = {
             "Algorithm": ALGORITHMS[algorithm].label,
             "Expected in work": fmean(values),
-            "± (95%)": 2 * max(outcome.score.standard_error for outcome in seeds),
+            "± (95%)": max(margin(outcome.score) for outcome in seeds),
             "Worst seed": min(values),
             "Best seed": max(values),
             "People placed": min(outcome.score.people_placed for outcome in seeds),
@@ -123,6 +123,19 @@ def summary(outcomes: dict[str, list[Outcome]]) -> pd.DataFrame:
     one_seed = all(len(seeds) == 1 for seeds in outcomes.values())
     unused = ["Worst seed", "Best seed"] * one_seed
     return table.drop(columns=unused + ["Stopped early"] * (not table["Stopped early"].any()))
+
+
+def out_of_time(outcomes: dict[str, list[Outcome]]) -> list[str]:
+    """The labels of the algorithms that the time limit ended before their own budget did."""
+    return [
+        ALGORITHMS[algorithm].label
+        for algorithm, seeds in outcomes.items()
+        if algorithm != "auto"  # It fits its search to the time that it is given.
+        and any(
+            one.result and one.settings.seconds and one.result.seconds >= one.settings.seconds
+            for one in seeds
+        )
+    ]
 
 
 def verdict(outcomes: dict[str, list[Outcome]]) -> str:

@@ -32,11 +32,16 @@ def headline(outcome: Outcome) -> str:
     return f"About {about} of {count(seeking, 'job seeker')} find work"
 
 
+def margin(score: Score) -> float:
+    """Half of a 95% interval, rounded up so that an estimate never looks exact."""
+    return 0.0 if score.exact else max(math.ceil(200 * score.standard_error), 1) / 100
+
+
 def precision(score: Score) -> str:
     value = f"{score.expected_employed:,.2f}"
     if score.exact:
         return f"{value}, computed exactly from your probabilities"
-    return f"{value} ± {max(2 * score.standard_error, 0.01):.2f}, a simulated estimate"
+    return f"{value} ± {margin(score):.2f}, a simulated estimate"
 
 
 def real_difference(score: Score, reference: Score) -> float:

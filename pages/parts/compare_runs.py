@@ -38,6 +38,10 @@ def algorithms(bench: Workbench) -> Comparison | None:
     with answer:
         _answer(bench, comparison)
     if comparison and not comparison.active and (outcomes := comparison.outcomes()):
+        st.caption(
+            "A curve is a search's own estimate. The table scores each plan afresh, after anyone "
+            "left over has been placed."
+        )
         widgets.table(logic.summary(outcomes))
         _pictures(outcomes)
     return comparison
@@ -111,6 +115,11 @@ def _answer(bench: Workbench, comparison: Comparison | None) -> None:
         st.header("Comparing…", anchor=False)
     elif outcomes := comparison.outcomes():
         st.header(text.markdown(logic.verdict(outcomes)), anchor=False)
+        if cut_short := logic.out_of_time(outcomes):
+            st.caption(
+                f"The time limit ended {', '.join(cut_short)} before the paper's budget was "
+                "spent. Allow more seconds under **Advanced** to see how far it can go."
+            )
     show_problems(list(dict.fromkeys(line for run in comparison.runs for line in run.problems)))
     if not comparison.matches(bench.state):
         st.warning("The inputs have changed since this comparison.", icon=":material/history:")

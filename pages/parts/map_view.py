@@ -1,6 +1,7 @@
 """The feasibility map as a chart, with the capacities that colour it."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from engine.solvers import ALGORITHMS
 from engine.workbench.bench import Workbench
 from pages.parts import charts, live, text, widgets
 
+_SCALE = [[0, "#14041F"], [0.099, "#14041F"], [0.1, "#3B528B"], [0.55, "#21A68A"], [1, "#FDE725"]]
 _MOST_SLIDERS = 4
 _MOST_PAIRS_IN_HOVER = 12
 _END_SYMBOLS = {"greedy": ("square-open", 22), "gsemo-sr": ("circle-open", 32)}
@@ -105,20 +107,12 @@ def _figure(
     layout = charts.layout(540, "t-SNE 1 (no unit)", "t-SNE 2 (no unit)")
     for axis in ("xaxis", "yaxis"):
         layout[axis] |= {"showticklabels": False, "showgrid": False, "zeroline": False}
-    # A grey ground, so that the darkest colour also shows in the dark theme.
-    figure = go.Figure(layout=layout | {"plot_bgcolor": colours.FAINT, "hovermode": "closest"})
+    # A light ground, so that the darkest colour also shows in the dark theme.
+    figure = go.Figure(layout=layout | {"plot_bgcolor": "#DDE0E5", "hovermode": "closest"})
     x, y = landscape.positions.T
     order = np.argsort(objective, kind="stable")  # The best on top.
-    top = max(float(objective.max()), 1.0)
-    # However large the values, -1 keeps a colour that no feasible solution has.
-    zero = 1 / (top + 1)
-    scale = [
-        [0, "#14041F"],
-        [zero / 2, "#14041F"],
-        [zero / 2, "#3B528B"],
-        [(1 + zero) / 2, "#21A68A"],
-        [1, "#FDE725"],
-    ]
+    if landscape.is_sample:
+        order = order[::-1]  # Its clusters are dense, and would hide the small dark dots.
     figure.add_scatter(
         x=x[order],
         y=y[order],
@@ -128,19 +122,7 @@ def _figure(
         hovertext=[_hover(landscape, capacity, objective, index) for index in order],
         hoverinfo="text",
         unselected={"marker": {"opacity": 1}},
-        marker={
-            "color": objective[order],
-            "size": np.where(objective[order] > INFEASIBLE, 9, 6),
-            "cmin": INFEASIBLE,
-            "cmax": top,
-            "colorscale": scale,
-            "opacity": 1,
-            "line": {"width": 0},
-            "colorbar": {
-                "title": {"text": "Expected in work (-1: infeasible)", "side": "right"},
-                "thickness": 12,
-            },
-        },
+        marker=_dots(objective[order]),
     )
 
     def mark(index: int, name: str, symbol: str, size: int, colour: str) -> None:
@@ -168,6 +150,27 @@ def _figure(
         name = f"{ALGORITHMS[algorithm].label} ends"
         mark(index, name, *_END_SYMBOLS[algorithm], colours.algorithm_colour(algorithm))
     return figure
+
+
+def _dots(objective: Floats) -> dict[str, Any]:
+    """However large the values, -1 keeps a tenth of the scale, in the darkest colour."""
+    feasible, top = objective > INFEASIBLE, max(float(objective.max()), 1.0)
+    ticks = np.linspace(0, top, 5)
+    return {
+        "color": np.where(feasible, objective, -top / 9),
+        "size": np.where(feasible, 9, 5),
+        "cmin": -top / 9,
+        "cmax": top,
+        "colorscale": _SCALE,
+        "opacity": 1,
+        "line": {"width": 0},
+        "colorbar": {
+            "title": {"text": "Expected in work", "side": "right"},
+            "tickvals": [-top / 18, *ticks],
+            "ticktext": ["-1: infeasible", *(f"{tick:,.1f}" for tick in ticks)],
+            "thickness": 12,
+        },
+    }
 
 
 def _hover(landscape: Landscape, capacity: Ints, objective: Floats, index: int) -> str:

@@ -15,6 +15,7 @@ from pages.parts import charts, text, widgets
 
 ROWS_A_PAGE = 25
 _MOST_COLUMNS = 30
+_MOST_LEVEL_NAMES = 4
 _CHANCE_COLOURS = [[0, "#F0C75E"], [0.5, "#3FA7A0"], [1, "#2A62B5"]]
 
 
@@ -92,6 +93,7 @@ def figure(
     names = [wording.locality_name(instance, there) for there in columns]
     layout = charts.layout(190 + 20 * len(rows), "Locality", "Person")
     layout["xaxis"] |= charts.named_axis(names) | _rules(len(columns)) | {"side": "top"}
+    layout["xaxis"]["tickangle"] = 0 if len(columns) <= _MOST_LEVEL_NAMES else -60
     layout["yaxis"] |= charts.named_axis(table["Person"].tolist(), reverse=True) | _rules(len(rows))
     bar = {
         "title": {"text": "Chance of work", "side": "right"},

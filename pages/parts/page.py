@@ -34,7 +34,7 @@ def run_current_page() -> None:
 
 def open_page(title: str) -> Workbench:
     """Every screen starts with this."""
-    if "navigated" not in st.session_state:
+    if not st.session_state.get("navigated"):
         # A deep link into a fresh server skips app.py until some script declares the navigation.
         _navigation()
         st.rerun()

@@ -81,7 +81,8 @@ def _decide(bench: Workbench, outcome: Outcome, case: int) -> None:
     def move(locality: int, lock: bool, swap_with: int | None = None) -> None:
         bench.move(Override(case=case, locality=locality, locked=lock, reason=reason()), swap_with)
 
-    options = alternatives.options(outcome, case)
+    with st.spinner("Weighing the alternatives…"):
+        options = alternatives.options(outcome, case)
     st.markdown("**Best alternatives**")
     for option in options.alternatives[:_ALTERNATIVES]:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -18,5 +18,6 @@ def markdown(text: str) -> str:
 def chart(text: str, longest: int | None = None) -> str:
     """For plotly, which renders some HTML, and fills in `%{...}` in hover templates."""
     if longest is not None and len(text) > longest:
-        text = text[: longest - 1] + "…"
+        # Long names and identifiers often differ only at the end.
+        text = f"{text[: longest - 8]}…{text[-7:]}"
     return html.escape(text, quote=False).replace("%{", "&#37;{")

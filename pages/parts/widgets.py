@@ -117,7 +117,7 @@ def table(frame: pd.DataFrame, most_rows: int = 10) -> None:
             format="percent", min_value=0, max_value=1, step=0.01, color="blue"
         )
         if name in SHARES and not (frame[name] > 1).any()
-        else st.column_config.NumberColumn(format="%.2f")
+        else st.column_config.NumberColumn(format="%,.2f")
         for name in frame.select_dtypes("float")
     }
     formats |= {

@@ -41,7 +41,7 @@ def test_a_case_is_moved_for_a_reason_and_the_move_can_be_undone(app, tmp_path):
     app.open("data").load_sample("six")
     app.go("Results")
     app.click("Run")
-    app.sees("Proven best")
+    app.sees("Auto, interview model")
     before = rows(app.download("Download CSV", tmp_path))
 
     app.tab("Review a case")
@@ -50,7 +50,7 @@ def test_a_case_is_moved_for_a_reason_and_the_move_can_be_undone(app, tmp_path):
     app.click("Move")
     app.sees("This case is locked")
     app.click("Re-plan around the locks")
-    app.sees("Proven best")
+    app.sees("Auto, interview model")
     after = rows(app.download("Download CSV", tmp_path))
     assert after["Ada"]["locality"] != before["Ada"]["locality"]
     assert "near her sister" in after["Ada"]["note"]

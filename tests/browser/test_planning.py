@@ -50,7 +50,7 @@ def test_sliders_replan_against_the_baseline_and_scenarios_are_saved(
     app.open("data").load_sample("six")
     app.go("Plan")
     app.click("Run")
-    app.sees("Proven best")
+    app.sees("Auto, interview model")
     best = app.metric("Expected in work").inner_text()
 
     for _ in range(3):

@@ -51,7 +51,7 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     expect(labels.first).to_be_visible()
     assert [label.replace("\u2060", "") for label in labels.all_inner_texts()[:3]] == towns
     app.click("Run")
-    app.sees("Proven best")
+    app.sees("Auto, interview model")
     expect(app.page.locator(".ytick").last).to_have_text(towns[2])
     visit("Where more would help", TRADES[0])
     visit("Scenarios", "Scenario name")

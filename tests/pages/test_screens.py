@@ -40,6 +40,8 @@ class Screen:
 
     def show(self, page):
         """Open a page, and look again for as long as that starts or awaits background work."""
+        # To AppTest every run is a deep link into a fresh server.
+        self.app.session_state["navigated"] = False
         self.app.switch_page(f"pages/{page}.py").run()
         while self.runs:
             assert self.runs.pop().wait(PATIENCE)

@@ -4,7 +4,7 @@ import pytest
 
 from engine.result import CurvePoint
 from engine.workbench import wording
-from engine.workbench.comparison import compare, plans_on_offer, summary, verdict
+from engine.workbench.comparison import compare, out_of_time, plans_on_offer, summary, verdict
 from engine.workbench.scenarios import scaled_capacity, side_by_side
 from engine.workbench.watching import MOST_POINTS, extended
 from tests.workbench.desk import EAST, NORTH, PATIENCE, SOUTH, THREE, outcome_of, planned
@@ -41,6 +41,14 @@ def test_each_algorithm_runs_with_each_seed_until_the_inputs_change():
 )
 def test_noise_is_not_called_a_difference(searched, ending):
     assert verdict({"greedy": [worth(75)], "gsemo-sr": searched}).endswith(ending)
+
+
+def test_a_search_that_the_clock_ended_is_named():
+    bench = planned()
+    bench.configure(evaluations=10**15)
+    comparison = compare(bench, ["greedy", "gsemo-sr"], seeds=1, seconds=0.05)
+    assert all(run.wait(PATIENCE) for run in comparison.runs)
+    assert out_of_time(comparison.outcomes()) == ["GSEMO-SR"]
 
 
 def test_only_a_proof_is_called_best():
