@@ -2,8 +2,8 @@
 
     python -m benchmarks.sessions [--runs 200]
 
-Each run is a search on the agency sample, drawn on the Plan page. The page is refreshed now and
-then. Exits with 1 if the server's memory is not flat once the undo history has filled.
+Each run is a re-plan of 100 people after a slider has moved. The page is refreshed now and then.
+Exits with 1 if the server's memory is not flat once the undo history has filled.
 """
 
 import argparse
@@ -14,6 +14,7 @@ from pathlib import Path
 
 import psutil
 
+from engine.samples import load_sample
 from engine.workbench.bench import UNDO_STEPS
 from tests.browser.harness import PATIENCE_MS, App, find_chromium, launch, serve
 
@@ -23,15 +24,14 @@ FLAT_MB_PER_RUN = 0.1
 
 def resident_megabytes(app: App, runs: int) -> list[float]:
     server = psutil.Process(app.server.pid)
-    app.open()
-    app.sees("Advanced").click()
-    app.fill("Time limit in seconds", 0.2)
+    instance = load_sample("hundred")
+    app.open("data").load_sample("hundred")
+    app.go("Plan")
     sizes = []
     for run in range(1, runs + 1):
-        app.click("Reset" if run % 2 == 0 else "All +10%")
-        app.sees("Undo the reset" if run % 2 == 0 else "Undo changing capacity")
-        app.click("Run")
-        app.sees("Undo the run")
+        app.page.get_by_role("slider").nth(run % len(instance.localities)).press("ArrowRight")
+        # This line is drawn after the headline, so the headline is not the last run's.
+        app.sees(f"{instance.capacity.sum() + run} places for")
         app.sees("job seekers find work")
         app.settle()
         sizes.append(server.memory_info().rss / 2**20)

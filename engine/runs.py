@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
 from engine.faults import explain
@@ -94,9 +94,8 @@ class Runner:
     def shut_down(self, seconds: float = 1.0) -> None:
         """Stop everything, and give each run a moment to leave native code."""
         with self._lock:
-            runs = [*self._queued, *self._running]
-        for run in runs:
-            run.stop()
+            runs = [*self._running, *self._queued]
+        stop_all(runs)
         for run in runs:
             run.wait(seconds)
 
@@ -115,6 +114,13 @@ class Runner:
                 self._running.remove(run)
                 self._fill_slots()
             run._end()
+
+
+def stop_all(runs: Sequence[Run[Any]]) -> None:
+    """Newest first, or a queued run would start in the slot that an older one leaves."""
+    for run in reversed(runs):
+        if run.active:
+            run.stop()
 
 
 def _usable_cores() -> int:

@@ -35,6 +35,6 @@ else:
 
 # Capacities only recolour a map, so they are no part of what it is made from.
 inputs = replace(instance, capacity=0 * instance.capacity).fingerprint, model
-run = bench.keep_running(f"map {source}", inputs, lambda run: survey(run, instance, model))
+run = bench.background.cached(f"map {source}", inputs, lambda run: survey(run, instance, model))
 if landscape := live.result(run, "Preparing the map"):
     map_view.show(bench, instance, landscape)

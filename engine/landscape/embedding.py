@@ -10,6 +10,7 @@ from scipy import sparse
 from engine.arrays import Floats
 from engine.landscape.solutions import Solution, every_solution
 
+GRID = (120, 88)
 _whole_space_lock = threading.Lock()
 
 
@@ -19,17 +20,36 @@ def embed(solutions: Sequence[Solution]) -> Floats:
     from threadpoolctl import threadpool_limits
 
     if len(solutions) < 4:
-        return np.column_stack([np.arange(len(solutions), dtype=float), np.zeros(len(solutions))])
+        return spread_out(np.column_stack([np.arange(len(solutions), dtype=float)] * 2))
     tsne = TSNE(
         metric="precomputed",
         init="random",
-        perplexity=min(20, (len(solutions) - 1) / 3),
-        max_iter=400,
+        perplexity=min(25, (len(solutions) - 1) / 3),
+        early_exaggeration=1,
+        max_iter=260,
+        min_grad_norm=0,
         angle=0.8,
         random_state=0,
     )
     with threadpool_limits(1, "openmp"):  # A run has one core.
-        return tsne.fit_transform(np.sqrt(differences(solutions))).astype(np.float64)
+        return spread_out(tsne.fit_transform(np.sqrt(differences(solutions))))
+
+
+def spread_out(points: Floats) -> Floats:
+    """Move each point to the nearest free cell of a grid. t-SNE piles up solutions that are
+    alike, and one that is hidden can be neither seen nor clicked."""
+    across, down = GRID
+    cells = np.indices(GRID).reshape(2, -1).astype(np.float32)
+    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
+    wanted = (0.05 + 0.9 * scaled) * (across - 1, down - 1)
+    taken = np.zeros(across * down, np.float32)
+    placed = np.empty(points.shape)
+    # In any fixed order, the last kind of solution would be pushed to the edges.
+    for index in np.random.default_rng(0).permutation(len(points)):
+        x, y = wanted[index].astype(np.float32)
+        cell = ((cells[0] - x) ** 2 + (cells[1] - y) ** 2 + taken).argmin()
+        taken[cell], placed[index] = np.inf, cells[:, cell]
+    return placed
 
 
 def embed_whole_space(pairs: int) -> Floats:

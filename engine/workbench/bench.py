@@ -16,6 +16,7 @@ from engine.project import Override, Project
 from engine.runs import Run, Runner
 from engine.settings import Settings
 from engine.workbench import overrides
+from engine.workbench.background import Background
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State, from_project, revised
 from engine.workbench.watching import search
@@ -34,9 +35,9 @@ class Workbench:
         """The search for the inputs as they are now; kept after it ends, for its problems."""
         self.memory: dict[str, Any] = {}
         """For whatever else a screen wants to find again after a refresh."""
-        self._runner = runner
-        self._runs: list[Run[Any]] = []
-        self._kept: dict[str, tuple[object, Run[Any]]] = {}
+        self.background = Background(runner)
+        """Work on the tables, which is stopped when they are replaced."""
+        self._unrelated = Background(runner)
         self._history: deque[tuple[str, State]] = deque(maxlen=UNDO_STEPS)
         self._lock = threading.RLock()
 
@@ -65,7 +66,6 @@ class Workbench:
 
     def load(self, tables: Instance, title: str, notices: Iterable[str] = ()) -> None:
         state = State(title=title, tables=tables, instance=tables, notices=tuple(notices))
-        self.stop_runs()
         self._change("loading data", lambda _: state)
 
     def revise(self, tables: Instance, notices: Iterable[str] = ()) -> None:
@@ -79,7 +79,6 @@ class Workbench:
 
     def open_project(self, project: Project, title: str) -> None:
         state = from_project(project, title)
-        self.stop_runs()
         self._change("opening a project", lambda _: state)
 
     # Planning
@@ -187,34 +186,17 @@ class Workbench:
     def undo(self) -> None:
         with self._lock:
             if self._history:
-                self._cancel()
-                self.state = self._history.pop()[1]
+                self._become(self._history.pop()[1])
 
     # Background work
 
-    def submit(self, work: Callable[[Run[T]], T], *, urgent: bool = False) -> Run[T]:
-        with self._lock:
-            run = self._runner.submit(work, urgent=urgent)
-            self._runs = [*(earlier for earlier in self._runs if earlier.active), run]
-            return run
-
-    def keep_running(self, name: str, inputs: object, work: Callable[[Run[T]], T]) -> Run[T]:
-        """The run of this name, started anew only if its inputs changed or it was cut short."""
-        with self._lock:
-            if name in self._kept:
-                earlier_inputs, run = self._kept[name]
-                if earlier_inputs == inputs and not run.should_stop():
-                    return run
-                run.stop()
-            run = self.submit(work)
-            self._kept[name] = inputs, run
-            return run
+    def submit(self, work: Callable[[Run[T]], T]) -> Run[T]:
+        """Work that has nothing to do with the tables, and goes on when they change."""
+        return self._unrelated.submit(work)
 
     def stop_runs(self) -> None:
-        # Newest first, or a queued run would start in the slot that an older one leaves.
-        for run in reversed(self._runs):
-            if run.active:
-                run.stop()
+        self.background.stop()
+        self._unrelated.stop()
 
     def _change(self, label: str, change: Callable[[State], State]) -> None:
         """Apply a change that makes the answer of any search under way useless."""
@@ -223,8 +205,7 @@ class Workbench:
             # Nudges of a slider in quick succession are one step.
             if not (self.last_change == label and self.searching and self.state.current is None):
                 self._history.append((label, self.state))
-            self._cancel()
-            self.state = state
+            self._become(state)
 
     def _file(self, label: str, **fields: Any) -> None:
         """Apply a change that no search depends on."""
@@ -246,10 +227,11 @@ class Workbench:
             else:
                 self._start_replan()
 
-    def _cancel(self) -> None:
-        if self.run is not None:
-            self.run.stop()
-            self.run = None
+    def _become(self, state: State) -> None:
+        self.stop()
+        if state.tables is not self.tables:
+            self.background.stop()
+        self.state, self.run = state, None
 
     def _start_replan(self) -> None:
         chosen, latest = self.state.settings, self.state.outcome
@@ -271,7 +253,7 @@ class Workbench:
                     self.state = _answered(self.state, outcome, afresh=start is None)
             return outcome
 
-        self.run = self.submit(work, urgent=True)
+        self.run = self.background.submit(work, urgent=True)
 
 
 def _answered(state: State, outcome: Outcome, *, afresh: bool) -> State:

@@ -9,7 +9,7 @@ from statistics import fmean, stdev
 import pandas as pd
 
 from engine.plan import Score
-from engine.runs import Run
+from engine.runs import Run, stop_all
 from engine.settings import Settings
 from engine.solvers import ALGORITHMS
 from engine.workbench.bench import Workbench
@@ -41,9 +41,7 @@ class Comparison:
         return any(run.active for run in self.runs)
 
     def stop(self) -> None:
-        for run in reversed(self.runs):
-            if run.active:
-                run.stop()
+        stop_all(self.runs)
 
     def matches(self, state: State) -> bool:
         return self.state.instance.fingerprint == state.instance.fingerprint and (
@@ -81,7 +79,9 @@ def compare(
                 # Cutting a one-shot algorithm short would compare against half of its plan.
                 seconds=seconds if about.anytime else None,
             )
-            entries.append(Entry(name, algorithm, bench.submit(partial(work, name, settings))))
+            entries.append(
+                Entry(name, algorithm, bench.background.submit(partial(work, name, settings)))
+            )
     return Comparison(state, tuple(entries))
 
 

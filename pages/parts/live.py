@@ -38,12 +38,13 @@ def watch(runs: Sequence[Run[Any]], draw: Callable[[], None]) -> None:
 
 
 def result(run: Run[T], doing: str) -> T | None:
-    """The result of a run from `Workbench.keep_running`, or else None and a word on why."""
+    """The result of a run from `Background.cached`, or else None and a word on why."""
 
     def draw() -> None:
         if run.active and not run.queue_position:
             st.info(f"{run.status or doing}…", icon=":material/pending:")
 
+    run.wait(_POLL_SECONDS)  # Quick work then needs no notice and no second drawing.
     with st.container():
         watch([run], draw)
         if run.problems:

@@ -11,12 +11,15 @@ import streamlit as st
 from engine import colours
 from engine.arrays import Floats, Ints
 from engine.instance import Instance
+from engine.landscape.embedding import GRID
 from engine.landscape.survey import INFEASIBLE, Landscape, search_ends
 from engine.solvers import ALGORITHMS
 from engine.workbench.bench import Workbench
 from pages.parts import charts, live, text, widgets
 
-_SCALE = [[0, "#14041F"], [0.099, "#14041F"], [0.1, "#3B528B"], [0.55, "#21A68A"], [1, "#FDE725"]]
+_DARKEST = "#14041F"
+_FEW_DOTS = 100
+_SCALE = [[0, _DARKEST], [0.099, _DARKEST], [0.1, "#3B528B"], [0.55, "#21A68A"], [1, "#FDE725"]]
 _MOST_SLIDERS = 4
 _MOST_PAIRS_IN_HOVER = 12
 _END_SYMBOLS = {"greedy": ("square-open", 22), "gsemo-sr": ("circle-open", 32)}
@@ -26,7 +29,7 @@ def show(bench: Workbench, instance: Instance, landscape: Landscape) -> None:
     picture, side = st.columns([2.3, 1], gap="large")
     with side:
         capacity = _capacities(bench, instance)
-        run = bench.keep_running(
+        run = bench.background.cached(
             "map ends",
             (landscape, capacity.tobytes()),
             lambda run: search_ends(landscape, capacity, run.should_stop),
@@ -104,66 +107,81 @@ def _solution(
 def _figure(
     landscape: Landscape, capacity: Ints, objective: Floats, ends: dict[str, int]
 ) -> go.Figure:
-    layout = charts.layout(540, "t-SNE 1 (no unit)", "t-SNE 2 (no unit)")
-    for axis in ("xaxis", "yaxis"):
-        layout[axis] |= {"showticklabels": False, "showgrid": False, "zeroline": False}
-    # A light ground, so that the darkest colour also shows in the dark theme.
-    figure = go.Figure(layout=layout | {"plot_bgcolor": "#DDE0E5", "hovermode": "closest"})
+    figure = go.Figure(layout=_layout())
     x, y = landscape.positions.T
-    order = np.argsort(objective, kind="stable")  # The best on top.
-    if landscape.is_sample:
-        order = order[::-1]  # Its clusters are dense, and would hide the small dark dots.
-    figure.add_scatter(
-        x=x[order],
-        y=y[order],
-        mode="markers",
-        showlegend=False,
-        customdata=order.tolist(),
-        hovertext=[_hover(landscape, capacity, objective, index) for index in order],
-        hoverinfo="text",
-        unselected={"marker": {"opacity": 1}},
-        marker=_dots(objective[order]),
-    )
-
-    def mark(index: int, name: str, symbol: str, size: int, colour: str) -> None:
-        value = "infeasible" if objective[index] == INFEASIBLE else f"{objective[index]:,.2f}"
-        marker = {"symbol": symbol, "size": size, "color": colour, "line": {"width": 3}}
-        figure.add_scatter(
-            x=[x[index]],
-            y=[y[index]],
-            name=f"{name}: {value}",
-            mode="markers",
-            marker=marker,
-            hoverinfo="skip",
-            unselected={"marker": {"opacity": 1}},
-        )
-
     for algorithm, path in landscape.paths.items():
         line = {"color": colours.algorithm_colour(algorithm), "width": 1.5, "dash": "dot"}
         figure.add_scatter(
             x=x[path], y=y[path], mode="lines", line=line, showlegend=False, hoverinfo="skip"
         )
-    if objective.max() > INFEASIBLE:
-        name = "Best in the sample" if landscape.is_sample else "Optimum"
-        mark(landscape.best(capacity, ends.values()), name, "star-open", 20, colours.VERMILION)
-    for algorithm, index in ends.items():
-        name = f"{ALGORITHMS[algorithm].label} ends"
-        mark(index, name, *_END_SYMBOLS[algorithm], colours.algorithm_colour(algorithm))
+    feasible = objective > INFEASIBLE
+    size = 6 if len(objective) > _FEW_DOTS else 14
+    for chosen, style in (
+        (np.flatnonzero(~feasible), {"color": _DARKEST}),
+        (np.flatnonzero(feasible), _by_value(objective[feasible])),
+    ):
+        figure.add_scatter(
+            x=x[chosen],
+            y=y[chosen],
+            mode="markers",
+            marker={"size": size, **style},
+            unselected={"marker": {"opacity": 1}},
+            showlegend=False,
+            customdata=chosen.tolist(),
+            hovertext=[_hover(landscape, capacity, objective, index) for index in chosen],
+            hoverinfo="text",
+        )
+    marks = [
+        (
+            index,
+            f"{ALGORITHMS[name].label} ends",
+            *_END_SYMBOLS[name],
+            colours.algorithm_colour(name),
+        )
+        for name, index in ends.items()
+    ]
+    if feasible.any():
+        best = "Best in the sample" if landscape.is_sample else "Optimum"
+        marks.insert(
+            0, (landscape.best(capacity, ends.values()), best, "star-open", 20, colours.VERMILION)
+        )
+    for index, name, symbol, width, colour in marks:
+        figure.add_scatter(
+            x=[x[index]],
+            y=[y[index]],
+            name=f"{name}: {objective[index]:,.2f}" if feasible[index] else f"{name}: infeasible",
+            mode="markers",
+            marker={"symbol": symbol, "size": width, "color": colour, "line": {"width": 3}},
+            unselected={"marker": {"opacity": 1}},
+            hoverinfo="skip",
+        )
     return figure
 
 
-def _dots(objective: Floats) -> dict[str, Any]:
-    """However large the values, -1 keeps a tenth of the scale, in the darkest colour."""
-    feasible, top = objective > INFEASIBLE, max(float(objective.max()), 1.0)
+def _layout() -> dict[str, Any]:
+    layout = charts.layout(560, "t-SNE 1 (no unit)", "t-SNE 2 (no unit)")
+    for axis, cells in zip(("xaxis", "yaxis"), GRID, strict=True):
+        layout[axis] |= {"showticklabels": False, "showgrid": False, "zeroline": False}
+        layout[axis] |= {"range": [-2, cells + 1], "automargin": False}
+    layout["legend"]["y"] = 1.02
+    return layout | {
+        # Margins that fit themselves would draw every dot several times.
+        "margin": {"l": 40, "r": 110, "t": 50, "b": 40, "autoexpand": False},
+        # A light ground, so that the darkest colour also shows in the dark theme.
+        "plot_bgcolor": "#DDE0E5",
+        "hovermode": "closest",
+    }
+
+
+def _by_value(values: Floats) -> dict[str, Any]:
+    """However large the values, -1 keeps a tenth of the scale."""
+    top = float(values.max(initial=1.0))
     ticks = np.linspace(0, top, 5)
     return {
-        "color": np.where(feasible, objective, -top / 9),
-        "size": np.where(feasible, 9, 5),
+        "color": values,
         "cmin": -top / 9,
         "cmax": top,
         "colorscale": _SCALE,
-        "opacity": 1,
-        "line": {"width": 0},
         "colorbar": {
             "title": {"text": "Expected in work", "side": "right"},
             "tickvals": [-top / 18, *ticks],

@@ -35,16 +35,18 @@ def search(bench: Workbench) -> None:
 
 def answer(bench: Workbench, state: State, searching: bool) -> None:
     run = bench.run
+    problems = run.problems if run else ()
     if searching:
         st.header("Planning…", anchor=False)
         st.caption("You can go on changing things, or stop and keep the best plan so far.")
         for column, label in zip(st.columns(3), _MEASURES, strict=True):
             column.metric(label, "…", border=True, height=_MEASURE_HEIGHT)
-    elif run and run.problems:
-        st.header("No plan for these inputs", anchor=False)
-        show_problems(run.problems)
     elif state.current:
+        show_problems(problems)
         _change(state.current, state.baseline)
+    elif problems:
+        st.header("No plan for these inputs", anchor=False)
+        show_problems(problems)
     elif state.outcome:
         st.header("The inputs have changed", anchor=False)
         st.warning("The last plan no longer matches the inputs.", icon=":material/history:")

@@ -52,7 +52,7 @@ def _advice(bench: Workbench, outcome: Outcome) -> None:
         stop = run.should_stop
         return advice.extra_places(outcome, stop), advice.extra_jobs(outcome, stop)
 
-    found = live.result(bench.keep_running("advice", outcome, work), "Trying each locality")
+    found = live.result(bench.background.cached("advice", outcome, work), "Trying each locality")
     if found is None:
         return
     instance = outcome.instance

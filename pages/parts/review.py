@@ -71,7 +71,7 @@ def _prospects(outcome: Outcome, case: int) -> None:
 
 def _decide(bench: Workbench, outcome: Outcome, case: int) -> None:
     instance, here = outcome.instance, int(outcome.plan.locality_of[case])
-    reason_key = f"reason-{instance.cases[case]}"
+    reason_key = f"reason-{case}"
     st.text_input("Reason (optional, exported with the plan)", key=reason_key, max_chars=300)
     lock = widgets.remembered(st.checkbox, "Lock after moving", key="lock-moves", default=True)
 

@@ -1,18 +1,16 @@
 """Find this browser's workbench, also after a refresh."""
 
 import atexit
-import logging
-from typing import Any
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from engine.faults import anonymous_traceback
 from engine.runs import Runner
 from engine.samples import SAMPLES, load_sample
 from engine.sessions import Sessions
 from engine.workbench.bench import Workbench
+from pages.parts import privacy
 
 _OPENING_SAMPLE = "agency"
 _TOKEN = "session"
@@ -35,7 +33,8 @@ def workbench() -> Workbench:
 @st.cache_resource(show_spinner=False)
 def _sessions() -> Sessions[Workbench]:
     """Made once for the whole server."""
-    _keep_names_out_of_logs()
+    privacy.keep_names_out_of_logs()
+    privacy.keep_uploads_off_disk()
     runner = Runner()
     atexit.register(runner.shut_down)
     sample = load_sample(_OPENING_SAMPLE)
@@ -45,16 +44,3 @@ def _sessions() -> Sessions[Workbench]:
     )
     sessions.sweep_in_background()
     return sessions
-
-
-def _keep_names_out_of_logs() -> None:
-    """Streamlit logs the exceptions that it catches, and their messages can quote a cell."""
-    make_record = logging.getLogRecordFactory()
-
-    def make_anonymous_record(*args: Any, **kwargs: Any) -> logging.LogRecord:
-        record = make_record(*args, **kwargs)
-        if record.exc_info and record.exc_info[1] is not None:
-            record.exc_text = anonymous_traceback(record.exc_info[1])
-        return record
-
-    logging.setLogRecordFactory(make_anonymous_record)

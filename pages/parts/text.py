@@ -4,15 +4,20 @@ import html
 import re
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
-# Streamlit finds links, emoji, icons and arrows after it has undone backslash escapes.
+# Streamlit finds links, emoji, icons and arrows after it has undone backslash escapes. An empty
+# span on each side of their key character hides them, and adds nothing to the text.
 _STILL_ACTIVE = re.compile(r":(?=\S)|@|(?<=www)\.|-(?=[->])|<(?=[-=])|[>~](?==)", re.IGNORECASE)
-_WORD_JOINER = "\u2060"
+_EMPTY_SPAN = ":gray[]"
 
 
 def markdown(text: str) -> str:
     """For labels, alerts, captions and anything else that renders Markdown."""
-    inert = _STILL_ACTIVE.sub(lambda match: _WORD_JOINER + match[0] + _WORD_JOINER, text)
-    return _PUNCTUATION.sub(r"\\\g<0>", " ".join(inert.split()))
+
+    def escaped(match: re.Match[str]) -> str:
+        guard = _EMPTY_SPAN if _STILL_ACTIVE.match(match.string, match.start()) else ""
+        return f"{guard}\\{match[0]}{guard}"
+
+    return _PUNCTUATION.sub(escaped, " ".join(text.split()))
 
 
 def chart(text: str, longest: int | None = None) -> str:

@@ -3,7 +3,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import Browser
+from playwright.sync_api import Browser, BrowserContext
 
 from tests.browser.harness import PATIENCE_MS, App, Server, find_chromium, launch, serve
 
@@ -31,13 +31,20 @@ def fresh_server(browser: Browser, tmp_path: Path) -> Iterator[Server]:
         yield running
 
 
-@pytest.fixture
-def new_app(browser: Browser) -> Iterator[Callable[[Server], App]]:
-    """Makes browser sessions that have not opened any page yet."""
+@pytest.fixture(scope="session")
+def window(browser: Browser) -> BrowserContext:
+    """One for all tests, so that scripts are fetched once. Each tab is a session of its own."""
     context = browser.new_context(viewport={"width": 1280, "height": 900}, reduced_motion="reduce")
     context.set_default_timeout(PATIENCE_MS)
-    yield lambda server: App(context.new_page(), server)
-    context.close()
+    return context
+
+
+@pytest.fixture
+def new_app(window: BrowserContext) -> Iterator[Callable[[Server], App]]:
+    """Makes browser sessions that have not opened any page yet."""
+    yield lambda server: App(window.new_page(), server)
+    for page in window.pages:
+        page.close()
 
 
 @pytest.fixture

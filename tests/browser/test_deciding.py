@@ -6,6 +6,9 @@ import re
 from playwright.sync_api import expect
 
 TRACES = "document.querySelector('.live-curve').data.map(trace => [trace.name, trace.line.dash])"
+PLACES = """document.querySelector('.js-plotly-plot')._fullData.slice(0, 2)
+    .flatMap(dots => dots.customdata.map((id, n) => `${id}: ${dots.x[n]}, ${dots.y[n]}`))
+    .sort().join()"""
 
 
 def rows(path):
@@ -68,19 +71,19 @@ def test_the_map_shows_every_solution_and_recolours_in_place(app):
     app.sees("583 of all 4,096 solutions are feasible")
     for mark in ("Optimum", "Greedy ends", "GSEMO-SR ends"):
         app.sees(mark)
-    dots = app.page.locator(".scatterlayer .trace").first.locator(".point")
-    expect(dots).to_have_count(4096)
-    places = "[...Object.values(document.querySelector('.js-plotly-plot')._fullData[0].x)].sort()"
-    before = app.page.evaluate(places)
+    dark = app.page.locator(".scatterlayer .trace").first.locator(".point")
+    expect(dark).to_have_count(4096 - 583)
+    before = app.page.evaluate(PLACES)
 
     app.slider("Northtown").press("Home")
     app.sees("42 of all 4,096")  # At most three of six in the south: 1 + 6 + 15 + 20.
     app.sees("GSEMO-SR ends")
-    expect(dots).to_have_count(4096)
-    assert app.page.evaluate(places) == before
+    expect(dark).to_have_count(4096 - 42)
+    assert app.page.evaluate(PLACES) == before
 
     app.settle()
-    dots.first.hover(force=True)
-    expect(app.page.locator(".hovertext")).to_contain_text("→")
-    dots.first.click(force=True)
+    dark.first.hover(force=True)
+    expect(app.page.locator(".hovertext")).to_contain_text(re.compile("Infeasible: .*→"))
+    dark.first.click(force=True)
     app.sees("The solution you clicked")
+    app.sees("would hold")

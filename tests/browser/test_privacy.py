@@ -24,15 +24,21 @@ def write_tables(folder, towns):
 
 
 def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_path):
-    towns = [f"![Quay]({server.url}/leak)", "$Vale$ :smile: a->b", "<b>Wold</b> %{x} &amp;"]
+    towns = [
+        f"![Quay]({server.url}/leak)",
+        "$Vale$ :smile: -> :material/home:",
+        "<b>Wold</b> %{x} &amp; a@b.test -- www.b.test",
+    ]
     addresses = []
-    app.page.context.on("request", lambda request: addresses.append(request.url))
+    app.page.on("request", lambda request: addresses.append(request.url))
     app.page.on("websocket", lambda socket: addresses.append(socket.url))
+
+    names = app.page.locator(".ytick").filter(has_text=re.compile(r"\S"))
 
     def check():
         app.settle()
         main = app.page.get_by_test_id("stMain")
-        expect(main.locator("img, .katex, a[href*='leak']")).to_have_count(0)
+        expect(main.locator("img, .katex, a[href*='leak'], a[href*='b.test']")).to_have_count(0)
         expect(main.get_by_text(re.compile("fault of its own|encountered an error"))).to_have_count(
             0
         )
@@ -49,16 +55,19 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     app.go("Plan")
     labels = app.page.get_by_test_id("stSlider").get_by_test_id("stWidgetLabel")
     expect(labels.first).to_be_visible()
-    assert [label.replace("\u2060", "") for label in labels.all_inner_texts()[:3]] == towns
+    assert labels.all_inner_texts()[:3] == towns
     app.click("Run")
     app.sees("Auto, interview model")
-    expect(app.page.locator(".ytick").last).to_have_text(towns[2])
+    expect(names.last).to_contain_text("<b>Wold</b> %{x}")
     visit("Where more would help", TRADES[0])
     visit("Scenarios", "Scenario name")
 
     app.go("Results")
     visit("Who goes where", "6 rows found")
-    expect(app.page.locator(".ytick")).to_have_text(PEOPLE)
+    expect(names).to_have_text(PEOPLE)
+    app.page.get_by_role("combobox", name="Localities").click()
+    expect(app.page.get_by_role("option")).to_contain_text(towns)
+    app.page.keyboard.press("Escape")
     visit("Review a case", "Best alternatives")
     visit("Who is left behind", "Cases without a place")
     report = app.download("Download report", tmp_path)

@@ -47,7 +47,8 @@ def test_searches_end_on_feasible_solutions_and_gsemo_sr_on_the_best(six):
     assert six.best(capacity, ends.values()) == ends["gsemo-sr"]
 
 
-def test_solutions_that_are_close_on_the_map_are_alike(six):
+def test_no_solution_hides_another_and_close_ones_are_alike(six):
+    assert len(np.unique(six.positions, axis=0)) == 4096
     flips = []
     for index in range(0, 4096, 16):
         nearest = np.argsort(np.linalg.norm(six.positions - six.positions[index], axis=1))[1]

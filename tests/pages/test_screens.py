@@ -1,6 +1,5 @@
 """Every screen, without a browser, on edge instances and after faults."""
 
-import logging
 from dataclasses import replace
 from pathlib import Path
 
@@ -102,15 +101,3 @@ def test_conflicting_rules_are_named_and_the_old_plan_is_marked_stale(monkeypatc
     assert len(screen.app.metric) == 0
     screen.show("results")
     assert "no longer matches" in screen.app.warning[0].value
-
-
-def test_exceptions_that_streamlit_logs_lose_their_message(caplog):
-    factory, name = logging.getLogRecordFactory(), "Amal Haddad"
-    session._keep_names_out_of_logs()
-    try:
-        float(name)
-    except ValueError:
-        logging.getLogger("library").exception("Caught")
-    finally:
-        logging.setLogRecordFactory(factory)
-    assert "ValueError" in caplog.text and name not in caplog.text

@@ -86,6 +86,17 @@ def test_other_data_during_a_run_drops_its_answer_and_can_be_undone(bench, gate)
     assert bench.title == "Test" and value(bench.state.current) == 1.8
 
 
+def test_other_data_stops_work_on_the_old_tables_only(bench):
+    release = threading.Event()
+    related = bench.background.submit(lambda _: release.wait(PATIENCE))
+    unrelated = bench.submit(lambda _: release.wait(PATIENCE))
+    bench.load(replace(THREE, capacity=[2, 2, 2]), "Other")
+    assert (related.should_stop(), unrelated.should_stop()) == (True, False)
+    bench.stop_runs()
+    assert unrelated.should_stop()
+    release.set()
+
+
 def test_rules_that_cannot_hold_are_explained_and_nothing_is_lost():
     bench = planned(replace(THREE, locked_to=[NORTH, -1, -1]))
     bench.set_capacity(NORTH, 0)
@@ -177,11 +188,11 @@ def test_an_edit_keeps_the_work_and_beats_a_slider(bench):
 
 
 def test_kept_work_is_repeated_only_for_new_inputs(bench):
-    first = bench.keep_running("job", 1, lambda _: "one")
+    first = bench.background.cached("job", 1, lambda _: "one")
     assert first.wait(PATIENCE)
     bench.stop_runs()
-    assert bench.keep_running("job", 1, lambda _: "again") is first
-    assert bench.keep_running("job", 2, lambda _: "two") is not first
+    assert bench.background.cached("job", 1, lambda _: "again") is first
+    assert bench.background.cached("job", 2, lambda _: "two") is not first
 
 
 def test_old_plans_are_freed(bench):
