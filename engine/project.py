@@ -85,7 +85,14 @@ def project_bytes(project: Project) -> bytes:
         ]
         if columns:
             sheets[title] = [*keys.items(), *columns]
-    # A file that could not be opened again must not pass for saved work.
+    return _within_limits(sheets)
+
+
+def _within_limits(sheets: dict[str, Columns]) -> bytes:
+    """A file that could not be opened again must not pass for saved work."""
+    cells = (cell for table in sheets.values() for _, column in table for cell in column)
+    texts = len({cell for cell in cells if isinstance(cell, str)})
+    limits.require_within(_PLACE, texts, limits.WORKBOOK_ITEMS * 9 // 10, "distinct texts")
     allowance = limits.Allowance()
     allowance.hold(_PLACE, sum(len(table) * (len(table[0][1]) + 1) for table in sheets.values()))
     data = workbook_bytes({title: rows_of(table) for title, table in sheets.items()})

@@ -12,7 +12,7 @@ from engine.plan import Plan
 from engine.project import FORMAT_VERSION, Override, Project, Scenario, project_bytes, read_project
 from engine.samples import load_sample
 from engine.settings import Settings
-from engine.tables import read_instance
+from engine.tables import limits, read_instance
 from engine.tables.template import template_bytes
 from tests.random_instances import EDGE_INSTANCES, random_instance
 from tests.tables.helpers import assert_same
@@ -109,6 +109,13 @@ def test_a_project_can_be_read_as_tables():
     agency = load_sample("agency")
     data = project_bytes(Project(agency, Settings(), jobs=agency.jobs + 1))
     assert_same(read_instance({"work.xlsx": data}).instance, agency)
+
+
+def test_work_that_could_not_be_opened_again_is_not_saved(monkeypatch):
+    project = Project(load_sample("agency"), Settings())
+    monkeypatch.setattr(limits, "CELLS", 1000)
+    with pytest.raises(InputError, match="cells is over the limit"):
+        project_bytes(project)
 
 
 def resaved(sheet, cell, value):

@@ -3,13 +3,17 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
+from xml.etree.ElementTree import Element, XMLPullParser
 
 from engine.errors import InputError
 from engine.tables import limits
 
 _MOST_PARTS = 20_000
+_ELEMENTS_A_CELL = 3
+_CHUNK = 32 * 1024
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -62,3 +66,30 @@ class Archive:
                 )
             with self._zip.open(part) as file:
                 return file.read(part.file_size + 1)
+
+
+def xml_elements(archive: Archive, part: str, names: Sequence[str]) -> Iterator[Element]:
+    """The elements with these names, each emptied once it has been used."""
+    data = archive.read(part)
+    if b"<!DOCTYPE" in data or b"\x00" in data:
+        raise ValueError("not the XML of a workbook")
+    cells = max(data.count(b"<c "), _opened(data) // _ELEMENTS_A_CELL)
+    limits.require_within(archive.place, cells, limits.CELLS, "cells")
+    endings = tuple("}" + name for name in names)
+    parser: Any = XMLPullParser()
+    held = 0
+    for start in range(0, len(data), _CHUNK):
+        chunk = data[start : start + _CHUNK]
+        held += _opened(chunk)
+        limits.require_within(archive.place, held, limits.WORKBOOK_ITEMS, "rows or distinct texts")
+        parser.feed(chunk)
+        for _, element in parser.read_events():
+            if element.tag.endswith(endings):
+                held -= len(list(element.iter())) - 1
+                yield element
+                element.clear()
+    parser.close()
+
+
+def _opened(xml: bytes) -> int:
+    return xml.count(b"<") - xml.count(b"</")

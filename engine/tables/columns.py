@@ -17,6 +17,7 @@ def require_rows(table: Table, limit: int) -> None:
     if not table.rows:
         raise InputError(f"{table.place}: there are no rows below the header. Add at least one.")
     limits.require_within(table.place, len(table.rows), limit, "rows")
+    limits.require_within(table.place, len(table.headers), limits.OWN_COLUMNS, "columns")
 
 
 def read_lists(table: Table, field: str) -> list[tuple[str, ...]]:

@@ -41,6 +41,12 @@ def read_delimited(
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda one: _fit(text, one))
     allowance.hold(place, text.count(separator) + lines)
     rows = _parse(text, separator, place)
+    if inner := _inner_table(rows):
+        # Excel saves this after opening a file whose separator it did not expect.
+        separator = max(_SEPARATORS, key=lambda one: _fit(inner, one))
+        allowance.hold(place, inner.count(separator))
+        rows = _parse(inner, separator, place)
+        notices.append("each row was one cell, and was split into columns.")
     limits.require_within(place, max(map(len, rows), default=0), limits.COLUMNS, "columns")
     if "'" in text or '="' in text:
         rows = [[unguarded(cell) for cell in row] for row in rows]
@@ -73,6 +79,13 @@ def _fit(text: str, separator: str) -> tuple[int, int]:
     headers = max((sum(map(is_header_word, row[:30])) for row in split[:30]), default=0)
     even = max(Counter(map(len, split)).values(), default=0)
     return headers, even if split else -(separator != ",")
+
+
+def _inner_table(rows: list[list[str]]) -> str | None:
+    if any(any(row[1:]) for row in rows):
+        return None
+    text = "\n".join(row[0] if row else "" for row in rows)
+    return text if any(_fit(text, separator)[0] for separator in _SEPARATORS) else None
 
 
 def _parse(text: str, separator: str, place: str) -> list[list[str]]:

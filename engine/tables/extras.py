@@ -23,8 +23,13 @@ _MAYBE_TOTAL = re.compile(
 _HINT = re.compile(r"tot|sum|som|all|gesamt|average|mean|count|razem|toplam|[^\x00-\u024f]", re.I)
 _REMARK = re.compile(
     r"#\s|//|```|\*+\s?\w.* |(notes?|sources?|remarks?|nb|quelle|stand)\s*:"
-    r"|(exported|generated|printed|updated|last updated|end of|page)\s|\(?\d+ (rows|records)",
+    r"|(exported|generated|printed|updated|last updated|end of|page)\s|\(?\d+ (rows|records)"
+    r"|(notes?|remarks|legend|confidential|draft)$",
     re.I,
+)
+# Whatever else their rows hold.
+_COMMENT = re.compile(
+    r"# \D|(prepared|approved|checked|exported|created) (by|on)\b|:?[-=]{3,}:?$", re.I
 )
 _EDGE = 3
 
@@ -64,13 +69,15 @@ def _remarks(table: Table, is_name: NameTest) -> list[int]:
 
     marked = {cell for cell in set(first) if _REMARK.match(cell.strip())}
     rows = {row for row, cell in enumerate(first) if cell in marked and alone(row)}
+    comments = {cell for cell in set(first) if _COMMENT.match(cell.strip()) and not is_name(cell)}
+    rows |= {row for row, cell in enumerate(first) if cell in comments}
     start = len(first)
     while start > 1 and alone(start - 1):
         start -= 1
     apart = False
     for row in range(start, len(first)):
         apart = apart or table.rows[row] > table.rows[row - 1] + 1
-        if len(first[row].split()) >= (4 if apart else 7):
+        if len(first[row].split()) >= (4 if apart else 7) or (row > start and row - 1 in rows):
             rows.add(row)
     return sorted(rows)
 
@@ -114,7 +121,11 @@ def _doubt(table: Table, row: int, column: int, why: str) -> None:
 
 def _says_nothing(text: str, rows: int) -> bool:
     """What a totals row may hold in a column of names: a dash, a formula, or a count."""
-    return text[:1] in ("", "-", "=") or is_total(text) or text.split()[0] == str(rows - 1)
+    return text[:1] in ("", "-", "=") or is_total(text) or _is_count(text.split()[0], rows)
+
+
+def _is_count(text: str, rows: int) -> bool:
+    return bool(re.fullmatch("[1-9][0-9]{0,8}", text)) and int(text) < rows
 
 
 def _adds_up(cells: Sequence[str], row: int, *, or_mean: bool = False) -> bool:

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise, zip_longest
+from functools import partial
+from itertools import islice, pairwise, takewhile, zip_longest
 from typing import TypeAlias
 
 from engine.errors import InputError
@@ -37,36 +38,13 @@ def looks_numeric(text: str) -> bool:
 
 
 def find_header(
-    grid: Grid,
-    table: str,
-    mapping: TableMapping,
-    is_name: NameTest = lambda _: False,
+    grid: Grid, table: str, mapping: TableMapping, is_name: NameTest = lambda _: False
 ) -> Header:
     """The row, or pair of rows, with the most known words; failing that, the first full one."""
     mapped = {name_key(header) for headers in mapping.columns.values() for header in headers}
-
-    def score(names: Sequence[str]) -> int:
-        known = set()
-        for name in filter(None, names[:_SEARCHED_COLUMNS]):
-            if name_key(name) in mapped or resource_of(table, name):
-                known.add(name)
-            elif field := field_of(table, name):
-                known.add(field[1])
-        # A row of data holds one name of each kind, and numbers that happen to be names.
-        named = {name: kind for name in names[:_SEARCHED_COLUMNS] if (kind := is_name(name))}
-        kinds = Counter(kind for name, kind in named.items() if not looks_numeric(name))
-        worded = max(kinds.values(), default=0)
-        return 2 * len(known) + (2 * worded if worded > 1 or known else 0) + bool(known and named)
-
-    rows = list(islice(_filled_rows(grid), _SEARCHED_ROWS))
-    if mapping.header_row is not None:
-        rows = [row for row in _filled_rows(grid) if row[0] + 1 == mapping.header_row]
-    if not rows:
-        where = "" if mapping.header_row is None else f", row {mapping.header_row}"
-        raise InputError(f"{grid.place}{where}: this is empty. It needs a header, then the rows.")
-    widths = sorted(sum(map(bool, names)) for _, names in rows)
-    usual_width = widths[len(widths) // 2]
-    candidates = [Header(index, index, names, score(names)) for index, names in rows]
+    score = partial(_score, table, mapped, is_name)
+    rows = _searched_rows(grid, mapping.header_row)
+    usual_width = sorted(sum(map(bool, names)) for _, names in rows)[len(rows) // 2]
 
     def rank(header: Header) -> tuple[int, bool]:
         width = sum(map(bool, header.names))
@@ -74,14 +52,46 @@ def find_header(
         lone = width == 1 and usual_width > 1
         return 0 if lone else header.score, not lone and width >= 0.7 * usual_width
 
-    best = max(candidates, key=rank)
+    best = max((Header(index, index, names, score(names)) for index, names in rows), key=rank)
     for (top, upper), (bottom, lower) in pairwise(rows):
-        if bottom == top + 1 and best.first in (top, bottom) and best.first == best.last:
-            names = _stacked(table, upper, lower)
-            mended = best.first == bottom and "" in lower[: len(upper)] and names[0] != lower[0]
-            if score(names) > best.score or (mended and 0 < score(names) == best.score):
-                best = Header(top, bottom, names, score(names))
+        adjoins = bottom == top + 1 and best.first in (top, bottom)
+        if adjoins and (names := _stacked(table, upper, lower, is_name)):
+            # On a tie, the other row must supply the corner cell, as in a pivot table.
+            corner = names[0] != best.names[0] and not (lower[0] and any(lower[1:]))
+            if score(names) + bool(corner and field_of(table, names[0])) > best.score:
+                return Header(top, bottom, names, score(names))
     return best
+
+
+def _score(table: str, mapped: set[str], is_name: NameTest, names: Sequence[str]) -> int:
+    names = names[:_SEARCHED_COLUMNS]
+    known = set()
+    for name in filter(None, names):
+        if name_key(name) in mapped or resource_of(table, name):
+            known.add(name)
+        elif field := field_of(table, name):
+            known.add(field[1])
+    # A row of data begins with a name, and its numbers may happen to be names too.
+    like_data = is_name(names[0])
+    kinds = Counter(
+        kind
+        for name in set(names)
+        if (kind := is_name(name)) and not (like_data and looks_numeric(name))
+    )
+    most = max(kinds.values(), default=0)
+    return 2 * (len(known) + (most if most > 1 or known else 0))
+
+
+def _searched_rows(grid: Grid, header_row: int | None) -> list[tuple[int, list[str]]]:
+    if header_row is None:
+        rows = list(islice(_filled_rows(grid), _SEARCHED_ROWS))
+    else:
+        first_rows = takewhile(lambda row: row[0] < header_row, _filled_rows(grid))
+        rows = [row for row in first_rows if row[0] + 1 == header_row]
+    if not rows:
+        where = "" if header_row is None else f", row {header_row}"
+        raise InputError(f"{grid.place}{where}: this is empty. It needs a header, then the rows.")
+    return rows
 
 
 def _filled_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
@@ -90,11 +100,17 @@ def _filled_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
             yield index, names
 
 
-def _stacked(table: str, upper: list[str], lower: list[str]) -> list[str]:
-    """One header from two rows, where a cell above may span several below."""
-    spans = len(set(upper)) < len(upper) or "" in upper + lower or len(upper) != len(lower)
-    if any(map(looks_numeric, lower)) or not (spans or set(upper) & set(lower)):
-        return upper
+def _stacked(table: str, upper: list[str], lower: list[str], is_name: NameTest) -> list[str]:
+    """One header from two rows, where a cell above may span several below. Empty if they cannot
+    be one."""
+    spans = len(set(upper + lower)) < len(upper + lower) or "" in upper + lower
+    numbers = [cell for cell in lower if looks_numeric(cell)]
+    if (
+        is_name(lower[0])
+        or not all(map(is_name, numbers))
+        or not (spans or len(upper) != len(lower))
+    ):
+        return []
     names, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or group
@@ -131,7 +147,7 @@ def assign_fields(
     for (rank, field), column in ranked:
         if field not in fields and field not in mapping.columns:
             fields[field], ranks[field] = (column,), rank
-        elif ranks.get(field) == rank and not resource_of(table, headers[column]):
+        elif ranks.get(field) == rank:
             first = fields[field][0]
             findings.problem(
                 place,

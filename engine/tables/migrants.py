@@ -42,10 +42,16 @@ def read_people(table: Table, aliases: Aliases) -> People:
         table.require("migrant")
     drop_extras(table, ("migrant", "case", "profession"))
     require_rows(table, limits.PEOPLE)
+    _tell_of_bare_names(table)
     migrants = _migrants(table)
     cases, case_of = _cases(table, migrants)
     professions = Names("profession", table.place, [], aliases)
+    probability = read_field(table, "probability", "chance")
     texts = table.texts("profession")
+    # “None” is a profession only if somebody has a chance of work in it.
+    practised = {text for text, p in zip(texts, probability > 0, strict=True) if p}
+    void = {text for text in set(texts) - practised if name_key(text) in NOTHING}
+    texts = ["" if text in void else text for text in texts]
     for text in dict.fromkeys(texts):
         professions.add(text)
     limits.require_within(table.place, len(professions), limits.PROFESSIONS, "professions")
@@ -57,7 +63,7 @@ def read_people(table: Table, aliases: Aliases) -> People:
         _sizes(table),
         professions,
         np.maximum(professions.find_all(texts), -1),
-        read_field(table, "probability", "chance"),
+        probability,
     )
 
 
@@ -69,6 +75,18 @@ def head_count_columns(table: Table) -> list[int]:
         and not words(table.headers[column]).startswith("uses ")
         and holds_numbers(table.columns[column])
     ]
+
+
+def _tell_of_bare_names(table: Table) -> None:
+    """A heading inside the table looks just like a person who is not seeking work."""
+    first, *rest = table.columns
+    bare = [row for row in range(len(first)) if not any(column[row] for column in rest)]
+    if 0 < len(bare) < len(first):
+        table.findings.notice(
+            table.place,
+            f"read {listed([first[row] for row in bare])} ({table.numbered(bare)}) as people, "
+            "though only a name is given. Delete any that is a heading or a note.",
+        )
 
 
 def _migrants(table: Table) -> list[str]:
@@ -104,7 +122,8 @@ def _cases(table: Table, migrants: list[str]) -> tuple[list[str], Ints]:
     alone = [row for row, key in enumerate(keys) if key in _NO_CASE and texts[row] != migrants[row]]
     taken = set(keys)
     for row in alone:
-        texts[row] = unused(migrants[row], taken)
+        clash = name_key(migrants[row]) in taken
+        texts[row] = unused(migrants[row] + f" (row {table.rows[row]})" * clash, taken)
         keys[row] = name_key(texts[row])
         taken.add(keys[row])
     if alone:

@@ -85,7 +85,7 @@ def _assume_first_column(table: Table, axes: Axis) -> None:
         field: np.sum(names.find_all(table.columns[0]) >= 0) for field, names in axes.items()
     }
     field = max(matches, key=matches.__getitem__)
-    if not matches[field]:
+    if not matches[field] or table.headers[0] in axes[field]:
         table.require(next(iter(axes)))
     table.fields = {other: at for other, at in table.fields.items() if at != (0,)} | {field: (0,)}
 
@@ -204,6 +204,7 @@ def _value_columns(table: Table, across: Names) -> tuple[list[int], list[int]]:
         found = across.find(_bare(header, across))
         descriptive = found == UNKNOWN and (
             is_total(header)
+            or words(header) == table.kind
             or _numbers_the_rows(table, column)
             or words(header).replace(" ", "_") in (*FIELDS["migrants"], *FIELDS["localities"])
             or not holds_numbers(table.columns[column])

@@ -103,6 +103,10 @@ class Reading:
             return None
         is_name = name_test(*(names for axis in axes for names in axis.values()))
         grid = self._sheets[kind].grid
+        most = {"migrants": limits.PEOPLE, "localities": limits.LOCALITIES}.get(kind, limits.ROWS)
+        # Titles and totals are not yet told from data, so this refuses only what is far over.
+        if (filled := sum(map(any, grid.rows))) > 1.5 * most:
+            limits.require_within(grid.place, filled, most, "rows")
         if (
             axes
             and not any(cell.strip() for row in grid.rows for cell in row)

@@ -195,7 +195,9 @@ def _refuse_spills(grid: Grid, header: Header, numbers: list[int], findings: Fin
 
 def _drop_units(table: Table, is_name: NameTest) -> None:
     first = [tidy(column[0]) for column in table.columns if column]
-    if first and all(_UNIT.fullmatch(cell) and not is_name(cell) for cell in first if cell):
+    if any(first[1:]) and all(
+        _UNIT.fullmatch(cell) and not is_name(cell) for cell in first if cell
+    ):
         table.drop([0], "units")
         for column, unit in enumerate(first):
             if says_percent(unit):
@@ -211,7 +213,7 @@ def _drop_repeated_headers(table: Table, top: list[list[str]]) -> None:
     if not table.rows or len(table.columns) < 2:
         return
     repeats = {keys(row) for row in top} - {()}
-    starts = {repeat[0] for repeat in repeats}
+    starts = {repeat[0] for repeat in repeats} | {name_key(row[0]) for row in top if any(row)}
     suspects = {cell for cell in set(table.columns[0]) if name_key(cell) in starts}
     rows = [
         row

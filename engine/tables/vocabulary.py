@@ -83,7 +83,9 @@ HEAD_COUNTS = re.compile(
 )
 
 _ALL_WORDS = {word for fields in FIELDS.values() for known in fields.values() for word in known}
-_REMARK = re.compile(r"[(\[\uff08][^()\[\]]*[)\]\uff09]|\b(in )?(percent|pct)\b|in %", re.I)
+_REMARK = re.compile(
+    r"[(\[\uff08][^()\[\]]*[)\]\uff09]|\b(in )?(percent|pct)\b|in %|\b(fy ?)?20\d\d\b", re.I
+)
 _PERCENT = re.compile(r"[%\uff05]|(?<![a-z])(per ?cent(age)?|pct|prozent)(?![a-z])", re.I)
 
 
@@ -99,7 +101,8 @@ def says_percent(header: str) -> bool:
 def field_of(table: str, header: str) -> tuple[float, str] | None:
     """The field that a header names, after its rank: 0 for the field's own name."""
     whole, bare = words(header), words(_REMARK.sub(" ", header[:200]))
-    for spelling, penalty in ((whole, 0.0), (bare, 0.5)):
+    # “Capacity (school)” is the capacity only if nothing else is.
+    for spelling, penalty in ((whole, 0.0), (bare, 50.0 if resource_of(table, header) else 0.5)):
         for field, known in FIELDS[table].items():
             if spelling in known:
                 return known.index(spelling) + penalty, field

@@ -4,32 +4,31 @@ The XML is read directly because no library gives, in one quick pass, all that d
 means: its number format, whether its formula has a result, and whether it is merged or hidden.
 """
 
-import io
 import posixpath
 import re
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
-from xml.etree.ElementTree import Element, iterparse
+from xml.etree.ElementTree import Element
 
 from engine.tables import limits
-from engine.tables.archives import Archive, refusing_damage
+from engine.tables.archives import Archive, refusing_damage, xml_elements
 from engine.tables.grid import Grid, Merged, Numeral, Uncalculated
 from engine.tables.text import listed, quoted
 
 MAIN_PART = "xl/workbook.xml"
 _ESCAPE = re.compile(r"_x((?![dD][89a-fA-F])[0-9a-fA-F]{4})_")
 _PADDED = re.compile(r'(?:"[^"]*"|\\.|[0 -])+')
-_TAGS_A_CELL = 8
 
 
 class Workbook:
     def __init__(self, archive: Archive, allowance: limits.Allowance) -> None:
         self._archive, self._allowance = archive, allowance
         with refusing_damage(archive.place):
-            links = list(self._elements("xl/_rels/workbook.xml.rels", "Relationship"))
-            parts = {link.get("Id"): _part_name(link.attrib["Target"]) for link in links}
+            found = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
+            links = [dict(link.attrib) for link in found]
+            parts = {link["Id"]: _part_name(link["Target"]) for link in links}
             self._part_of_kind = {
-                link.attrib["Type"].rpartition("/")[2]: parts[link.get("Id")] for link in links
+                link["Type"].rpartition("/")[2]: parts[link["Id"]] for link in links
             }
             self.sheets = {
                 sheet.attrib["name"]: parts[value]
@@ -37,6 +36,8 @@ class Workbook:
                 for key, value in sheet.items()
                 if key.endswith("}id") and value
             }
+            if len(set(self.sheets.values())) < len(self.sheets):
+                raise ValueError("sheets share their contents")
             self._from_1904 = any(
                 settings.get("date1904") in ("1", "true")
                 for settings in self._elements(MAIN_PART, "workbookPr")
@@ -60,7 +61,6 @@ class Workbook:
                     grid.rows.append(row)
                     if element.get("hidden") in ("1", "true"):
                         hidden.append(number)
-                element.clear()
             for merge in merges:
                 self._fill_down(grid, merge)
         if hidden:
@@ -68,13 +68,7 @@ class Workbook:
         return grid
 
     def _elements(self, part: str, *names: str) -> Iterator[Element]:
-        data = self._archive.read(part)
-        if b"<!DOCTYPE" in data or b"\x00" in data:
-            raise ValueError("not the XML of a workbook")
-        cells = max(data.count(b"<c "), data.count(b"<") // _TAGS_A_CELL)
-        limits.require_within(self._archive.place, cells, limits.CELLS, "cells")
-        endings = tuple("}" + name for name in names)
-        return (item for _, item in iterparse(io.BytesIO(data)) if item.tag.endswith(endings))
+        return xml_elements(self._archive, part, names)
 
     def _row(self, element: Element, place: str) -> list[str]:
         row: list[str] = []
@@ -113,11 +107,7 @@ class Workbook:
 
     @cached_property
     def _strings(self) -> list[str]:
-        strings = []
-        for item in self._elements(self._part_of_kind["sharedStrings"], "si"):
-            strings.append(_string(item))
-            item.clear()
-        return strings
+        return list(map(_string, self._elements(self._part_of_kind["sharedStrings"], "si")))
 
     @cached_property
     def _formats(self) -> dict[str, Callable[[float], str | None]]:

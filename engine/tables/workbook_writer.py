@@ -11,6 +11,13 @@ from engine.tables.grid import Cell, Rows
 _MEASURED_ROWS = 50
 
 
+class _Exact(float):
+    """XlsxWriter formats a number to 16 digits, and some need 17 to come back the same."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0").upper()
+
+
 def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
     # Unlike openpyxl, XlsxWriter can work without temporary files, which would hold personal data.
     from xlsxwriter import Workbook
@@ -47,9 +54,9 @@ def _write(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> int:
     if cell is None or cell == "":
         return 0
     if not isinstance(cell, str):
-        if math.isfinite(cell) and float(f"{cell:.16g}") == cell:
-            return int(sheet.write_number(row, column, cell))
-        cell = str(cell)  # Numbers are stored to 16 digits, and this one needs more.
+        if not math.isfinite(cell):
+            return 0
+        return int(sheet.write_number(row, column, _Exact(cell)))
     cell = cell.encode("utf-8", "replace").decode()
     if cell.startswith("<r>") and cell.endswith("</r>"):
         # XlsxWriter would take this for ready-made XML.

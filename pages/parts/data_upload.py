@@ -80,4 +80,8 @@ def _verdict(bench: Workbench, upload: Upload, pending: bool) -> None:
             icon=":material/help:",
         )
     if bench.tables is not upload.loaded.instance:
-        st.button("Load these tables", type="primary", on_click=action(_load, bench, upload))
+        st.button(
+            "Load these tables" if pending else "Load these files again",
+            type="primary" if pending else "secondary",
+            on_click=action(_load, bench, upload),
+        )

@@ -101,6 +101,31 @@ MESSY = {
         "Locality,Open jobs,\n,baker,welder\nMalmö,1200,1\nLund,0,3\n",
         "rows 1 and 2 together",
     ),
+    "rows saved as one cell": (
+        "localities",
+        '"locality,capacity"\n"Malmö,1250"\n"Lund,2"',
+        "split",
+    ),
+    "Markdown": ("localities", "|locality|capacity|\n|---|---|\n|Malmö|1250|\n|Lund|2|", "remark"),
+    "comments": ("localities", LOCALITIES.replace("Lund", "# south, mostly\nLund"), "row 3"),
+    "signed off": ("migrants", MIGRANTS + "Prepared by:,Bo\n\nNotes\nask first\n", "6, 8 and 9"),
+    "year in a header": ("localities", LOCALITIES.replace("capacity", "Capacity 2031"), "2031"),
+    "Excel pivot": (
+        "jobs",
+        "Sum of jobs,Column Labels,,\nRow Labels,baker,welder,Grand Total\nLund,,3,3\n"
+        "Malmö,1200,1,1201\nGrand Total,1200,4,1204\n",
+        "totals",
+    ),
+    "pandas pivot": (
+        "jobs",
+        "profession,baker,welder,All\nlocality,,,\nLund,,3,3\nMalmö,1200.0,1,1201\nAll,1200,4,1204",
+        "together",
+    ),
+    "two header rows, repeated": (
+        "jobs",
+        "Town,Jobs,\n,baker,welder\nMalmö,1200,1\nTown,Jobs,\n,baker,welder\nLund,0,3\n",
+        "rows 4 and 5 (the header again)",
+    ),
     "a row an employer": (
         "jobs",
         "locality,profession,jobs,employer\nMalmö,baker,1000,A\nMalmö,baker,200,B\n"
@@ -177,6 +202,8 @@ def test_the_mapping_settles_the_code_page():
         ("localities", LOCALITIES.replace("1250", "12 50"), ["row 2", "not a number"]),
         ("localities", LOCALITIES.replace("1250", ""), ["row 2", "“capacity”", "needs a number"]),
         ("localities", "locality,capacity,capacity\nMalmö,1,2\nLund,2,2", ["could both be"]),
+        ("localities", "town,capacity 2030,capacity 2031\nMalmö,1,2\nLund,2,2", ["could both be"]),
+        ("jobs", "Malmö,1200,1\nLund,0,3\n", ["row 1", "no column is headed “locality”"]),
         ("jobs", JOBS.replace("Lund", "Lunt"), ["row 4", "“Lunt”", "nearest: “Lund”"]),
         ("jobs", JOBS.encode().decode("cp1252"), ["row 2", "“Malmö”", "CSV UTF-8"]),
         ("jobs", JOBS + "Lund,welder,3\n", ["row 5", "same pair as in row 4"]),
@@ -218,6 +245,10 @@ def test_names_like_totals_stay_names():
     assert loaded.instance.migrants[-2:] == ("Total", "Sum")
     assert loaded.instance.localities[-1] == "Somme"
     assert says(loaded.notices, "“Somme” as a name")
+
+
+def test_a_row_with_only_a_name_is_pointed_out():
+    assert says(read(migrants=MIGRANTS.replace("042", "Welders\n042")).notices, "“Welders” (row 4)")
 
 
 def test_a_total_in_an_unknown_language_is_pointed_out():

@@ -69,6 +69,13 @@ def test_oversized_input_is_refused_in_little_memory(kind):
     assert peak < 200 * limits.MEGABYTE
 
 
+@pytest.mark.parametrize("clutter", ["<a/>", "<a>", "<row/><a/><a/>"])
+def test_clutter_in_a_workbook_counts_against_the_limit(monkeypatch, clutter):
+    monkeypatch.setattr(limits, "WORKBOOK_ITEMS", 20_000)
+    with pytest.raises(InputError, match="limit of 20,000"):
+        read_instance(with_sheet(clutter * 30_000))
+
+
 def test_a_large_file_is_refused_unread(tmp_path):
     with (tmp_path / "big.zip").open("wb") as file:
         file.truncate(limits.FILE_BYTES + 1)

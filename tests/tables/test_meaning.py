@@ -165,6 +165,24 @@ def test_forms_of_the_allowed_table(allowed, notice):
     assert notice is None or says(loaded.notices, notice)
 
 
+@pytest.mark.parametrize("top", [",7512,7212", "Town,Jobs,\n,7512,7212", "Town,7512,7212"])
+def test_codes_can_head_the_columns_of_a_wide_table(top):
+    instance = read(
+        migrants="migrant,profession,probability\na,7212,0.5\nb,7512,0.5\nchild,none,\n",
+        jobs=f"{top}\nMalmö,5,1\nLund,0,3\n",
+    ).instance
+    assert instance.professions == ("7212", "7512")
+    assert instance.jobs.tolist() == [[1, 5], [3, 0]]
+
+
+def test_a_further_capacity_is_not_taken_for_the_capacity():
+    instance = read(
+        migrants="migrant,probability,uses (school)\na,0.5,1\n",
+        localities="locality,Capacity (school),Capacity (people)\nMalmö,1,5\nLund,0,2\n",
+    ).instance
+    assert (instance.capacity.tolist(), instance.limits.tolist()) == ([5, 2], [[1], [0]])
+
+
 def test_a_jobs_table_without_rows_means_no_jobs():
     instance = read(jobs="locality,profession,jobs\n").instance
     assert instance.jobs.tolist() == [[0, 0], [0, 0]]
