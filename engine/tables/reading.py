@@ -55,7 +55,7 @@ def read_instance(source: Source, mapping: MappingSource = None) -> Loaded:
         if mapping is None and (guess := guess_mapping(sheets)):
             advice = (
                 "If the files have names of their own, check this guess at a mapping, save it as "
-                f"a JSON file and give that too: {json.dumps(guess, ensure_ascii=False)}"
+                f"a JSON file and give it with --mapping: {json.dumps(guess, ensure_ascii=False)}"
             )
             raise InputError((*error.problems, advice)) from None
         raise

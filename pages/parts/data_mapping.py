@@ -104,7 +104,6 @@ def _columns(upload: Upload, table: Table) -> None:
         current=table.header_row,
         store=store("header_row"),
         min_value=1,
-        max_value=200,
     )
     if table.kind not in REQUIRED_TABLES:
         st.caption(

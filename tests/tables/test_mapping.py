@@ -45,7 +45,7 @@ def test_a_guess_is_offered_but_never_used_unasked():
     with pytest.raises(InputError) as caught:
         read_instance(EXPORT)
     assert says(caught.value.problems, "no “migrants” table", "q3_a.csv")
-    offered = json.loads(caught.value.problems[-1].split("too: ")[1])
+    offered = json.loads(caught.value.problems[-1].split("--mapping: ")[1])
     assert offered["migrants"]["columns"]["size"] == ["Men", "Women", "Minors"]
 
 
