@@ -26,6 +26,7 @@ from engine.rules import broken_rules
 from engine.runs import Run
 from engine.search import solve
 from engine.settings import Settings
+from engine.time_limit import at_most
 
 INFEASIBLE = -1.0
 SEARCHES = ("greedy", "gsemo-sr")
@@ -154,8 +155,7 @@ def _path(
         if progress.plan is not None and progress.plan not in seen[-1:]:
             seen.append(progress.plan)
 
-    seconds = None if algorithm == "greedy" else _SEARCH_SECONDS
-    settings = Settings(model=model, algorithm=algorithm, seconds=seconds)
+    settings = at_most(_SEARCH_SECONDS, instance, Settings(model=model, algorithm=algorithm))
     end = solve(instance, settings, on_progress=note, should_stop=should_stop).plan
     every = max(len(seen) // _STOPS_ON_A_PATH, 1)
     return [*seen[::every][:_STOPS_ON_A_PATH], end]

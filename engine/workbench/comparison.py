@@ -12,6 +12,7 @@ from engine.plan import Score
 from engine.runs import Run, stop_all
 from engine.settings import Settings
 from engine.solvers import ALGORITHMS
+from engine.time_limit import at_most
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
@@ -69,16 +70,10 @@ def compare(
     entries = []
     for seed in range(state.settings.seed, state.settings.seed + seeds):
         for algorithm in algorithms:
-            about = ALGORITHMS[algorithm]
-            name = about.label if seeds == 1 else f"{about.label}, seed {seed}"
-            settings = replace(
-                state.settings,
-                algorithm=algorithm,
-                seed=seed,
-                move_cost=0.0,
-                # Cutting a one-shot algorithm short would compare against half of its plan.
-                seconds=seconds if about.anytime else None,
-            )
+            label = ALGORITHMS[algorithm].label
+            name = label if seeds == 1 else f"{label}, seed {seed}"
+            settings = replace(state.settings, algorithm=algorithm, seed=seed, move_cost=0.0)
+            settings = at_most(seconds, state.instance, settings)
             entries.append(
                 Entry(name, algorithm, bench.background.submit(partial(work, name, settings)))
             )

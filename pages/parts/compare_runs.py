@@ -117,7 +117,7 @@ def _answer(bench: Workbench, comparison: Comparison | None) -> None:
         st.header(text.markdown(logic.verdict(outcomes)), anchor=False)
         if cut_short := logic.out_of_time(outcomes):
             st.caption(
-                f"The time limit ended {', '.join(cut_short)} before the paper's budget was "
+                f"The time limit ended {', '.join(cut_short)} before its evaluations were "
                 "spent. Allow more seconds under **Advanced** to see how far it can go."
             )
     show_problems(list(dict.fromkeys(line for run in comparison.runs for line in run.problems)))

@@ -53,7 +53,9 @@ def browser(outcome: Outcome) -> None:
         st.caption(f"{wording.count(len(table), 'row')} found. Grey: not seeking work.")
         rows = table.index.to_numpy()[widgets.page_of(len(table), ROWS_A_PAGE, "matrix-page")]
     if len(rows):
-        charts.show(figure(outcome, rows, columns_for([outcome], rows)), "matrix")
+        shown = columns_for([outcome], rows)
+        with st.container(width=300 + 130 * len(shown)):
+            charts.show(figure(outcome, rows, shown), "matrix")
         widgets.table(table)
 
 

@@ -107,6 +107,7 @@ def _scenarios(bench: Workbench, state: State, outcome: Outcome) -> None:
     if all(scenario.score is not outcome.score for scenario in shown):
         shown.append(replace(outcome, name="Present plan"))
     widgets.table(scenarios.side_by_side(shown))
+    st.caption("Differences and moves are counted from the first row.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         names = [scenario.name for scenario in state.scenarios]
         chosen = state.scenarios[widgets.choice("Scenario", names, "scenario-chosen")]

@@ -19,11 +19,13 @@ def worth(value, error=0.0):
 
 def test_each_algorithm_runs_with_each_seed_until_the_inputs_change():
     bench = planned()
-    comparison = compare(bench, ["greedy", "gsemo-sr"], seeds=2, seconds=0.2)
+    comparison = compare(bench, ["greedy", "gsemo-sr"], seeds=2, seconds=100)
     assert all(run.wait(PATIENCE) for run in comparison.runs)
     outcomes = comparison.outcomes()
     assert [one.settings.seed for one in outcomes["gsemo-sr"]] == [0, 1]
     assert summary(outcomes)["Best seed"].tolist() == pytest.approx([1.8, 1.8])
+    assert outcomes["gsemo-sr"][0].result.evaluations == 100 * 3**2 * 3
+    assert out_of_time(outcomes) == []
     assert len(plans_on_offer(bench.state, comparison, None)) == 5
     assert comparison.matches(bench.state)
     bench.set_capacity(NORTH, 2)
