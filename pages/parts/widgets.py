@@ -28,16 +28,23 @@ def bound(
     **options: Any,
 ) -> Any:
     """A widget that shows `current`, and calls `store` with the value that the user chooses."""
-    # Only on a difference: writing every time would pull a slider back from under the hand.
-    if key not in st.session_state or st.session_state[key] != current:
-        st.session_state[key] = current
-    on_change = action(lambda: store(st.session_state[key]))
-    return widget(label, key=key, on_change=on_change, **_start(widget, current, options) | options)
+    # A value changed by the program gets a new widget. If it were pushed into the old one, a poll
+    # already on its way would bring the old value back, as if the user had chosen it.
+    edition, shown = st.session_state.get(f"{key} shown", (0, current))
+    edition += shown != current
+    st.session_state[f"{key} shown"] = edition, current
+    own_key = f"{key} {edition}" if edition else key
+
+    def changed() -> None:
+        st.session_state[f"{key} shown"] = edition, st.session_state[own_key]
+        store(st.session_state[own_key])
+
+    options = _start(widget, current, options) | options
+    return widget(label, key=own_key, on_change=action(changed), **options)
 
 
 def _start(widget: Callable[..., Any], current: Any, options: dict[str, Any]) -> dict[str, Any]:
-    """The value as the widget's default too. A widget that the browser draws late never hears
-    of the session state, and would report its default as if the user had chosen it."""
+    """The argument that makes a widget begin at this value."""
     parameters = inspect.signature(widget).parameters
     if "index" in parameters:
         return {"index": None if current is None else list(options["options"]).index(current)}

@@ -20,6 +20,12 @@ def test_from_opening_the_app_to_a_plan_that_the_command_line_accepts(app, tmp_p
     app.slider("Alderford").press("ArrowLeft")
     expect(app.metric("People placed")).to_have_text(re.compile(r"\d"))
 
+    app.click("All +10%")
+    app.sees("the baseline")
+    app.sees("918 places for")  # 110% of 835: no slider has sent its old value back.
+    app.click("Undo changing capacity")
+    app.sees("835 places for")
+
     app.choose("Algorithm", "GSEMO-SR")
     app.sees("Advanced").click()
     app.fill("Evaluations", 10**12)
