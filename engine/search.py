@@ -17,10 +17,7 @@ from engine.settings import Settings
 from engine.solvers import ALGORITHMS
 from engine.solvers.budget import Budget
 from engine.solvers.greedy import greedy
-from engine.solvers.solver import Snapshot, Task
-
-# What the exact solver's own tolerances can leave between a plan and its bound.
-_PROOF_TOLERANCE = 1e-5
+from engine.solvers.solver import PROOF_TOLERANCE, Snapshot, Task
 
 _PLACES_ARE_SHORT = (
     "Not everyone can be placed, and maximising employment decides who waits: those least likely "
@@ -78,8 +75,11 @@ def solve(
         bound is not None
         and completion.proven
         and final.exact
-        and final.expected_employed >= bound - _PROOF_TOLERANCE
+        and final.expected_employed >= bound - PROOF_TOLERANCE
     )
+    if bound is not None:
+        # A simulated score can stray above the bound, and a bound may always be raised.
+        bound = final.expected_employed if optimal else max(bound, final.expected_employed)
     if not settings.allow_unplaced:
         if _some_must_wait(instance, completion.plan):
             notes += (_PLACES_ARE_SHORT,)
@@ -91,7 +91,7 @@ def solve(
         settings=settings,
         evaluations=budget.spent,
         seconds=seconds,
-        upper_bound=final.expected_employed if optimal else bound,
+        upper_bound=bound,
         optimal=optimal,
         stopped=stopped,
         curve=monitor.curve,

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.models.estimator import Estimator
+from engine.models.stock import Stock
 
 # The final score is at least as precise as this many plain simulations, as in the paper.
 FINAL_SIMULATIONS = 10_000
@@ -46,11 +47,11 @@ class Competition:
     """Whether `subset_values` is quick and accurate for this many people and these jobs."""
     subset_values: Callable[[Floats, Ints], Floats]
     """The exact value of every subset of the people, indexed by bit mask."""
+    stock: Callable[[int, int], Stock]
+    """Every pool of stock people of one profession, given its jobs and the most people."""
     estimator: Callable[[PoolSizes], Estimator]
     plain_estimator: Callable[[PoolSizes, int], Estimator]
     """The paper's: the mean of this many simulations."""
-    rough_estimator: Callable[[PoolSizes], Estimator] | None = None
-    """A much cheaper one, good enough to search with first."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -39,7 +39,7 @@ def maximise(
     """With `effort`, in whole numbers, for that many of HiGHS's own checks of its limits."""
     import highspy
 
-    highs = _load(program, whole=effort is not None)
+    highs = load(program, whole=effort is not None)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     abandoned = Event()
@@ -74,7 +74,7 @@ def maximise(
     return Answer(values, info.mip_dual_bound if bounded else np.inf)
 
 
-def _load(program: Program, *, whole: bool) -> Any:
+def load(program: Program, *, whole: bool) -> Any:
     import highspy
 
     model = highspy.HighsLp()

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.models.market import Market, direct_market
 from engine.solvers.auto import auto
-from engine.solvers.moves.setup import new_state, plan_in, put_plan, search_estimator
+from engine.solvers.moves.setup import new_state, plan_in, put_plan
 from engine.solvers.solver import Snapshot, Steps, Task
 
 # Enough annealing to give the exact solver a start, and a good plan where that is out of reach.
@@ -20,7 +20,7 @@ def additive(task: Task) -> Steps:
     market, settings, instance = task.market, task.settings, task.market.instance
     task.budget.evaluations = _EVALUATIONS_PER_CASE * len(instance.cases)
     alone = direct_market(instance, _pair_values(market, settings.samples, settings.seed))
-    state = new_state(market, search_estimator(market, settings), settings.seed)
+    state = new_state(market, settings)
     with closing(auto(replace(task, market=alone, start=None))) as steps:
         for step in steps:
             put_plan(state, 0, step.plan)

@@ -12,7 +12,7 @@ from engine.native.compiling import kernel, subroutine
 from engine.solvers.moves.draft import discard, fits, move
 from engine.solvers.moves.making import make
 from engine.solvers.moves.pricing import price
-from engine.solvers.moves.setup import new_state, plan_in, put_plan, search_estimator
+from engine.solvers.moves.setup import new_state, plan_in, put_plan
 from engine.solvers.moves.state import ONE_PERSON, State
 from engine.solvers.solver import Snapshot, Steps, Task
 
@@ -40,7 +40,7 @@ class _Queue(NamedTuple):
 def greedy(task: Task) -> Steps:
     """Adds to `task.start` if there is one, which must keep capacities and permissions."""
     market, settings, budget = task.market, task.settings, task.budget
-    state = new_state(market, search_estimator(market, settings), settings.seed, memory_bits=20)
+    state = new_state(market, settings, memory_bits=20)
     if task.start is not None:
         put_plan(state, 0, task.start)
     free, is_noisy = state.rules.free, state.prices.estimator.is_noisy

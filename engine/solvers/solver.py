@@ -10,6 +10,9 @@ from engine.result import FrontPoint
 from engine.settings import Settings
 from engine.solvers.budget import Budget
 
+# What the exact solver's own tolerances can leave between a plan and its bound.
+PROOF_TOLERANCE = 1e-5
+
 
 @dataclass(frozen=True)
 class Task:

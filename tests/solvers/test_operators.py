@@ -11,7 +11,7 @@ from scipy.stats import chi2_contingency, ttest_ind
 from engine import Instance, Plan, Settings, solve
 from engine.models.registry import market_for
 from engine.solvers.moves.draft import discard, where
-from engine.solvers.moves.setup import new_state, put_plan, search_estimator
+from engine.solvers.moves.setup import new_state, put_plan
 from engine.solvers.paper.gsemo import mutate
 from engine.solvers.paper.operators import cross, is_feasible, new_matrix, repair
 from engine.solvers.paper.ranking import choose_survivors, new_ranking
@@ -29,7 +29,7 @@ INFEASIBLE = (9, 9, 9, 9)
 
 def state_with(*plans):
     market = market_for(INSTANCE, "independent")
-    state = new_state(market, search_estimator(market, Settings()), seed=1, slots=2)
+    state = new_state(market, Settings(seed=1), slots=2)
     for slot, locality_of in enumerate(plans):
         put_plan(state, slot, Plan(locality_of))
     return state

@@ -15,8 +15,8 @@ COORDINATION = Model(
         score=scorer.score_pool,
         is_small=exact.is_small,
         subset_values=exact.subset_values,
+        stock=exact.stock,
         estimator=estimators.precise,
         plain_estimator=estimators.plain,
-        rough_estimator=estimators.rough,
     ),
 )

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.models.coordination.splits import loss_laws
+from engine.models.coordination.splits import values_with_sure_people
 from engine.models.estimator import Pool, Workspace
 from engine.native.compiling import subroutine
 from engine.native.vectors import FLOAT_LANES as LANES
@@ -36,8 +36,9 @@ _FEWER = MOST_JOBS + 1
 
 def blend_tables(job_counts: Ints) -> tuple[Floats, Ints]:
     """The numbers and indices that `blend` looks up, for pools with these numbers of jobs."""
-    tables = [_table(jobs) for jobs in range(1, min(int(job_counts.max()), MOST_JOBS) + 1)]
-    starts = (np.arange(_FEWER) - 1) * (_BLENDS + _ROWS * LANES)
+    needed = job_counts[job_counts <= MOST_JOBS]
+    tables = [_table(jobs) for jobs in needed.tolist()]
+    starts = np.searchsorted(needed, np.arange(_FEWER)) * len(tables[0])
     return np.concatenate(tables), np.concatenate([starts, _rows_with_one_fewer().ravel()])
 
 
@@ -66,11 +67,9 @@ def _table(jobs: int) -> Floats:
     grid = np.minimum(np.arange(_GRID + 2) / _GRID, 1)
     blends = np.linalg.lstsq(stock * emphasis, (1 - grid) ** powers * emphasis)[0].T
 
-    laws = loss_laws(middle, np.full(3, MOST_PEOPLE), MOST_PEOPLE, jobs)
-    laws = laws[_COUNTS @ LANES ** np.arange(3)]
-    matched = _COUNTS.sum(axis=1)[:, None] - np.arange(MOST_PEOPLE + 1)
-    values = (laws[..., None] * np.minimum(matched[..., None] + np.arange(LANES), jobs)).sum(axis=1)
-    return np.concatenate([blends.ravel(), values.ravel()])
+    counts = np.column_stack([_COUNTS.repeat(LANES, axis=0), np.tile(np.arange(LANES), _ROWS)])
+    values = values_with_sure_people(middle, counts, MOST_PEOPLE, jobs)
+    return np.concatenate([blends.ravel(), values])
 
 
 @subroutine

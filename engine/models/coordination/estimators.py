@@ -28,7 +28,7 @@ def precise(sizes: PoolSizes) -> Estimator:
             indices=indices,
             masks=sliced.stratified_masks(),
             floats=np.zeros(blend.SCRATCH, np.float32),
-            ints=_rough_scratch(sizes),
+            ints=np.zeros(max(sizes.people + 2, 2 * sizes.professions), np.int64),
             words=np.zeros(sliced.scratch_words(people, jobs), np.uint64),
         ),
     )
@@ -48,17 +48,9 @@ def _precise(pool: Pool, workspace: Workspace) -> Any:
     return _rough(pool, workspace)
 
 
-def rough(sizes: PoolSizes) -> Estimator:
-    """People choose in turn, weakest first, and nobody changes jobs to make room."""
-    return new_estimator(_rough, new_workspace(ints=_rough_scratch(sizes)))
-
-
-def _rough_scratch(sizes: PoolSizes) -> Any:
-    return np.zeros(max(sizes.people + 2, 2 * sizes.professions), np.int64)
-
-
-@kernel
+@subroutine
 def _rough(pool: Pool, workspace: Workspace) -> Any:
+    """People choose in turn, weakest first, and nobody changes jobs to make room."""
     scratch = workspace.ints.view(np.float64)
     if pool.professions > 1:
         return _across_professions(pool, scratch[: pool.professions], scratch[pool.professions :])

@@ -1,12 +1,13 @@
 """Exact values of small pools under the coordination model."""
 
-from functools import cache
+from functools import cache, lru_cache
 from math import comb
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.models.coordination.splits import loss_laws
+from engine.models.coordination.splits import loss_laws, values_with_sure_people
+from engine.models.stock import Stock, all_counts, spread_chances
 
 _MOST_OF_ONE_PROFESSION = 12
 _MOST_ACROSS_PROFESSIONS = 6
@@ -42,6 +43,13 @@ def subset_values(chances: Floats, jobs: Ints) -> Floats:
     laws = loss_laws(chances.ravel(), np.ones(people, np.int64), people, int(jobs[0]))
     values: Floats = np.bitwise_count(np.arange(1 << people)) - laws @ np.arange(people + 1)
     return values
+
+
+@lru_cache(maxsize=64)
+def stock(jobs: int, most: int) -> Stock:
+    kinds = 6 if most <= 5 else 5 if most <= 10 else 4
+    chances, counts = spread_chances(kinds + 1, jobs), all_counts(kinds + 1, most)
+    return Stock(chances, counts, values_with_sure_people(chances[:-1], counts, most, jobs))
 
 
 def _job_by_job(chances: Floats, jobs: Ints) -> Floats:

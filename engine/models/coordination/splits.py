@@ -33,16 +33,26 @@ def loss_laws(chances: Floats, most: Ints, most_people: int, jobs: int) -> Float
     """
     groups = _groups(tuple(most))
     size = min(most_people, int(most.sum()))
-    miss_one = np.prod((1 - chances) ** groups.counts, axis=1)
     laws = np.zeros((len(groups.size), size + 1))
-    whole = np.zeros((len(groups.size), jobs + 1))
-    miss = np.vander(miss_one, jobs + 1, increasing=True)
+    whole, miss = np.zeros((2, len(groups.size), jobs + 1))
+    wanted = groups.size <= size
+    miss_one = np.prod((1 - chances) ** groups.counts[wanted], axis=1)
+    miss[wanted] = np.vander(miss_one, jobs + 1, increasing=True)
     part = np.zeros(len(most), np.int64)
     _fill_laws(groups, _binomials(max(jobs, size), size), miss, whole, laws, part)
     return laws
 
 
-@lru_cache(maxsize=32)
+def values_with_sure_people(chances: Floats, counts: Ints, most: int, jobs: int) -> Floats:
+    """By row of `counts`, whose last column is people who suit every job and so take what is left."""
+    laws = loss_laws(chances, np.full(len(chances), most), most, jobs)
+    groups = counts[:, :-1] @ (most + 1) ** np.arange(len(chances))
+    matched = np.minimum(counts.sum(axis=1)[:, None] - np.arange(laws.shape[1]), jobs)
+    values: Floats = (laws[groups] * matched).sum(axis=1)
+    return values
+
+
+@lru_cache(maxsize=16)
 def _groups(most: tuple[int, ...]) -> _Groups:
     radix = np.array(most) + 1
     place = np.cumprod(radix) // radix

@@ -1,6 +1,6 @@
 """People of one profession are interviewed in random order for a locality's jobs."""
 
-from engine.models.interview import estimators, scorer
+from engine.models.interview import estimators, exact, scorer
 from engine.models.model import Competition, Model
 
 __all__ = ["INTERVIEW"]
@@ -13,8 +13,9 @@ INTERVIEW = Model(
         crosses_professions=False,
         hires_in_turn=True,
         score=scorer.score_pool,
-        is_small=scorer.is_small,
-        subset_values=scorer.subset_values,
+        is_small=exact.is_small,
+        subset_values=exact.subset_values,
+        stock=exact.stock,
         estimator=estimators.balanced_orders,
         plain_estimator=estimators.plain,
     ),

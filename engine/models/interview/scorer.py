@@ -3,42 +3,14 @@
 import numpy as np
 
 from engine.arrays import Floats, Ints, Words
+from engine.models.interview.exact import is_small, subset_values
 from engine.models.interview.order import interview_next
 from engine.models.model import PoolScore
 from engine.models.subsets import mean_gains
 from engine.native.compiling import kernel
 from engine.native.random import below
-from engine.native.vectors import count_bits
 
-_MOST_EXACT = 14
 _BATCH = 32
-
-
-def is_small(people: int, _jobs: Ints) -> bool:
-    return people <= _MOST_EXACT
-
-
-def subset_values(chances: Floats, jobs: Ints) -> Floats:
-    hired = np.arange(min(len(chances), jobs[0]) + 1)
-    laws = np.zeros((1 << len(chances), len(hired)))
-    _fill_laws((1 - chances) ** (jobs[0] - hired), laws)
-    return laws @ hired
-
-
-@kernel
-def _fill_laws(miss: Floats, laws: Floats) -> None:
-    """The law of the number hired from a set is the mean, over who came last, of one more step."""
-    laws[0, 0] = 1.0
-    most = laws.shape[1] - 1
-    for subset in range(1, len(laws)):
-        size = count_bits(subset)
-        for last in range(len(miss)):
-            if subset >> last & 1:
-                for hired in range(min(size - 1, most) + 1):
-                    before = laws[subset ^ 1 << last, hired] / size
-                    laws[subset, hired] += before * miss[last, hired]
-                    if hired < most:
-                        laws[subset, hired + 1] += before * (1.0 - miss[last, hired])
 
 
 def score_pool(

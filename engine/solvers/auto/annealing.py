@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Ints
-from engine.models.estimator import Estimator
 from engine.native.compiling import kernel, subroutine
 from engine.native.random import exponential
 from engine.plan import Plan
@@ -20,6 +19,14 @@ from engine.solvers.solver import Task
 
 # Between equal plans, prefer the one that the planner already has.
 _LEAST_MOVE_COST = 1e-5
+
+# A round starts with a pilot that only climbs. It measures speed and the mean loss of a proposal,
+# and the temperatures are shares of that loss.
+_PILOT = 0.04
+_FROZEN = 1e-7
+_LEAST_LOSS = 0.001
+_HOT, _COLD = 0.2, 0.0007
+_AMPLE_EFFORT = 1000  # Proposals a case.
 
 
 class _Aim(NamedTuple):
@@ -40,9 +47,9 @@ _VALUE, _MERIT, _CURRENT_MERIT, _SINCE_SAVED, _LOSSES, _LOSS_COUNT = range(6)
 
 
 class Annealer:
-    def __init__(self, task: Task, estimator: Estimator, plan: Plan, seed: int) -> None:
+    def __init__(self, task: Task, plan: Plan) -> None:
         self._budget = task.budget
-        self._state = state = new_state(task.market, estimator, seed)
+        self._state = state = new_state(task.market, task.settings)
         self._peers = new_peers(task.market, state.rules.free)
         home = (task.start or plan).locality_of
         cost = max(task.settings.move_cost, _LEAST_MOVE_COST) if task.start else 0.0
@@ -52,38 +59,40 @@ class Annealer:
             int(cost * ONE_PERSON),
         )
         self._record = _Record(np.zeros(len(home), np.int64), np.zeros(6, np.int64))
-        self._record.totals[_MERIT] = np.iinfo(np.int64).min
-        self.resume_from(plan)
+        self._resume_from(plan)
 
-    def resume_from(self, plan: Plan) -> None:
-        """Go on from this plan, which places no fewer people. The best so far is kept."""
+    def _resume_from(self, plan: Plan) -> None:
+        """Go on from this plan, and count it as the best so far."""
         state, totals = self._state, self._record.totals
-        if self._is_at_best() and totals[_MERIT] > np.iinfo(np.int64).min:
-            self._save()
         put_plan(state, 0, plan)
         moved = np.count_nonzero(state.plans.locality_of[0] != self._aim.home)
         totals[_CURRENT_MERIT] = state.plans.value[0] - moved * self._aim.move_cost
         if self._aim.houses_most:
             state.rules.ceiling[-1, 0] = state.plans.load[0, -1, 0]
-        if self._is_at_best():
-            self._save()
+        _save(state, self._record)
 
     @property
     def best(self) -> tuple[Plan, float]:
         state, record = self._state, self._record
-        if self._is_at_best():
+        if record.totals[_CURRENT_MERIT] > record.totals[_MERIT]:
             locality_of, value = state.plans.locality_of[0], state.plans.value[0]
         else:
             locality_of, value = record.locality_of, record.totals[_VALUE]
         return as_plan(state, locality_of), float(value / ONE_PERSON)
 
-    @property
-    def typical_loss(self) -> float:
-        """The mean loss of the proposals that were for the worse."""
-        totals = self._record.totals
-        return float(totals[_LOSSES] / max(1, totals[_LOSS_COUNT]) / 2**16)
+    def round(self, until: float) -> Iterator[None]:
+        """Heat and cool once, from the best plan, up to this fraction of the budget."""
+        budget, totals = self._budget, self._record.totals
+        self._resume_from(self.best[0])
+        began, first = budget.fraction, budget.spent
+        yield from self._cool(_FROZEN, _FROZEN, began + (until - began) * _PILOT)
+        effort = (budget.spent - first) / _PILOT / max(1, len(self._state.rules.free))
+        loss = max(totals[_LOSSES] / max(1, totals[_LOSS_COUNT]) / 2**16, _LEAST_LOSS)
+        # Melting a plan pays only if there is time to cool it again.
+        hot = max(_HOT * min(1.0, effort / _AMPLE_EFFORT) ** 0.75, _COLD)
+        yield from self._cool(hot * loss, _COLD * loss, until)
 
-    def cool(self, hot: float, cold: float, until: float) -> Iterator[None]:
+    def _cool(self, hot: float, cold: float, until: float) -> Iterator[None]:
         """Lower the temperature geometrically, up to this fraction of the budget."""
         budget = self._budget
         began, first = budget.fraction, budget.spent
@@ -101,12 +110,6 @@ class Annealer:
 
         if len(self._state.rules.free):
             yield from budget.spend(advance, until)
-
-    def _is_at_best(self) -> bool:
-        return bool(self._record.totals[_CURRENT_MERIT] > self._record.totals[_MERIT])
-
-    def _save(self) -> None:
-        _save(self._state, self._record)
 
 
 @kernel

@@ -22,9 +22,15 @@ from engine.solvers.moves.state import UNMOVED, State
 _NEAR = 6
 _TRIES = 8
 _MOST_EXCHANGED = 48
-import os
+_ALL_TRADES = -2
 
-MIX = np.cumsum([float(x) for x in os.environ.get("MIX", ".3,.2,.05,.25,.15,.04,.01").split(",")])
+# The kinds of proposal, as running totals of their shares. The rest exchanges two localities.
+_SWAP_NEAR = 0.2
+_SWAP_IN_PROFESSION = 0.3
+_MOVE = 0.38
+_SWAP_ANY = 0.8
+_ROTATE_THREE = 0.95
+_EXCHANGE_POOLS = 0.99
 
 
 @by_reference
@@ -35,9 +41,8 @@ class Peers(NamedTuple):
     trade: Ints
     """By case: that of its first seeker, or -1."""
     first: Ints
-    """By position in `cases`: where its trade begins."""
+    """By position in `cases`: where its profession begins."""
     count: Ints
-    mix: Any
 
 
 def new_peers(market: Market, free: Ints) -> Peers:
@@ -50,7 +55,7 @@ def new_peers(market: Market, free: Ints) -> Peers:
     cases = free[np.lexsort((strength[free], instance.case_size[free], profession[free]))]
     first = np.searchsorted(profession[cases], profession[cases])
     count = np.searchsorted(profession[cases], profession[cases], "right") - first
-    return Peers(cases, trade, first, count, MIX)
+    return Peers(cases, trade, first, count)
 
 
 @subroutine
@@ -61,30 +66,30 @@ def propose(state: State, peers: Peers) -> Any:
     case = peers.cases[position]
     here, there, other = locality_of[case], -1, case
     for _ in range(_TRIES):
-        if choice < peers.mix[0]:
+        if choice < _SWAP_NEAR:
             near = position - _NEAR + below(stream, 2 * _NEAR + 1)
             other = peers.cases[min(max(near, 0), free - 1)]
-        elif choice < peers.mix[1]:
-            other = peers.cases[peers.first[position] + below(stream, peers.count[position])]
+        elif choice < _SWAP_IN_PROFESSION:
+            other = _colleague(state, peers, position)
         else:
             other = peers.cases[below(stream, free)]
-        is_move = peers.mix[1] <= choice < peers.mix[2]
+        is_move = _SWAP_IN_PROFESSION <= choice < _MOVE
         there = below(stream, state.rules.waiting + 1) if is_move else locality_of[other]
         if there != here and is_permitted(state, case, there):
             break
     else:
         return False
 
-    if choice >= peers.mix[4]:
-        trade = peers.trade[case] if choice < peers.mix[5] else -2
+    if choice >= _ROTATE_THREE:
+        trade = peers.trade[case] if choice < _EXCHANGE_POOLS else _ALL_TRADES
         if not _exchange(state, peers, here, there, trade):
             return False
     else:
         move(state, 0, case, there)
         if not is_move:
             back = here
-            if choice >= peers.mix[3]:
-                third = _third(state, peers, position, other)
+            if choice >= _SWAP_ANY:
+                third = _colleague(state, peers, position)
                 if locality_of[third] != here and locality_of[third] != there:
                     move(state, 0, third, here)
                     back = locality_of[third]
@@ -94,23 +99,24 @@ def propose(state: State, peers: Peers) -> Any:
 
 
 @subroutine
-def _third(state: State, peers: Peers, position: int, other: int) -> Any:
-    """One of the first case's profession, to take its place."""
+def _colleague(state: State, peers: Peers, position: int) -> Any:
     return peers.cases[peers.first[position] + below(state.stream, peers.count[position])]
 
 
 @subroutine
 def _exchange(state: State, peers: Peers, here: int, there: int, trade: int) -> bool:
-    """Swap two localities' cases of one trade, or with a trade of -2 all their cases."""
+    """Swap two localities' cases of one trade, or of all."""
     seen = 0
     for origin, locality in ((here, there), (there, here)):
         ring = ring_of(state, origin)
         case = state.plans.after[0, ring]
         while case != ring:
             seen += 1
-            if seen > _MOST_EXCHANGED * (1 if trade == -2 else 4):
+            if seen > _MOST_EXCHANGED * (1 if trade == _ALL_TRADES else 4):
                 return False
-            if (trade == -2 or peers.trade[case] == trade) and is_permitted(state, case, locality):
+            if (trade == _ALL_TRADES or peers.trade[case] == trade) and is_permitted(
+                state, case, locality
+            ):
                 move(state, 0, case, locality)
             case = state.plans.after[0, case]
     return state.draft.moved[0] <= _MOST_EXCHANGED

@@ -27,23 +27,21 @@ _POPULATION_BYTES = 2**30
 _NO_LIMIT = 2**61
 
 
-def search_estimator(market: Market, settings: Settings, *, rough: bool = False) -> Estimator:
+def _estimator(market: Market, settings: Settings) -> Estimator:
     competition = market.competition
     if competition is None:
         return Estimator(0, new_workspace(), is_noisy=False)
     if settings.samples:
         return competition.plain_estimator(market.sizes, int(settings.samples))
-    if rough and competition.rough_estimator:
-        return competition.rough_estimator(market.sizes)
     return competition.estimator(market.sizes)
 
 
 def new_state(
-    market: Market, estimator: Estimator, seed: int, *, slots: int = 1, memory_bits: int = 18
+    market: Market, settings: Settings, *, slots: int = 1, memory_bits: int = 18
 ) -> State:
     """Room for `slots` plans, or as many as fit in a gigabyte. Slot 0 holds only the locked."""
     instance = market.instance
-    generator = np.random.default_rng(seed)
+    generator = np.random.default_rng(settings.seed)
     rules = _rules(instance)
     cases, pools = len(instance.cases), (rules.waiting + 1) * market.trades
     seekers = Seekers(
@@ -66,9 +64,9 @@ def new_state(
         values=np.zeros(pools, np.int64),
         entry=np.zeros(pools, np.int64),
     )
-    prices = _prices(market, estimator, generator, memory_bits)
+    prices = _prices(market, _estimator(market, settings), generator, memory_bits)
     plans = _plans(slots, rules, len(market.case), pools)
-    state = State(rules, seekers, prices, plans, draft, new_stream(seed))
+    state = State(rules, seekers, prices, plans, draft, new_stream(settings.seed))
     put_plan(state, 0, Plan(instance.locked_to))
     return state
 

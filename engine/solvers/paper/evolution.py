@@ -6,18 +6,15 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.result import FrontPoint
-from engine.solvers.moves.setup import new_state, plan_in, search_estimator
+from engine.solvers.moves.setup import new_state, plan_in
 from engine.solvers.moves.state import ONE_PERSON, State
 from engine.solvers.solver import Snapshot, Steps, Task
 
 
 def population_state(task: Task, slots: int) -> State:
-    estimator = search_estimator(task.market, task.settings)
     # A plain estimate is dear, so it is worth remembering more of them.
-    memory_bits = 23 if estimator.is_noisy else 20 if task.market.competition else 0
-    return new_state(
-        task.market, estimator, task.settings.seed, slots=slots, memory_bits=memory_bits
-    )
+    memory_bits = 23 if task.settings.samples else 20
+    return new_state(task.market, task.settings, slots=slots, memory_bits=memory_bits)
 
 
 def most_placed(task: Task) -> int:

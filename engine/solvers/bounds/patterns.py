@@ -1,0 +1,136 @@
+"""Lists of all the ways in which a pool can be filled, with their values.
+
+A small pool lists the subsets of those who may join it. A larger one lists pools of stock people,
+and writes each real person as a random choice between the two nearest. A pool's value is linear
+and rising in each person's hiring curve, so with a little slack the listed values bound the real.
+"""
+
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from itertools import combinations
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.models.market import Market
+from engine.models.model import Competition
+from engine.models.stock import hiring_curves
+
+_MOST_STOCK_PEOPLE = 20
+_MOST_STOCK_JOBS = 20
+_MOST_COMBINATIONS = 600
+_MOST_POOLS = 1500
+
+
+class PoolShape(NamedTuple):
+    locality: int
+    seekers: Ints
+    """Who may join."""
+    most: int
+    """How many of them can, at once."""
+    chances: Floats
+    jobs: Ints
+    is_exact: bool
+
+
+class Patterns(NamedTuple):
+    shape: PoolShape
+    cover: Floats
+    """Kind x seeker: how much of each kind a seeker provides."""
+    slack: Floats
+    """By seeker: the most that they can add beyond their kinds."""
+    counts: Floats
+    """Pattern x kind."""
+    values: Floats
+
+
+def pool_shapes(market: Market) -> list[PoolShape] | None:
+    """None if some pool is beyond listing."""
+    if market.competition is None:
+        return []
+    if np.count_nonzero(market.pool_jobs) > _MOST_POOLS:
+        return None
+    shapes = []
+    for shape in _shapes(market, market.competition):
+        if not shape.is_exact and (len(shape.jobs) > 1 or shape.jobs[0] > _MOST_STOCK_JOBS):
+            return None
+        shapes.append(shape)
+    return shapes
+
+
+def _shapes(market: Market, competition: Competition) -> Iterator[PoolShape]:
+    instance = market.instance
+    for locality, trade in np.argwhere(market.pool_jobs).tolist():
+        seekers = np.flatnonzero(market.trade == trade)
+        seekers = seekers[instance.permitted[market.case[seekers], locality]]
+        if not len(seekers):
+            continue
+        chances, jobs = market.pool(seekers, locality)
+        hopeful = chances.any(axis=1)
+        seekers, chances = seekers[hopeful], chances[hopeful]
+        sizes = np.sort(instance.size[market.migrant[seekers]])
+        if most := int(np.searchsorted(sizes.cumsum(), instance.capacity[locality], "right")):
+            is_exact = competition.is_small(len(seekers), jobs) or (
+                competition.is_small(most, jobs) and comb(len(seekers), most) <= _MOST_COMBINATIONS
+            )
+            yield PoolShape(locality, seekers, most, chances, jobs, is_exact)
+
+
+def list_patterns(competition: Competition, shapes: list[PoolShape]) -> Iterator[Patterns]:
+    """Pools with the same people and jobs share their lists."""
+    known: dict[tuple[bytes, bytes, int], Patterns] = {}
+    for shape in shapes:
+        key = shape.chances.tobytes(), shape.jobs.tobytes(), shape.most
+        if key not in known:
+            known[key] = (_subsets if shape.is_exact else _stock_pools)(competition, shape)
+        yield known[key]._replace(shape=shape)
+
+
+def _subsets(competition: Competition, shape: PoolShape) -> Patterns:
+    people = len(shape.seekers)
+    if competition.is_small(people, shape.jobs):
+        subsets, counts = _small_subsets(people, shape.most)
+        values = competition.subset_values(shape.chances, shape.jobs)[subsets]
+    else:
+        by_subset = {}
+        within = _small_subsets(shape.most, shape.most)[1].astype(bool)
+        for chosen in map(np.array, combinations(range(people), shape.most)):
+            found = competition.subset_values(shape.chances[chosen], shape.jobs)
+            by_subset.update(zip((tuple(chosen[part]) for part in within), found, strict=True))
+        counts, values = np.zeros((len(by_subset), people)), np.array(list(by_subset.values()))
+        for row, subset in zip(counts, by_subset, strict=True):
+            row[list(subset)] = 1
+    return Patterns(shape, np.eye(people), np.zeros(people), counts, values)
+
+
+@cache
+def _small_subsets(people: int, most: int) -> tuple[Ints, Floats]:
+    subsets = np.flatnonzero(np.bitwise_count(np.arange(1 << people)) <= most)
+    return subsets, (subsets[:, None] >> np.arange(people) & 1).astype(np.float64)
+
+
+def _stock_pools(competition: Competition, shape: PoolShape) -> Patterns:
+    jobs, listed = int(shape.jobs[0]), min(shape.most, _MOST_STOCK_PEOPLE)
+    kinds, counts, values = _stock(competition, jobs, listed, shape.most > listed)
+    chances, people = shape.chances[:, 0], np.arange(len(shape.seekers))
+    curves = hiring_curves(np.append(0, kinds), jobs)
+    below = np.searchsorted(kinds, chances)
+    above_by, gap = hiring_curves(chances, jobs) - curves[below], np.diff(curves, axis=0)[below]
+    share = np.clip((above_by * gap).sum(axis=1) / (gap * gap).sum(axis=1), 0, 1)
+    cover = np.zeros((len(kinds) + 1, len(people)))
+    cover[below, people], cover[below + 1, people] = 1 - share, share
+    slack = np.maximum((above_by - share[:, None] * gap).max(axis=1), 0)
+    return Patterns(shape, cover[1:], slack, counts, values)
+
+
+@lru_cache(maxsize=32)
+def _stock(
+    competition: Competition, jobs: int, most: int, can_hold_more: bool
+) -> tuple[Floats, Floats, Floats]:
+    kinds, counts, values = competition.stock(jobs, most)
+    if can_hold_more:
+        # A full list also stands for all that are larger, and those might fill every job.
+        values = np.where(counts.sum(axis=1) == most, jobs, values)
+    return kinds, counts.astype(np.float64), values

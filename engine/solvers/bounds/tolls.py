@@ -1,0 +1,185 @@
+"""A bound for any size of instance, from tolls on jobs and places (Lagrangian relaxation).
+
+Charge a toll for each job and place instead of limiting them, and let every case choose freely.
+What the cases then earn, plus the tolls on all that there is, is at least the value of any plan.
+That holds for any tolls, so they can be improved for as long as there is time.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.instance import NOWHERE, TOLERANCE
+from engine.models.market import Market
+from engine.native.compiling import kernel, subroutine
+from engine.native.references import by_reference
+from engine.rules.loads import ceilings, demands
+
+_ROUNDS = 400
+_FIRST_STEP, _LAST_STEP = 0.06, 0.0005
+_MOST_BANDS = 12
+_PAIRS_A_CALL = 500_000
+
+
+@by_reference
+class _Choices(NamedTuple):
+    permitted: Bools
+    may_wait: Bools
+    demand: Floats
+    direct: Floats
+    first_seeker: Ints
+    profession: Ints
+    own: Floats
+    skills: Floats
+    jobs: Ints
+
+
+@by_reference
+class _Tolls(NamedTuple):
+    job: Floats
+    """Locality x profession x band. Where people are hired in turn, at most one takes the last
+    job, one the last but one, and so on, so these bands of openings have tolls of their own."""
+    place: Floats
+    """Locality x limit, with the unplaced last. A negative toll rewards meeting a minimum."""
+
+
+def toll_bounds(market: Market, least_people: int, hurry: Callable[[], float]) -> Iterator[float]:
+    """Ever lower bounds, yielded often. The rounds shorten to end when `hurry()` reaches 1."""
+    instance = market.instance
+    in_turn = market.competition is not None and market.competition.hires_in_turn
+    bands = int(np.clip(market.jobs.max(initial=1), 1, _MOST_BANDS)) if in_turn else 1
+    choices = _choices(market)
+    width = -(-market.jobs // bands)[..., None]
+    openings = np.clip(market.jobs[..., None] - width * np.arange(bands), 0, width)
+    total = choices.demand.sum(axis=0)
+    most = np.minimum(np.vstack([ceilings(instance), total]), total) + TOLERANCE
+    most[-1, 0] -= least_people
+    least = np.zeros_like(most)
+    least[:-1, 0] = instance.minimum
+    unit = np.maximum(total, TOLERANCE) / np.maximum((choices.demand > 0).sum(axis=0), 1)
+    unit[0] = 1
+
+    tolls = _Tolls(np.zeros(openings.shape), np.zeros(most.shape))
+    job_pace, place_pace = _Pace(), _Pace()
+    best = float(min(len(market.case), market.jobs.sum()) + market.direct.max(axis=1).sum())
+    cases, stride = len(instance.cases), max(1, _PAIRS_A_CALL // (len(most) * bands))
+    for round_number in range(_ROUNDS):
+        used = _Tolls(np.zeros_like(tolls.job), np.zeros_like(tolls.place))
+        cheapest_first = np.argsort(tolls.job[..., 0], axis=1)
+        bound = (tolls.job * openings).sum()
+        bound += (tolls.place * np.where(tolls.place > 0, most, least)).sum()
+        for first in range(0, cases, stride):
+            bound += _choose(
+                choices, tolls, cheapest_first, first, min(cases, first + stride), used
+            )
+            yield best
+        best = min(best, float(bound))
+        progress = max(round_number / _ROUNDS, hurry())
+        if progress >= 1:
+            break
+        step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
+        wanted = np.where(tolls.place > 0, most, np.clip(used.place, least, most))
+        wanted = np.where(tolls.place < 0, least, wanted)
+        tolls.job[:] = np.clip(tolls.job + step * job_pace.direction(used.job - openings), 0, 1)
+        place = tolls.place + step * place_pace.direction(used.place - wanted) / unit
+        tolls.place[:] = np.where(least > 0, place, np.maximum(place, 0))
+    yield best
+
+
+class _Pace:
+    """Smooths and rescales each toll's excess demand, as the Adam method does."""
+
+    def __init__(self) -> None:
+        self._mean: Any = 0.0
+        self._square: Any = 0.0
+
+    def direction(self, excess: Floats) -> Any:
+        self._mean = 0.8 * self._mean + 0.2 * excess
+        self._square = 0.97 * self._square + 0.03 * excess**2
+        return self._mean / np.sqrt(self._square + 1e-12)
+
+
+def _choices(market: Market) -> _Choices:
+    instance = market.instance
+    return _Choices(
+        permitted=instance.permitted,
+        may_wait=instance.locked_to == NOWHERE,
+        demand=demands(instance).astype(np.float64),
+        direct=market.direct,
+        first_seeker=np.searchsorted(market.case, np.arange(len(instance.cases) + 1)),
+        profession=market.profession,
+        own=market.own,
+        skills=market.skills,
+        jobs=market.jobs.copy(),
+    )
+
+
+@kernel
+def _choose(
+    choices: _Choices, tolls: _Tolls, cheapest_first: Ints, first: int, end: int, used: _Tolls
+) -> float:
+    """What these cases earn in their best localities. What they take is added to `used`."""
+    waiting, total = len(tolls.place) - 1, 0.0
+    for case in range(first, end):
+        best, chosen = -np.inf, waiting
+        seekers = range(choices.first_seeker[case], choices.first_seeker[case + 1])
+        for locality in range(waiting + choices.may_wait[case]):
+            earned = 0.0
+            if locality < waiting:
+                if not choices.permitted[case, locality]:
+                    continue
+                earned = choices.direct[case, min(locality, choices.direct.shape[1] - 1)]
+                for seeker in seekers:
+                    earned += _earnings(choices, tolls, cheapest_first, seeker, locality, used, 0.0)
+            for limit in range(choices.demand.shape[1]):
+                earned -= tolls.place[locality, limit] * choices.demand[case, limit]
+            if earned > best:
+                best, chosen = earned, locality
+        total += best
+        for limit in range(choices.demand.shape[1]):
+            used.place[chosen, limit] += choices.demand[case, limit]
+        if chosen < waiting:
+            for seeker in seekers:
+                _earnings(choices, tolls, cheapest_first, seeker, chosen, used, 1.0)
+    return total
+
+
+@subroutine
+def _earnings(
+    choices: _Choices,
+    tolls: _Tolls,
+    cheapest_first: Ints,
+    seeker: int,
+    locality: int,
+    used: _Tolls,
+    share: float,
+) -> Any:
+    """A seeker's expected wage of 1, less the toll on the cheapest job that they can get."""
+    own = choices.profession[seeker]
+    own_miss = 1.0 - choices.own[seeker, min(locality, choices.own.shape[1] - 1)]
+    if choices.skills.shape[1]:
+        earned, still_looking = 0.0, 1.0
+        for profession in cheapest_first[locality]:
+            miss = own_miss if profession == own else 1.0 - choices.skills[seeker, profession]
+            if miss < 1.0:
+                hired = still_looking * (1.0 - miss ** choices.jobs[locality, profession])
+                earned += hired * (1.0 - tolls.job[locality, profession, 0])
+                used.job[locality, profession, 0] += share * hired
+                still_looking -= hired
+        return earned
+    jobs, bands = choices.jobs[locality, own], tolls.job.shape[2]
+    if jobs == 0:
+        return 0.0
+    width = (jobs + bands - 1) // bands
+    last = (jobs - 1) // width
+    miss, miss_band = own_miss ** (jobs - last * width), own_miss**width
+    best, best_band, best_hired = 0.0, 0, 0.0
+    for band in range(last, -1, -1):
+        earned = (1.0 - miss) * (1.0 - tolls.job[locality, own, band])
+        if earned > best:
+            best, best_band, best_hired = earned, band, 1.0 - miss
+        miss *= miss_band
+    used.job[locality, own, best_band] += share * best_hired
+    return best

@@ -1,0 +1,101 @@
+"""`auto`, its bounds and its proofs, against brute force."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import Settings, generate, solve
+from engine.models import MODELS
+from engine.models.registry import market_for
+from engine.solvers.bounds import patterns, prover
+from engine.solvers.bounds.tolls import toll_bounds
+from tests.random_instances import keeps_rules, random_instance
+
+
+def solvable(brute_force, model, allow_unplaced=False):
+    for seed in range(list(MODELS).index(model), 30, 3):
+        instance, best = brute_force(seed, model, allow_unplaced)
+        if best is not None:
+            yield instance, best
+
+
+@pytest.mark.parametrize("allow_unplaced", [False, True])
+@pytest.mark.parametrize("model", MODELS)
+def test_it_finds_and_proves_the_optimum(model, allow_unplaced, brute_force):
+    for instance, best in solvable(brute_force, model, allow_unplaced):
+        # One evaluation leaves it all to the prover.
+        result = solve(
+            instance, Settings(model=model, evaluations=1, allow_unplaced=allow_unplaced)
+        )
+        assert result.score.expected_employed == pytest.approx(best.expected_employed, abs=1e-5)
+        assert result.optimal == result.score.exact
+        assert result.upper_bound == pytest.approx(best.expected_employed, abs=1e-5)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_annealing_alone_finds_the_optimum(model, brute_force, monkeypatch):
+    monkeypatch.setattr(prover, "pool_shapes", lambda _: None)
+    for instance, best in solvable(brute_force, model):
+        result = solve(instance, Settings(model=model, evaluations=20_000))
+        assert result.score.expected_employed == pytest.approx(best.expected_employed, abs=0.01)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_tolls_never_bound_below_the_optimum(model, brute_force):
+    for instance, best in solvable(brute_force, model):
+        *_, bound = toll_bounds(market_for(instance, model), best.people_placed, lambda: 0)
+        assert best.expected_employed - 1e-9 <= bound <= 1.35 * best.expected_employed + 0.1
+
+
+@pytest.mark.parametrize("most_listed", [2, 20])
+@pytest.mark.parametrize("model", ["interview", "coordination"])
+def test_stock_people_never_bound_below_the_proven_optimum(model, most_listed, monkeypatch):
+    instances = [
+        replace(random_instance(seed, cases=12, rules=False), skills=None) for seed in range(4)
+    ]
+    optima = [solve(instance, Settings(model=model, evaluations=500)) for instance in instances]
+    shapes = patterns.pool_shapes
+    monkeypatch.setattr(patterns, "_MOST_STOCK_PEOPLE", most_listed)
+    monkeypatch.setattr(
+        prover, "pool_shapes", lambda market: [s._replace(is_exact=False) for s in shapes(market)]
+    )
+    for instance, optimum in zip(instances, optima, strict=True):
+        assert optimum.optimal
+        bound = solve(instance, Settings(model=model, evaluations=1)).upper_bound
+        assert bound >= optimum.upper_bound - 1e-7
+        assert most_listed == 2 or bound <= 1.06 * optimum.upper_bound
+
+
+def test_it_beats_gsemo_sr_and_stays_near_its_bound_without_claiming_a_proof():
+    instance = generate("migrants", 100, 1)
+    result = solve(instance, Settings(evaluations=200_000))
+    rival = solve(instance, Settings(algorithm="gsemo-sr", evaluations=200_000))
+    assert result.score.expected_employed > rival.score.expected_employed + 0.3
+    assert (
+        result.score.expected_employed < result.upper_bound < 1.015 * result.score.expected_employed
+    )
+    assert not result.optimal
+
+
+def test_with_no_budget_it_ends_on_a_proof():
+    result = solve(random_instance(1, cases=12, rules=False))
+    assert result.optimal and not result.stopped
+
+
+def test_replanning_mends_a_plan_and_can_be_asked_to_move_few():
+    instance, settings = generate("migrants", 100, 2), Settings(evaluations=100_000)
+    before = solve(instance, settings).plan
+    changed = replace(instance, capacity=instance.capacity + np.array([-2, 2] + [0] * 8))
+    free = solve(changed, settings, start=before)
+    few = solve(changed, replace(settings, move_cost=0.05), start=before)
+    assert keeps_rules(changed, few.plan.locality_of) and few.score.people_placed == 100
+    moved = [np.count_nonzero(r.plan.locality_of != before.locality_of) for r in (few, free)]
+    assert 2 <= moved[0] <= 8 < moved[1]
+    assert few.score.expected_employed > free.score.expected_employed - 0.5
+
+
+def test_replanning_an_optimum_moves_nobody():
+    instance = random_instance(2, cases=12, rules=False)
+    best = solve(instance, Settings(evaluations=2000))
+    assert solve(instance, Settings(evaluations=2000, seed=1), start=best.plan).plan == best.plan
