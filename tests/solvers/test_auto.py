@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 from engine import Settings, generate, solve
 from engine.models import MODELS
@@ -45,7 +46,15 @@ def test_annealing_alone_finds_the_optimum(model, brute_force, monkeypatch):
 def test_tolls_never_bound_below_the_optimum(model, brute_force):
     for instance, best in solvable(brute_force, model):
         *_, bound = toll_bounds(market_for(instance, model), best.people_placed, lambda: 0)
-        assert best.expected_employed - 1e-9 <= bound <= 1.35 * best.expected_employed + 0.1
+        assert bound >= best.expected_employed - 1e-9
+
+
+def test_tolls_come_down_to_the_optimum_of_a_plain_assignment():
+    instance = generate("localities", 16, 0, by_locality=True)
+    by_place = np.repeat(instance.probability, instance.capacity, axis=1)
+    best = by_place[linear_sum_assignment(by_place, maximize=True)].sum()
+    *_, bound = toll_bounds(market_for(instance, "independent"), 100, lambda: 0)
+    assert best - 1e-9 <= bound <= 1.001 * best
 
 
 @pytest.mark.parametrize("most_listed", [2, 20])

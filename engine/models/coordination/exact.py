@@ -41,7 +41,8 @@ def subset_values(chances: Floats, jobs: Ints) -> Floats:
     if not _suits_split(people, jobs):
         return _job_by_job(chances, jobs)
     laws = loss_laws(chances.ravel(), np.ones(people, np.int64), people, int(jobs[0]))
-    values: Floats = np.bitwise_count(np.arange(1 << people)) - laws @ np.arange(people + 1)
+    losses = (laws * np.arange(people + 1)).sum(axis=1)
+    values: Floats = np.bitwise_count(np.arange(1 << people)) - losses
     return values
 
 
@@ -66,7 +67,8 @@ def _job_by_job(chances: Floats, jobs: Ints) -> Floats:
             live = np.flatnonzero(law)
             flow = np.outer(law[live], by_suited[possible])
             law = np.bincount(successors[live][:, possible].ravel(), flow.ravel(), len(law))
-    return law @ ranks
+    values: Floats = np.einsum("f,fs", law, ranks)
+    return values
 
 
 @cache

@@ -44,7 +44,7 @@ def loss_laws(chances: Floats, most: Ints, most_people: int, jobs: int) -> Float
 
 
 def values_with_sure_people(chances: Floats, counts: Ints, most: int, jobs: int) -> Floats:
-    """By row of `counts`, whose last column is people who suit every job and so take what is left."""
+    """By row of `counts`, whose last column is people who suit every job that is left."""
     laws = loss_laws(chances, np.full(len(chances), most), most, jobs)
     groups = counts[:, :-1] @ (most + 1) ** np.arange(len(chances))
     matched = np.minimum(counts.sum(axis=1)[:, None] - np.arange(laws.shape[1]), jobs)

@@ -11,6 +11,8 @@ from engine.native.compiling import kernel
 from engine.native.random import below
 
 _BATCH = 32
+# More orders than the total needs, for the sake of each person's chance.
+_FIRST_ORDERS, _FIRST_INTERVIEWS = 1000, 200_000
 
 
 def score_pool(
@@ -23,8 +25,7 @@ def score_pool(
     stream = generator.integers(0, 2**63, 1, np.uint64)
     order, law, hired = np.arange(people), np.zeros(people + 2), np.zeros(people)
     moments = np.zeros((0, 2))
-    # Small pools get more orders than the total needs, for the sake of each person's chance.
-    batch = max(_BATCH, simulations // people)
+    batch = int(np.clip(_FIRST_INTERVIEWS // people, _BATCH, _FIRST_ORDERS))
     while True:
         more = np.zeros((batch, 2))
         _sample_orders(chances.ravel(), int(jobs[0]), stream, order, law, hired, more)

@@ -32,7 +32,7 @@ _AMPLE_EFFORT = 1000  # Proposals a case.
 class _Aim(NamedTuple):
     houses_most: bool
     home: Ints
-    """By case: its locality in the starting plan."""
+    """By case: its locality in the starting plan. Empty without one."""
     move_cost: int
 
 
@@ -51,21 +51,24 @@ class Annealer:
         self._budget = task.budget
         self._state = state = new_state(task.market, task.settings)
         self._peers = new_peers(task.market, state.rules.free)
-        home = (task.start or plan).locality_of
+        home = task.start.locality_of if task.start else np.zeros(0, np.int64)
         cost = max(task.settings.move_cost, _LEAST_MOVE_COST) if task.start else 0.0
         self._aim = _Aim(
             not task.settings.allow_unplaced,
             np.where(home < 0, state.rules.waiting, home),
             int(cost * ONE_PERSON),
         )
-        self._record = _Record(np.zeros(len(home), np.int64), np.zeros(6, np.int64))
+        # Any hotter, and most cases would wander off and have to find their way back.
+        self._hottest = cost / 2 if task.start and task.settings.move_cost else np.inf
+        self._record = _Record(np.zeros_like(plan.locality_of), np.zeros(6, np.int64))
         self._resume_from(plan)
 
     def _resume_from(self, plan: Plan) -> None:
         """Go on from this plan, and count it as the best so far."""
         state, totals = self._state, self._record.totals
         put_plan(state, 0, plan)
-        moved = np.count_nonzero(state.plans.locality_of[0] != self._aim.home)
+        home = self._aim.home
+        moved = np.count_nonzero(state.plans.locality_of[0] != home) if len(home) else 0
         totals[_CURRENT_MERIT] = state.plans.value[0] - moved * self._aim.move_cost
         if self._aim.houses_most:
             state.rules.ceiling[-1, 0] = state.plans.load[0, -1, 0]
@@ -89,8 +92,8 @@ class Annealer:
         effort = (budget.spent - first) / _PILOT / max(1, len(self._state.rules.free))
         loss = max(totals[_LOSSES] / max(1, totals[_LOSS_COUNT]) / 2**16, _LEAST_LOSS)
         # Melting a plan pays only if there is time to cool it again.
-        hot = max(_HOT * min(1.0, effort / _AMPLE_EFFORT) ** 0.75, _COLD)
-        yield from self._cool(hot * loss, _COLD * loss, until)
+        hot = min(_HOT * min(1.0, effort / _AMPLE_EFFORT) ** 0.75 * loss, self._hottest)
+        yield from self._cool(max(hot, _COLD * loss), _COLD * loss, until)
 
     def _cool(self, hot: float, cold: float, until: float) -> Iterator[None]:
         """Lower the temperature geometrically, up to this fraction of the budget."""
@@ -125,7 +128,7 @@ def _advance(
     totals, waiting = record.totals, state.rules.waiting
     for step in range(first, first + evaluations):
         totals[_SINCE_SAVED] += 1
-        if not propose(state, peers):
+        if not propose(state, peers, aim.home):
             discard(state, 0)
             continue
         gain = price(state, 0)
@@ -138,7 +141,7 @@ def _advance(
                 discard(state, 0)
                 continue
             # Saving copies the whole plan, so a large search does it only now and then.
-            is_due = totals[_SINCE_SAVED] > len(aim.home) // 64
+            is_due = totals[_SINCE_SAVED] > len(record.locality_of) // 64
             if is_due and totals[_CURRENT_MERIT] > totals[_MERIT]:
                 _save(state, record)
         make(state, 0, 0, gain)

@@ -23,6 +23,7 @@ _NEAR = 6
 _TRIES = 8
 _MOST_EXCHANGED = 48
 _ALL_TRADES = -2
+_NOBODY = -1
 
 # The kinds of proposal, as running totals of their shares. The rest exchanges two localities.
 _SWAP_NEAR = 0.2
@@ -31,6 +32,8 @@ _MOVE = 0.38
 _SWAP_ANY = 0.8
 _ROTATE_THREE = 0.95
 _EXCHANGE_POOLS = 0.99
+# Among many localities, a case that has left its own would hardly ever chance on it again.
+_RETURN_HOME = 0.25
 
 
 @by_reference
@@ -59,43 +62,56 @@ def new_peers(market: Market, free: Ints) -> Peers:
 
 
 @subroutine
-def propose(state: State, peers: Peers) -> Any:
-    """Draft a change to the plan in slot 0. Returns False if it is empty or breaks a rule."""
-    stream, locality_of, free = state.stream, state.plans.locality_of[0], len(peers.cases)
-    position, choice = below(stream, free), uniform(stream)
-    case = peers.cases[position]
-    here, there, other = locality_of[case], -1, case
-    for _ in range(_TRIES):
-        if choice < _SWAP_NEAR:
-            near = position - _NEAR + below(stream, 2 * _NEAR + 1)
-            other = peers.cases[min(max(near, 0), free - 1)]
-        elif choice < _SWAP_IN_PROFESSION:
-            other = _colleague(state, peers, position)
-        else:
-            other = peers.cases[below(stream, free)]
-        is_move = _SWAP_IN_PROFESSION <= choice < _MOVE
-        there = below(stream, state.rules.waiting + 1) if is_move else locality_of[other]
-        if there != here and is_permitted(state, case, there):
-            break
-    else:
-        return False
+def propose(state: State, peers: Peers, home: Ints) -> Any:
+    """Draft a change to the plan in slot 0. Returns False if it is empty or breaks a rule.
 
-    if choice >= _ROTATE_THREE:
-        trade = peers.trade[case] if choice < _EXCHANGE_POOLS else _ALL_TRADES
+    `home` is the plan that the planner already has, or is empty.
+    """
+    position, kind = below(state.stream, len(peers.cases)), uniform(state.stream)
+    case = peers.cases[position]
+    here = state.plans.locality_of[0, case]
+    there, other = _destination(state, peers, position, kind)
+    if len(home) and home[case] != here and uniform(state.stream) < _RETURN_HOME:
+        there, other = home[case], _NOBODY
+    if there == here:
+        return False
+    if other == _NOBODY:
+        move(state, 0, case, there)
+        other = ring_of(state, there)
+    elif kind < _ROTATE_THREE:
+        third = _colleague(state, peers, position) if kind >= _SWAP_ANY else case
+        if state.plans.locality_of[0, third] in (here, there):
+            third = case
+        move(state, 0, third, here)
+        move(state, 0, case, there)
+        move(state, 0, other, state.plans.locality_of[0, third])
+    else:
+        trade = peers.trade[case] if kind < _EXCHANGE_POOLS else _ALL_TRADES
         if not _exchange(state, peers, here, there, trade):
             return False
-    else:
-        move(state, 0, case, there)
-        if not is_move:
-            back = here
-            if choice >= _SWAP_ANY:
-                third = _colleague(state, peers, position)
-                if locality_of[third] != here and locality_of[third] != there:
-                    move(state, 0, third, here)
-                    back = locality_of[third]
-            move(state, 0, other, back)
-    _even_out(state, here, there, case, ring_of(state, there) if is_move else other)
+    _even_out(state, here, there, case, other)
     return fits(state, 0) and _keeps_minimums(state)
+
+
+@subroutine
+def _destination(state: State, peers: Peers, position: int, kind: float) -> tuple[int, int]:
+    """Another locality that the case may go to, and whom it meets there; failing that, its own."""
+    stream, locality_of, free = state.stream, state.plans.locality_of[0], len(peers.cases)
+    case = peers.cases[position]
+    for _ in range(_TRIES):
+        if kind < _SWAP_NEAR:
+            near = position - _NEAR + below(stream, 2 * _NEAR + 1)
+            other = peers.cases[min(max(near, 0), free - 1)]
+        elif kind < _SWAP_IN_PROFESSION:
+            other = _colleague(state, peers, position)
+        elif kind < _MOVE:
+            other = _NOBODY
+        else:
+            other = peers.cases[below(stream, free)]
+        there = below(stream, state.rules.waiting + 1) if other == _NOBODY else locality_of[other]
+        if there != locality_of[case] and is_permitted(state, case, there):
+            return there, other
+    return locality_of[case], _NOBODY
 
 
 @subroutine
@@ -136,7 +152,7 @@ def _even_out(state: State, here: int, there: int, near_here: int, near_there: i
             case = state.plans.after[0, case]
         if case < len(state.draft.target) and is_permitted(state, case, locality):
             target = state.draft.target[case]
-            if target == UNMOVED or target == origin:
+            if target in (UNMOVED, origin):
                 move(state, 0, case, locality)
 
 

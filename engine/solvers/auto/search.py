@@ -1,4 +1,4 @@
-"""The stages of `auto`: a first plan, then ever longer rounds of annealing, with a prover beside."""
+"""A first plan, then ever longer rounds of annealing, with a prover at work beside them."""
 
 from collections.abc import Iterator
 from contextlib import closing

@@ -92,7 +92,9 @@ class Formulation:
         bound += np.maximum(surplus, 0).sum()
         losses = []
         for pool, first in zip(self.pools, self.first_row, strict=False):
-            worth = pool.values - pool.counts @ prices[first + 1 : first + 1 + len(pool.cover)]
+            by_kind = prices[first + 1 : first + 1 + len(pool.cover)]
+            # A matrix product would wake BLAS threads, which then spin on the search's core.
+            worth = pool.values - np.einsum("pk,k", pool.counts, by_kind)
             bound += worth.max()
             losses.append(worth.max() - worth)
         return float(bound), np.maximum(-surplus, 0), losses

@@ -54,7 +54,7 @@ def nsga2(task: Task, *, size: int | None) -> Steps:
         task,
         state,
         lambda evaluations: _advance(state, nursery, population, ranking, evaluations),
-        lambda: np.append(population.members[: population.counts[0]], nursery.best),
+        lambda: np.append(population.members[: min(size, population.counts[0])], nursery.best),
     )
 
 
