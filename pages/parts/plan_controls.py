@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from engine.instance import NOWHERE
 from engine.models import MODELS
 from engine.solvers import ALGORITHMS
 from engine.workbench.bench import Workbench
@@ -47,6 +48,9 @@ def controls(bench: Workbench, state: State, searching: bool) -> None:
     if state.instance.jobs is not None and state.instance.professions:
         with st.expander("Jobs"):
             _jobs(bench, state)
+    if (state.instance.locked_to != NOWHERE).any():
+        with st.expander("Locks"):
+            _locks(bench, state)
     with st.expander("Advanced"):
         _advanced(bench, state)
 
@@ -132,6 +136,20 @@ def _jobs(bench: Workbench, state: State) -> None:
         change = instance.jobs[there, kind] - state.tables.jobs[there, kind]
         names = f"{instance.professions[kind]} in {instance.localities[there]}"
         st.caption(f"{text.markdown(names)}: {change:+,}")
+
+
+def _locks(bench: Workbench, state: State) -> None:
+    """Here as well as on Results, because a lock can be the reason that there is no plan."""
+    instance = state.instance
+    locked = np.flatnonzero(instance.locked_to != NOWHERE).tolist()
+    case = locked[widgets.choice("Locked case", [instance.cases[one] for one in locked], "locked")]
+    st.caption(f"Locked to {text.markdown(instance.localities[instance.locked_to[case]])}.")
+
+    def unlock() -> None:
+        bench.unlock(case)
+        bench.replan()
+
+    st.button("Unlock and re-plan", on_click=widgets.action(unlock))
 
 
 def _advanced(bench: Workbench, state: State) -> None:

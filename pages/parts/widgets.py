@@ -152,9 +152,9 @@ def capacity_slider(
     name: str, loaded: int, now: int, key: str, store: Callable[[int], None], minimum: int = 0
 ) -> None:
     most = max(2 * loaded, loaded + 5, minimum)
-    while most < now:
+    while most <= now:  # A slider that reaches its end grows.
         most *= 2
-    changed = f" :orange[({now - loaded:+,})]" if now != loaded else ""
+    changed = f" ({now - loaded:+,})" if now != loaded else ""
     bound(
         st.slider,
         text.markdown(name) + changed,

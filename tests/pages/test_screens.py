@@ -101,3 +101,5 @@ def test_conflicting_rules_are_named_and_the_old_plan_is_marked_stale(monkeypatc
     assert len(screen.app.metric) == 0
     screen.show("results")
     assert "no longer matches" in screen.app.warning[0].value
+    assert screen.click("plan", "Unlock and re-plan") == []
+    assert screen.app.metric[1].value == "2 of 3"
