@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 
 from benchmarks.common import COMPETITION_MODELS, warm_up
 from engine import Settings, generate, solve
+from engine.colours import algorithm_colour
 from engine.solvers import ALGORITHMS
 
-COLOURS = {"auto": "#0072B2", "gsemo-sr": "#D55E00", "greedy": "#009E73"}
+COLOURS = {name: algorithm_colour(name) for name in ("auto", "gsemo-sr", "greedy")}
 
 
 def main() -> None:

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -19,10 +19,8 @@ TOLERANCE = 1e-9
 
 TextColumns = tuple[tuple[str, tuple[str, ...]], ...]
 
-
-def _omitted() -> Any:
-    """An optional array; `Instance` fills in the neutral value, so it is never None afterwards."""
-    return field(default=None)
+# An optional array. `Instance` fills in the neutral value, so it is never None afterwards.
+_OMITTED: Any = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -42,7 +40,7 @@ class Instance:
     migrant with none is not seeking work, and one with some is ruled out where it is missing."""
 
     professions: tuple[str, ...] = ()
-    profession_of: Ints = _omitted()
+    profession_of: Ints = _OMITTED
     """By migrant; -1 for none."""
     jobs: Ints | None = None
     """Locality x profession. Without it only the `independent` model applies."""
@@ -51,13 +49,13 @@ class Instance:
 
     cases: tuple[str, ...] = ()
     """By default each migrant is a case."""
-    case_of: Ints = _omitted()
-    size: Ints = _omitted()
+    case_of: Ints = _OMITTED
+    size: Ints = _OMITTED
     """By migrant; 1 by default."""
 
-    minimum: Ints = _omitted()
+    minimum: Ints = _OMITTED
     """By locality, in people."""
-    locked_to: Ints = _omitted()
+    locked_to: Ints = _OMITTED
     """By case; -1 for no lock."""
     needs: tuple[tuple[str, ...], ...] = ()
     """By case, spelt as in `offers`."""
@@ -67,9 +65,9 @@ class Instance:
     """Case x locality."""
     resources: tuple[str, ...] = ()
     """The X of each further `capacity X`."""
-    uses: Floats = _omitted()
+    uses: Floats = _OMITTED
     """Migrant x resource."""
-    limits: Floats = _omitted()
+    limits: Floats = _OMITTED
     """Locality x resource; infinite for no limit."""
 
     migrant_columns: TextColumns = ()

@@ -1,13 +1,13 @@
 """What a caller can ask of a search."""
 
-import math
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 from engine.errors import InputError
 
 # Name: (kind, least, most).
-_RANGES = {
+_RANGES: dict[str, tuple[Any, float, float]] = {
     "seed": (Integral, 0, 2**63 - 1),
     "evaluations": (Integral, 1, 2**62),
     "seconds": (Real, 0.001, 10**7),
@@ -44,7 +44,7 @@ class Settings:
             value = getattr(self, name)
             if value is None and getattr(Settings, name) is None:
                 continue
-            if not (isinstance(value, kind) and math.isfinite(value) and least <= value <= most):
+            if not (isinstance(value, kind) and least <= value <= most):
                 number = "a whole number" if kind is Integral else "a number"
                 problems.append(
                     f"The setting “{name}” is {value!r}; give {number} from {least} to {most}."

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from engine.instance import Instance
 from engine.settings import Settings
-from engine.solvers import ALGORITHMS
+from engine.solvers import ALGORITHMS, paper_budget
 
 
 def at_most(seconds: float, instance: Instance, settings: Settings) -> Settings:
@@ -13,5 +13,5 @@ def at_most(seconds: float, instance: Instance, settings: Settings) -> Settings:
         return replace(settings, seconds=None)  # Cut short, it would have half of a plan.
     evaluations = settings.evaluations
     if evaluations is None and settings.algorithm != "auto":
-        evaluations = 100 * len(instance.cases) ** 2 * len(instance.localities)
+        evaluations = paper_budget(instance)
     return replace(settings, seconds=seconds, evaluations=evaluations)

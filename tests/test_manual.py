@@ -9,6 +9,7 @@ import pytest
 
 import engine
 from engine.cli.root import resettle as root_command
+from engine.solvers import ALGORITHMS
 from tests.processes import ROOT, text_of
 
 
@@ -42,6 +43,19 @@ def test_the_python_examples_hold():
     for block in blocks("python-api", "python"):
         exec(block, names)
     assert names["result"].stopped
+
+
+def test_the_example_solver_runs(monkeypatch):
+    monkeypatch.setitem(ALGORITHMS, "lottery", None)  # So that it is taken out again.
+    names = {}
+    exec(blocks("architecture", "python")[0], names)
+    assert names["result"].evaluations == 20
+
+
+def test_every_link_and_picture_leads_somewhere():
+    for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", text_of(path)):
+            assert (path.parent / target).exists(), (path.name, target)
 
 
 def test_every_option_is_documented():

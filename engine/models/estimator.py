@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import typeof, types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from engine.arrays import Floats, Ints, Words
+from engine.native.compiling import instruction
 
 
 class Pool(NamedTuple):
@@ -85,7 +85,7 @@ def new_estimator(
     return Estimator(address, workspace, is_noisy)
 
 
-@intrinsic
+@instruction
 def estimate(_typing: Any, _address: Any, _pool: Any, _workspace: Any) -> Any:
     """Call the estimator at an address, from a kernel."""
 

@@ -10,6 +10,8 @@ from engine.errors import InputError
 from engine.instance import NO_PROFESSION, Instance
 from engine.models.model import Competition, Model, PoolSizes
 
+_MOST_JOBS = 1_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Market:
@@ -85,6 +87,11 @@ def open_market(instance: Instance, model: Model) -> Market:
         raise InputError(
             f"The {model.label.lower()} model needs a jobs table. Add one, or choose the "
             "independent model."
+        )
+    for locality, profession in np.argwhere(instance.jobs > _MOST_JOBS)[:1]:
+        raise InputError(
+            f"“{instance.localities[locality]}” has more than {_MOST_JOBS:,} jobs for "
+            f"“{instance.professions[profession]}”. Count only the jobs open to this caseload."
         )
     migrant = np.flatnonzero(instance.profession_of != NO_PROFESSION)
     migrant = migrant[np.argsort(instance.case_of[migrant], kind="stable")]

@@ -35,7 +35,8 @@ def locality_value(
     value = 0.0
     for trade in np.unique(market.trade[seekers]):
         members = seekers[market.trade[seekers] == trade]
-        value += pool_estimate(estimator, *market.pool(members, locality, jobs), tags[members])
+        chances, pool_jobs = market.pool(members, locality, jobs)
+        value += pool_estimate(estimator, chances, pool_jobs, tags[members])
     return value
 
 

@@ -14,7 +14,7 @@ from typing import Any, Protocol, TypeVar, cast
 
 from numba import njit
 from numba.core import caching, event
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -59,6 +59,11 @@ def kernel(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """A piece of a kernel, compiled with it."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def instruction(definition: Callable[..., Any]) -> Any:
+    """LLVM code for kernels to call. Their arguments are the definition's after the first."""
+    return intrinsic(definition)
 
 
 class CompilerWatcher(Protocol):

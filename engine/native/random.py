@@ -9,7 +9,7 @@ from engine.native.compiling import subroutine
 
 
 def new_stream(*seeds: int) -> Words:
-    return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @subroutine

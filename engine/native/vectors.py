@@ -10,7 +10,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from engine.native.compiling import instruction
 
 FLOAT_LANES = 16
 WORD_LANES = 8
@@ -36,7 +38,7 @@ def _pointer(context: Any, builder: Any, array_type: Any, array: Any, index: Any
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
-@intrinsic
+@instruction
 def load(_typing: Any, array: Any, _index: Any) -> Any:
     """The vector that starts at `array[index]`."""
 
@@ -46,7 +48,7 @@ def load(_typing: Any, array: Any, _index: Any) -> Any:
     return Vector(array.dtype)(array, types.intp), generate
 
 
-@intrinsic
+@instruction
 def store(_typing: Any, array: Any, _index: Any, _vector: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         builder.store(args[2], _pointer(context, builder, array, *args[:2]), align=4)
@@ -55,7 +57,7 @@ def store(_typing: Any, array: Any, _index: Any, _vector: Any) -> Any:
     return types.none(array, types.intp, Vector(array.dtype)), generate
 
 
-@intrinsic
+@instruction
 def splat(_typing: Any, number: Any) -> Any:
     """A float in every float lane, or an integer in every word lane."""
     vector = Vector(types.float32 if isinstance(number, types.Float) else types.uint64)
@@ -81,7 +83,7 @@ def _fold(builder: Any, value: Any, combine: Any) -> Any:
     return builder.extract_element(value, ir.IntType(32)(0))
 
 
-@intrinsic
+@instruction
 def total(_typing: Any, vector: Any) -> Any:
     """The sum of a float vector's lanes."""
 
@@ -91,7 +93,7 @@ def total(_typing: Any, vector: Any) -> Any:
     return types.float64(vector), generate
 
 
-@intrinsic
+@instruction
 def any_bit(_typing: Any, vector: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         return cgutils.is_true(builder, _fold(builder, args[0], builder.or_))
@@ -99,7 +101,7 @@ def any_bit(_typing: Any, vector: Any) -> Any:
     return types.boolean(vector), generate
 
 
-@intrinsic
+@instruction
 def count_bits(_typing: Any, words: Any) -> Any:
     """The number of ones in a word, or in a vector of words."""
 
@@ -115,7 +117,7 @@ def count_bits(_typing: Any, words: Any) -> Any:
     return types.int64(words), generate
 
 
-@intrinsic
+@instruction
 def lowest_bit(_typing: Any, _word: Any) -> Any:
     """The position of the lowest one in a word that is not zero."""
 
@@ -125,18 +127,18 @@ def lowest_bit(_typing: Any, _word: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
-def _define(operation: Any, instruction: str, operands: int, **options: Any) -> None:
+def _define(operation: Any, opcode: str, operands: int, **options: Any) -> None:
     def infer(left: Any, right: Any) -> Any:
         return left if isinstance(left, Vector) and left == right else None
 
     typer = infer if operands == 2 else lambda only: infer(only, only)
     type_callable(operation)(lambda _context: typer)
     lower_builtin(operation, *[Vector] * operands)(
-        lambda _context, builder, _signature, args: getattr(builder, instruction)(*args, **options)
+        lambda _context, builder, _signature, args: getattr(builder, opcode)(*args, **options)
     )
 
 
-for _operation, _in_place, _instruction in (
+for _operation, _in_place, _opcode in (
     (operator.add, operator.iadd, "fadd"),
     (operator.sub, operator.isub, "fsub"),
     (operator.mul, operator.imul, "fmul"),
@@ -144,7 +146,7 @@ for _operation, _in_place, _instruction in (
     (operator.or_, operator.ior, "or_"),
     (operator.xor, operator.ixor, "xor"),
 ):
-    _options = {"flags": ("contract",)} if _instruction.startswith("f") else {}
-    _define(_operation, _instruction, 2, **_options)
-    _define(_in_place, _instruction, 2, **_options)
+    _options = {"flags": ("contract",)} if _opcode.startswith("f") else {}
+    _define(_operation, _opcode, 2, **_options)
+    _define(_in_place, _opcode, 2, **_options)
 _define(operator.invert, "not_", 1)

@@ -38,6 +38,9 @@ class Budget:
     seconds: float | None = None
     clock: Clock = field(default_factory=Clock)
     spent: int = 0
+    growth: float = 1.3
+    """Of one step over the last. Slow growth gives the curve points where it climbs fastest."""
+    _stride: float = 1.0
 
     @property
     def fraction(self) -> float:
@@ -52,15 +55,13 @@ class Budget:
         What it does must not depend on how the evaluations are split into steps.
         """
         last = round(until * self.evaluations) if self.evaluations else None
-        stride = 1.0
         while self.fraction < until and (last is None or self.spent < last):
-            asked = int(stride) if last is None else min(int(stride), last - self.spent)
+            asked = int(self._stride) if last is None else min(int(self._stride), last - self.spent)
             began = self.clock.seconds
             made = advance(asked)
-            took = self.clock.seconds - began
+            took = max(self.clock.seconds - began, 1e-9)
             self.spent += made
             yield
             if made < asked:
                 return
-            # Slow growth also gives the curve points where it climbs fastest.
-            stride = max(1.0, stride * min(1.3, _STEP_SECONDS / max(took, 1e-9)))
+            self._stride = max(1.0, min(self._stride * self.growth, asked * _STEP_SECONDS / took))

@@ -121,6 +121,7 @@ def test_the_unplaced_and_those_without_a_profession_add_nothing():
     [
         ({"jobs": None}, [0], "interview", "needs a jobs table"),
         ({"size": [2], "probability": [1.5]}, [0], "coordination", "“0” is above 1"),
+        ({"jobs": [[10**9]]}, [0], "coordination", "more than 1,000,000 jobs"),
         ({}, [0], "lottery", "no model “lottery”"),
         ({}, [1], None, "other cases or localities"),
         ({}, [0, 0], None, "other cases or localities"),

@@ -2,6 +2,7 @@
 
 from functools import cache, lru_cache
 from math import comb
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def _job_by_job(chances: Floats, jobs: Ints) -> Floats:
     people = len(chances)
     successors, ranks = _matchable_families(people)
     suits = np.arange(1 << people)[:, None] >> np.arange(people) & 1
-    law = np.zeros(len(ranks))
+    law: Any = np.zeros(len(ranks))
     law[0] = 1
     for column, count in zip(chances.T, jobs, strict=True):
         by_suited = np.where(suits, column, 1 - column).prod(axis=1)

@@ -46,7 +46,7 @@ def _stride(people: int) -> int:
 def _balanced_orders(pool: Pool, workspace: Workspace) -> float:
     people, jobs, floats = pool.people, pool.jobs[0], workspace.floats
     if people == 1:
-        return 1.0 - (1.0 - pool.chances[0, 0]) ** jobs  # type: ignore[no-any-return]
+        return 1.0 - (1.0 - pool.chances[0, 0]) ** jobs
     rank = 0
     for seat in range(people):
         floats[seat] = 1.0 - pool.chances[rank, 0]
@@ -68,7 +68,7 @@ def _balanced_orders(pool: Pool, workspace: Workspace) -> float:
     missed = _missed(floats, queue, step, law, people, jobs)
     missed += _missed(floats, last, -step, law, people, jobs)
     weights = load(workspace.numbers, (min(people, LANES) - 1) * LANES)
-    return max(0.0, people - total(missed * weights) / 2)  # type: ignore[no-any-return]
+    return max(0.0, people - total(missed * weights) / 2)
 
 
 @subroutine
@@ -129,4 +129,4 @@ def _plain(pool: Pool, workspace: Workspace) -> float:
             order[place], order[drawn] = order[drawn], order[place]
             openings -= uniform(pool.stream) >= (1.0 - pool.chances[order[place], 0]) ** openings
         hired += pool.jobs[0] - openings
-    return hired / simulations  # type: ignore[no-any-return]
+    return hired / simulations

@@ -45,7 +45,7 @@ class Peers(NamedTuple):
     """By case: that of its first seeker, or -1."""
     first: Ints
     """By position in `cases`: where its profession begins."""
-    count: Ints
+    colleagues: Ints
 
 
 def new_peers(market: Market, free: Ints) -> Peers:
@@ -116,7 +116,7 @@ def _destination(state: State, peers: Peers, position: int, kind: float) -> tupl
 
 @subroutine
 def _colleague(state: State, peers: Peers, position: int) -> Any:
-    return peers.cases[peers.first[position] + below(state.stream, peers.count[position])]
+    return peers.cases[peers.first[position] + below(state.stream, peers.colleagues[position])]
 
 
 @subroutine

@@ -60,6 +60,7 @@ class _Search:
     def __init__(self, task: Task, plan: Plan, prover: "Prover") -> None:
         self._task, self._prover = task, prover
         budget = task.budget
+        budget.growth = 4.0  # Every step can cost a wait for the prover to let go of the GIL.
         self._is_open_ended = not budget.evaluations and not budget.seconds
         if self._is_open_ended:
             budget.seconds = self._sensible_seconds()

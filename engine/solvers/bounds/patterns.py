@@ -94,7 +94,7 @@ def _subsets(competition: Competition, shape: PoolShape) -> Patterns:
         subsets, counts = _small_subsets(people, shape.most)
         values = competition.subset_values(shape.chances, shape.jobs)[subsets]
     else:
-        by_subset = {}
+        by_subset: dict[tuple[int, ...], float] = {}
         within = _small_subsets(shape.most, shape.most)[1].astype(bool)
         for chosen in map(np.array, combinations(range(people), shape.most)):
             found = competition.subset_values(shape.chances[chosen], shape.jobs)

@@ -120,6 +120,7 @@ class Prover:
         """Column generation: solve over a few patterns, and add those that the prices favour."""
         few = [np.flatnonzero(pool.counts.sum(axis=1) <= 1) for pool in formulation.pools]
         highs = load(formulation.program(np.arange(len(formulation.gain)), few), whole=False)
+        highs.setOptionValue("solver", "simplex")  # It can go on from the last round.
         highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(self._should_end()))
         best = None
         for _ in range(_MOST_ROUNDS):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.arrays import Ints
+from engine.instance import Instance
 from engine.result import FrontPoint
 from engine.solvers.moves.setup import new_state, plan_in
 from engine.solvers.moves.state import ONE_PERSON, State
@@ -15,6 +16,10 @@ def population_state(task: Task, slots: int) -> State:
     # A plain estimate is dear, so it is worth remembering more of them.
     memory_bits = 23 if task.settings.samples else 20
     return new_state(task.market, task.settings, slots=slots, memory_bits=memory_bits)
+
+
+def paper_budget(instance: Instance) -> int:
+    return 100 * len(instance.cases) ** 2 * len(instance.localities)
 
 
 def most_placed(task: Task) -> int:
@@ -29,7 +34,7 @@ def evolve(
     """Spend the budget on `advance`, and report on the plans in `slots()`."""
     budget, instance = task.budget, task.market.instance
     if not budget.evaluations and not budget.seconds:
-        budget.evaluations = 100 * len(instance.cases) ** 2 * len(instance.localities)
+        budget.evaluations = paper_budget(instance)
 
     def snapshot() -> Snapshot:
         living = slots()
