@@ -58,6 +58,8 @@ def show(traces: Sequence[Trace], against: str, key: str, height: int = 280) -> 
     layout = charts.layout(height, f"{against.capitalize()} (log scale)", "Expected in work")
     layout["xaxis"] |= {"type": "log", "showgrid": False, "tickformat": _TICKS[against]}
     layout["yaxis"] |= {"gridcolor": colours.FAINT, "zeroline": False}
+    for axis in ("xaxis", "yaxis"):  # Without a point, plotly makes up a scale.
+        layout[axis]["showticklabels"] = any(trace["x"] for trace in traces)
     layout |= {
         "xaxis2": {"overlaying": "x", "range": [0, 1], "visible": False, "fixedrange": True},
         "showlegend": True,

@@ -17,7 +17,7 @@ from engine.samples import SAMPLES
 
 ROOT = Path(__file__).parents[2]
 # Generous, because a first run compiles. Tests wait on conditions, so it costs nothing.
-PATIENCE_MS = 180_000
+PATIENCE_MS = 300_000
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
 
