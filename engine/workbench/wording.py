@@ -64,7 +64,7 @@ def quality(outcome: Outcome) -> str | None:
     if result is None:
         return None
     if result.optimal:
-        return "Proven best: no plan that keeps the rules puts more people in work."
+        return "Proven best: no plan that keeps the rules and places as many puts more in work."
     sentences = ["Stopped early; this is the best plan found by then."] if result.stopped else []
     if result.upper_bound is not None:
         gap = max(result.upper_bound - outcome.score.expected_employed, 0)
