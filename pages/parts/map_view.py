@@ -128,7 +128,7 @@ def _figure(
             unselected={"marker": {"opacity": 1}},
             showlegend=False,
             customdata=chosen.tolist(),
-            hovertext=[_hover(landscape, capacity, objective, index) for index in chosen],
+            hovertext=[_hover(landscape, capacity, objective, index) for index in chosen.tolist()],
             hoverinfo="text",
         )
     marks = [
