@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.wording import head_count
 from engine.workbench import people, wording
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
@@ -36,7 +37,7 @@ def plan_to_show(bench: Workbench) -> tuple[State, Outcome | None]:
 
 
 def results(bench: Workbench, state: State, outcome: Outcome) -> None:
-    placed = f"{outcome.score.people_placed:,} of {wording.people(outcome.instance.people)} placed"
+    placed = f"{outcome.score.people_placed:,} of {head_count(outcome.instance.people)} placed"
     st.header(text.markdown(f"{wording.headline(outcome)}, with {placed}"), anchor=False)
     with st.container():
         summary.provenance(outcome)

@@ -11,7 +11,8 @@ from engine.instance import NOWHERE, TOLERANCE, Instance
 from engine.plan import Plan, require_match
 from engine.rules.loads import PEOPLE, ceilings, demands, loads
 from engine.rules.reasons import exclusion
-from engine.rules.wording import amount, named, people
+from engine.rules.wording import named
+from engine.wording import amount, head_count
 
 _MOST_CASES = 50
 
@@ -57,7 +58,7 @@ def overfull_localities(instance: Instance, locality_of: Ints, how: str) -> Iter
         there = np.flatnonzero((locality_of == locality) & (demand[:, column] > 0))
         cases = f"{'case' if len(there) == 1 else 'cases'} {named(instance.cases, there)}"
         if column == PEOPLE:
-            excess = f"a capacity of {amount(limit)}, with {people(held)} {how} it"
+            excess = f"a capacity of {amount(limit)}, with {head_count(held)} {how} it"
         else:
             resource = instance.resources[column - 1]
             excess = (
@@ -76,5 +77,5 @@ def _short_localities(instance: Instance, plan: Plan) -> Iterator[str]:
         minimum = instance.minimum[locality]
         yield (
             f"“{instance.localities[locality]}” has a minimum of {amount(minimum)}, with "
-            f"{people(held[locality])} placed in it: {amount(minimum - held[locality])} too few."
+            f"{head_count(held[locality])} placed in it: {amount(minimum - held[locality])} too few."
         )

@@ -16,7 +16,8 @@ from engine.rules.loads import PEOPLE
 from engine.rules.minimums import Pulling
 from engine.rules.packing import Packing, ShouldStop
 from engine.rules.programs import Programs
-from engine.rules.wording import amount, listed, named, people
+from engine.rules.wording import listed, named
+from engine.wording import amount, head_count
 
 _CASES_DESPITE_STOP = 2000
 
@@ -68,7 +69,7 @@ def _minimum_problems(instance: Instance) -> Iterator[str]:
         cause, most = min(limits.items(), key=lambda limit: limit[1])
         if most < minimum:
             yield (
-                f"“{name}” has a minimum of {amount(minimum)}, but {cause} {people(most)}: "
+                f"“{name}” has a minimum of {amount(minimum)}, but {cause} {head_count(most)}: "
                 f"{amount(minimum - most)} too few. Lower the minimum or ease that limit."
             )
 
@@ -116,7 +117,7 @@ def _require_enough_people(instance: Instance, localities: Bools) -> None:
         needed = instance.minimum[localities].sum()
         raise RulesError(
             f"The minimums of {named(instance.localities, np.flatnonzero(localities))} add up to "
-            f"{people(needed)}, but only {amount(needed - missing)} can go to any of them: "
+            f"{head_count(needed)}, but only {amount(needed - missing)} can go to any of them: "
             f"{amount(missing)} too few. Lower these minimums, or open them to more cases."
         )
 
@@ -134,6 +135,6 @@ def _nearest_miss(packing: Packing, *, proven: bool) -> str:
         else "No plan was found that meets every minimum, although one may exist."
     )
     return (
-        f"{verdict} The closest plan found is {people(packing.shortfall)} short. "
+        f"{verdict} The closest plan found is {head_count(packing.shortfall)} short. "
         f"One remedy is to lower the minimum of {listed(changes)}."
     )

@@ -6,7 +6,8 @@ from engine.arrays import Floats
 from engine.instance import NOWHERE, TOLERANCE, Instance
 from engine.plan import Plan, require_match
 from engine.rules.loads import PEOPLE, ceilings, demands, loads
-from engine.rules.wording import amount, named, people, places, quoted
+from engine.rules.wording import named, quoted
+from engine.wording import amount, counted, head_count
 
 
 def why_not(instance: Instance, plan: Plan, case: int, locality: int) -> str | None:
@@ -26,7 +27,7 @@ def why_not(instance: Instance, plan: Plan, case: int, locality: int) -> str | N
         left = load[source, PEOPLE] - instance.case_size[case]
         if left < instance.minimum[source]:
             return (
-                f"“{instance.localities[source]}” would be left with {people(left)}, "
+                f"“{instance.localities[source]}” would be left with {head_count(left)}, "
                 f"below its minimum of {amount(instance.minimum[source])}."
             )
     return None
@@ -72,7 +73,7 @@ def _lack_of_room(instance: Instance, demand: Floats, room: Floats) -> str | Non
     for column in np.flatnonzero(demand > room + TOLERANCE):
         left = max(room[column], 0)
         if column == PEOPLE:
-            return f"{places(left)} left, and this case needs {amount(demand[column])}"
+            return f"{counted(left, 'place')} left, and this case needs {amount(demand[column])}"
         return (
             f"{amount(left)} of its “{instance.resources[column - 1]}” capacity left, "
             f"and this case uses {amount(demand[column])}"
@@ -106,7 +107,7 @@ def _no_room(instance: Instance, case: int, demand: Floats, ceiling: Floats, roo
     if len(with_room := permitted[fits.all(axis=1)]):
         name = instance.localities[with_room[0]]
         return f"Left out of this plan, although there is room in “{name}”."
-    size = people(demand[PEOPLE])
+    size = head_count(demand[PEOPLE])
     where = "No locality" if len(permitted) == len(room) else "No locality open to this case"
     if not (demand[PEOPLE] <= ceiling[permitted, PEOPLE]).any():
         return f"{where} has the capacity for {size}."

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from time import perf_counter
 
 _STEP_SECONDS = 0.02
+_LEAST_STEPS = 40
 
 
 class Clock:
@@ -54,6 +55,7 @@ class Budget:
         `advance(n)` makes up to n evaluations and returns how many; fewer means it has finished.
         What it does must not depend on how the evaluations are split into steps.
         """
+        step = min(_STEP_SECONDS, (self.seconds or 1) / _LEAST_STEPS)
         last = round(until * self.evaluations) if self.evaluations else None
         while self.fraction < until and (last is None or self.spent < last):
             asked = int(self._stride) if last is None else min(int(self._stride), last - self.spent)
@@ -64,4 +66,4 @@ class Budget:
             yield
             if made < asked:
                 return
-            self._stride = max(1.0, min(self._stride * self.growth, asked * _STEP_SECONDS / took))
+            self._stride = max(1.0, min(self._stride * self.growth, asked * step / took))

@@ -8,7 +8,8 @@ from engine.instance import NO_PROFESSION
 from engine.tables.migrants import People
 from engine.tables.names import Names
 from engine.tables.pairs import Pairs
-from engine.tables.text import counted, listed
+from engine.tables.text import listed
+from engine.wording import counted
 
 _PERCENT_HINT = "If it is a percentage, add the % sign to it or to its header."
 _ABOVE_ONE = f"is above 1. Type a chance from 0 to 1. {_PERCENT_HINT}"

@@ -3,7 +3,8 @@
 import numpy as np
 
 from engine.instance import NO_PROFESSION, NOWHERE, Instance
-from engine.tables.text import counted, listed
+from engine.tables.text import listed
+from engine.wording import counted
 
 
 def contents(instance: Instance) -> str:

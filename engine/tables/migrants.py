@@ -15,8 +15,9 @@ from engine.tables.mapping import Aliases
 from engine.tables.names import LEFT_OUT, UNKNOWN, Names, defined_names
 from engine.tables.numbers import NOTHING, holds_numbers, read_field
 from engine.tables.table import Table
-from engine.tables.text import counted, listed, name_key, nearest, quoted, term_key, unused, words
+from engine.tables.text import listed, name_key, nearest, quoted, term_key, unused, words
 from engine.tables.vocabulary import HEAD_COUNTS
+from engine.wording import counted
 
 _NO_CASE = NOTHING - {"na"}
 

@@ -13,8 +13,9 @@ from engine.tables.extras import drop_extras, is_total
 from engine.tables.names import BLANK, LEFT_OUT, UNKNOWN, Names, name_test
 from engine.tables.numbers import Kind, holds_numbers, read_numbers
 from engine.tables.table import Table
-from engine.tables.text import counted, listed, quoted, tidy, words
+from engine.tables.text import listed, quoted, tidy, words
 from engine.tables.vocabulary import FIELDS, field_of
+from engine.wording import counted
 
 Axis: TypeAlias = Mapping[str, Names]
 """The fields that can name one side of a pair, in order of preference."""

@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
 
+from engine.wording import joined
+
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff"
 _TYPOGRAPHY = str.maketrans(
     "\u2018\u2019\u201c\u201d\u2010\u2011\u2013\u2014", "''\"\"----", _INVISIBLE
@@ -56,13 +58,7 @@ def quoted(text: str) -> str:
 
 def listed(items: Sequence[object], most: int = 5) -> str:
     shown = [quoted(item) if isinstance(item, str) else str(item) for item in items[:most]]
-    if len(items) > most:
-        shown.append(f"{len(items) - most:,} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
+    return joined(shown, len(items) - most)
 
 
 def nearest(name: str, names: Iterable[str], *, cutoff: float = 0.0) -> list[str]:

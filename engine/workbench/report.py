@@ -6,6 +6,7 @@ from html import escape
 import pandas as pd
 
 from engine.models import MODELS
+from engine.wording import head_count
 from engine.workbench import people, wording
 from engine.workbench.outcome import Outcome
 from engine.workbench.scenarios import side_by_side
@@ -57,7 +58,7 @@ def report_html(state: State, outcome: Outcome) -> str:
 def _summary(state: State, outcome: Outcome) -> list[str]:
     score, baseline = outcome.score, state.baseline
     sentences = [
-        f"{score.people_placed:,} of {wording.people(outcome.instance.people)} are placed.",
+        f"{score.people_placed:,} of {head_count(outcome.instance.people)} are placed.",
         f"Expected in work: {wording.precision(score)}.",
         wording.quality(outcome) or "",
     ]

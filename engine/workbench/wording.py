@@ -4,19 +4,12 @@ import math
 
 from engine.instance import NOWHERE, Instance
 from engine.plan import Score
+from engine.wording import counted, head_count
 from engine.workbench.outcome import Outcome
 from engine.workbench.people import seekers
 
 # Less than this rounds to nothing on screen.
 _SMALLEST_DIFFERENCE = 0.05
-
-
-def count(number: int, singular: str, plural: str | None = None) -> str:
-    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
-
-
-def people(number: int) -> str:
-    return count(number, "person", "people")
 
 
 def locality_name(instance: Instance, locality: int) -> str:
@@ -29,7 +22,7 @@ def headline(outcome: Outcome) -> str:
     if not seeking:
         return "Nobody in this caseload is seeking work"
     about = f"{value:,.0f}" if value >= 20 else f"{value:.1f}"
-    return f"About {about} of {count(seeking, 'job seeker')} find work"
+    return f"About {about} of {counted(seeking, 'job seeker')} find work"
 
 
 def margin(score: Score) -> float:
@@ -80,7 +73,7 @@ def shortage(instance: Instance) -> str | None:
     if places >= instance.people:
         return None
     return (
-        f"Places are short: {count(places, 'place')} for {people(instance.people)}, so at least "
+        f"Places are short: {counted(places, 'place')} for {head_count(instance.people)}, so at least "
         f"{instance.people - places:,} must wait. Maximising employment decides who: those least "
         "likely to find work tend to be left out. Lock any case that must be placed."
     )

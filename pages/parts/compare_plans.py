@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine import colours
 from engine.tables import read_plan
+from engine.wording import counted, head_count
 from engine.workbench import people, wording
 from engine.workbench.bench import Workbench
 from engine.workbench.comparison import Comparison, plans_on_offer
@@ -33,7 +34,7 @@ def two_plans(bench: Workbench, comparison: Comparison | None) -> None:
     left, right = pair
     moves = people.moves(left, right)
     sentence = (
-        f"{wording.count(len(moves), 'case')} ({wording.people(int(moves['People'].sum()))}) "
+        f"{counted(len(moves), 'case')} ({head_count(int(moves['People'].sum()))}) "
         "placed differently."
     )
     if left.score.model == right.score.model:
@@ -81,7 +82,7 @@ def _uploaded_plan(bench: Workbench) -> Outcome | None:
 
 def _about(bench: Workbench, outcome: Outcome, side: str) -> None:
     st.markdown(
-        f"**{wording.headline(outcome)}**, {wording.people(outcome.score.people_placed)} placed"
+        f"**{wording.headline(outcome)}**, {head_count(outcome.score.people_placed)} placed"
     )
     summary.provenance(outcome)
     if outcome.broken:

@@ -11,8 +11,8 @@ import streamlit as st
 from engine.tables.describing import contents, rules_in_use
 from engine.tables.editing import edited, table_sizes, table_text
 from engine.tables.template import MEANINGS
-from engine.tables.text import counted
 from engine.tables.writing import instance_workbook
+from engine.wording import counted
 from engine.workbench.bench import Workbench
 from pages.parts import text
 from pages.parts.problems import problems_shown

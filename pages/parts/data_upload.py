@@ -4,8 +4,8 @@ import streamlit as st
 
 from engine.tables.describing import contents
 from engine.tables.template import template_bytes
-from engine.tables.text import counted
 from engine.tables.upload import Upload
+from engine.wording import counted
 from engine.workbench.bench import Workbench
 from pages.parts import data_mapping, data_tables
 from pages.parts.problems import show_problems

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from engine.workbench import people, wording
+from engine.wording import counted, head_count
+from engine.workbench import people
 from engine.workbench.outcome import Outcome
 from pages.parts import bars, charts, widgets
 
@@ -13,9 +14,9 @@ def alert(outcome: Outcome) -> None:
     """Beside the headline, so that a good total cannot hide them."""
     findings = []
     if outcome.score.people_unplaced:
-        findings.append(f"{wording.people(outcome.score.people_unplaced)} without a place")
+        findings.append(f"{head_count(outcome.score.people_unplaced)} without a place")
     if unlikely := len(people.almost_no_chance(outcome)):
-        findings.append(f"{wording.count(unlikely, 'job seeker')} with almost no chance of work")
+        findings.append(f"{counted(unlikely, 'job seeker')} with almost no chance of work")
     if findings:
         message = f"This plan leaves {' and '.join(findings)}. See **Who is left behind**."
         st.info(message, icon=":material/person_alert:")
@@ -38,7 +39,7 @@ def left_behind(outcome: Outcome) -> None:
         width=320,
     )
     unlikely = people.almost_no_chance(outcome, percent / 100)
-    st.markdown(f"{wording.count(len(unlikely), 'job seeker')} below {percent}%.")
+    st.markdown(f"{counted(len(unlikely), 'job seeker')} below {percent}%.")
     if len(unlikely):
         st.caption(
             "The search raises the total, so it gives the best openings to others or follows "

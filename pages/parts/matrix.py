@@ -9,6 +9,7 @@ import streamlit as st
 from engine import colours
 from engine.arrays import Bools, Ints
 from engine.instance import NOWHERE
+from engine.wording import counted
 from engine.workbench import people, wording
 from engine.workbench.outcome import Outcome
 from pages.parts import charts, text, widgets
@@ -50,7 +51,7 @@ def browser(outcome: Outcome) -> None:
         order=order,
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"{wording.count(len(table), 'row')} found. Grey: not seeking work.")
+        st.caption(f"{counted(len(table), 'row')} found. Grey: not seeking work.")
         rows = table.index.to_numpy()[widgets.page_of(len(table), ROWS_A_PAGE, "matrix-page")]
     if len(rows):
         shown = columns_for([outcome], rows)

@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from engine.project import project_bytes
-from engine.workbench import wording
+from engine.wording import counted, head_count
 from engine.workbench.bench import Workbench
 from engine.workbench.state import to_project
 from pages.parts import text, widgets
@@ -65,9 +65,9 @@ def open_page(title: str) -> Workbench:
 def _about(bench: Workbench) -> str:
     instance = bench.instance
     counts = (
-        wording.people(instance.people),
-        wording.count(len(instance.cases), "case"),
-        wording.count(len(instance.localities), "locality", "localities"),
+        head_count(instance.people),
+        counted(len(instance.cases), "case"),
+        counted(len(instance.localities), "locality", "localities"),
     )
     return f"{text.markdown(bench.title)}: {', '.join(counts)}"
 

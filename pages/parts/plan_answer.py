@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.wording import head_count
 from engine.workbench import people, wording
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
@@ -83,7 +84,7 @@ def _change(outcome: Outcome, baseline: Outcome | None) -> None:
 
 
 def _welcome(state: State) -> None:
-    st.header(f"Find places for {wording.people(state.instance.people)}", anchor=False)
+    st.header(f"Find places for {head_count(state.instance.people)}", anchor=False)
     st.markdown(
         "Press **Run** for a plan that keeps families together, keeps every rule, and puts as "
         "many people as it can in reach of work. Then move a capacity slider to see what changes."

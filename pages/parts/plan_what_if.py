@@ -7,7 +7,8 @@ import streamlit as st
 
 from engine import colours
 from engine.runs import Run
-from engine.workbench import advice, people, scenarios, wording
+from engine.wording import counted, head_count
+from engine.workbench import advice, people, scenarios
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
@@ -36,7 +37,7 @@ def _moves(bench: Workbench, baseline: Outcome, outcome: Outcome) -> None:
         st.markdown("This plan is the baseline. Move a slider to see who would go elsewhere.")
         return
     st.markdown(
-        f"**{wording.count(len(moves), 'case')}** ({wording.people(int(moves['People'].sum()))}) "
+        f"**{counted(len(moves), 'case')}** ({head_count(int(moves['People'].sum()))}) "
         f"placed differently from the baseline, “{text.markdown(baseline.name)}”."
     )
     if baseline.result and baseline.settings.algorithm != outcome.settings.algorithm:

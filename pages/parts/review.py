@@ -5,6 +5,7 @@ import streamlit as st
 
 from engine.instance import NOWHERE, Instance
 from engine.project import Override
+from engine.wording import counted, head_count
 from engine.workbench import alternatives, people, wording
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
@@ -61,9 +62,7 @@ def _prospects(outcome: Outcome, case: int) -> None:
     instance, locality = outcome.instance, int(outcome.plan.locality_of[case])
     where = text.markdown(wording.locality_name(instance, locality))
     needs = f" Needs: {', '.join(instance.needs[case])}." if instance.needs[case] else ""
-    about = (
-        f"{wording.people(int(instance.case_size[case]))}.{needs} {outcome.unplaced.get(case, '')}"
-    )
+    about = f"{head_count(int(instance.case_size[case]))}.{needs} {outcome.unplaced.get(case, '')}"
     st.markdown(f"**{where}**: {text.markdown(about)}")
     members = people.assignments(outcome)[instance.case_of == case]
     widgets.table(members[["Person", "Profession", "Chance of work"]])
@@ -109,9 +108,7 @@ def _decide(bench: Workbench, outcome: Outcome, case: int) -> None:
             )
             st.button("Take out of the plan", on_click=widgets.action(move, NOWHERE, False))
     if options.ruled_out:
-        with st.expander(
-            f"Ruled out: {wording.count(len(options.ruled_out), 'locality', 'localities')}"
-        ):
+        with st.expander(f"Ruled out: {counted(len(options.ruled_out), 'locality', 'localities')}"):
             rows = [(instance.localities[there], why) for there, why in options.ruled_out.items()]
             widgets.table(pd.DataFrame(rows, columns=["Locality", "Why"]))
 

@@ -57,15 +57,18 @@ def test_tolls_come_down_to_the_optimum_of_a_plain_assignment():
     assert best - 1e-9 <= bound <= 1.001 * best
 
 
-@pytest.mark.parametrize("most_listed", [2, 20])
+@pytest.mark.parametrize(("most_listed", "most_jobs"), [(2, 20), (20, 2), (20, 20)])
 @pytest.mark.parametrize("model", ["interview", "coordination"])
-def test_stock_people_never_bound_below_the_proven_optimum(model, most_listed, monkeypatch):
+def test_stock_people_never_bound_below_the_proven_optimum(
+    model, most_listed, most_jobs, monkeypatch
+):
     instances = [
         replace(random_instance(seed, cases=12, rules=False), skills=None) for seed in range(4)
     ]
     optima = [solve(instance, Settings(model=model, evaluations=500)) for instance in instances]
     shapes = patterns.pool_shapes
     monkeypatch.setattr(patterns, "_MOST_STOCK_PEOPLE", most_listed)
+    monkeypatch.setattr(patterns, "_MOST_STOCK_JOBS", most_jobs)
     monkeypatch.setattr(
         prover, "pool_shapes", lambda market: [s._replace(is_exact=False) for s in shapes(market)]
     )
@@ -73,7 +76,7 @@ def test_stock_people_never_bound_below_the_proven_optimum(model, most_listed, m
         assert optimum.optimal
         bound = solve(instance, Settings(model=model, evaluations=1)).upper_bound
         assert bound >= optimum.upper_bound - 1e-7
-        assert most_listed == 2 or bound <= 1.06 * optimum.upper_bound
+        assert min(most_listed, most_jobs) == 2 or bound <= 1.06 * optimum.upper_bound
 
 
 def test_it_beats_gsemo_sr_and_stays_near_its_bound_without_claiming_a_proof():

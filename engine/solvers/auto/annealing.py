@@ -89,7 +89,8 @@ class Annealer:
         self._resume_from(self.best[0])
         began, first = budget.fraction, budget.spent
         yield from self._cool(_FROZEN, _FROZEN, began + (until - began) * _PILOT)
-        effort = (budget.spent - first) / _PILOT / max(1, len(self._state.rules.free))
+        pace = (budget.spent - first) / max(budget.fraction - began, 1e-9)
+        effort = pace * max(0.0, until - began) / max(1, len(self._state.rules.free))
         loss = max(totals[_LOSSES] / max(1, totals[_LOSS_COUNT]) / 2**16, _LEAST_LOSS)
         # Melting a plan pays only if there is time to cool it again.
         hot = min(_HOT * min(1.0, effort / _AMPLE_EFFORT) ** 0.75 * loss, self._hottest)

@@ -47,17 +47,19 @@ class Patterns(NamedTuple):
 
 
 def pool_shapes(market: Market) -> list[PoolShape] | None:
-    """None if some pool is beyond listing."""
+    """None where lists would add nothing to the bound from tolls."""
     if market.competition is None:
         return []
     if np.count_nonzero(market.pool_jobs) > _MOST_POOLS:
         return None
-    shapes = []
-    for shape in _shapes(market, market.competition):
-        if not shape.is_exact and (len(shape.jobs) > 1 or shape.jobs[0] > _MOST_STOCK_JOBS):
-            return None
-        shapes.append(shape)
-    return shapes
+    shapes = list(_shapes(market, market.competition))
+    if any(not shape.is_exact and len(shape.jobs) > 1 for shape in shapes):
+        return None
+    return shapes if any(map(_is_listed, shapes)) or not shapes else None
+
+
+def _is_listed(shape: PoolShape) -> bool:
+    return shape.is_exact or bool(shape.jobs[0] <= _MOST_STOCK_JOBS)
 
 
 def _shapes(market: Market, competition: Competition) -> Iterator[PoolShape]:
@@ -84,7 +86,10 @@ def list_patterns(competition: Competition, shapes: list[PoolShape]) -> Iterator
     for shape in shapes:
         key = shape.chances.tobytes(), shape.jobs.tobytes(), shape.most
         if key not in known:
-            known[key] = (_subsets if shape.is_exact else _stock_pools)(competition, shape)
+            if _is_listed(shape):
+                known[key] = (_subsets if shape.is_exact else _stock_pools)(competition, shape)
+            else:
+                known[key] = _head_count(shape)
         yield known[key]._replace(shape=shape)
 
 
@@ -109,6 +114,13 @@ def _subsets(competition: Competition, shape: PoolShape) -> Patterns:
 def _small_subsets(people: int, most: int) -> tuple[Ints, Floats]:
     subsets = np.flatnonzero(np.bitwise_count(np.arange(1 << people)) <= most)
     return subsets, (subsets[:, None] >> np.arange(people) & 1).astype(np.float64)
+
+
+def _head_count(shape: PoolShape) -> Patterns:
+    """With many jobs, little is lost by counting everyone who suits one, up to their number."""
+    counts = np.array([[0.0], [shape.jobs[0]]])
+    suits_one = 1 - (1 - shape.chances.T) ** shape.jobs[0]
+    return Patterns(shape, suits_one, np.zeros(len(shape.seekers)), counts, counts[:, 0])
 
 
 def _stock_pools(competition: Competition, shape: PoolShape) -> Patterns:

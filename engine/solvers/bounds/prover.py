@@ -6,12 +6,13 @@ from threading import Event, Lock
 from typing import Any
 
 import numpy as np
+from highspy import HighsModelStatus
 
 from engine.arrays import Floats, Ints
 from engine.models.market import Market
 from engine.models.scoring import pools_of
 from engine.plan import Plan
-from engine.rules import broken_rules
+from engine.rules import complete
 from engine.rules.highs import load
 from engine.solvers.bounds.patterns import list_patterns, pool_shapes
 from engine.solvers.bounds.program import Formulation
@@ -20,11 +21,12 @@ from engine.solvers.solver import PROOF_TOLERANCE
 
 _MOST_PAIRS = 300_000
 _MOST_PAIRS_WITH_POOLS = 20_000
+_FEW_PAIRS = 10_000  # The exact program then has a bound as soon as tolls would.
 _NEW_PATTERNS = 12
 _MOST_ROUNDS = 150
 _MOST_COLUMNS = 60_000
 # With a budget in evaluations no clock may decide, so HiGHS is stopped by count.
-_MOST_CHECKS = 20_000
+_MOST_EFFORT = 20_000_000  # Its checks of its limits, times columns.
 _OPTIONS = {
     "mip_abs_gap": PROOF_TOLERANCE / 10,
     # These search the most promising columns, and HiGHS is given no others.
@@ -44,8 +46,8 @@ class Prover:
         """`hurry` is the share of the time that has gone, or None to work without a clock."""
         self._market, self._least_people, self._hurry = market, least_people, hurry
         most_pairs = _MOST_PAIRS_WITH_POOLS if market.competition else _MOST_PAIRS
-        is_listable = 0 < np.count_nonzero(market.instance.permitted) <= most_pairs
-        self._shapes = pool_shapes(market) if is_listable else None
+        self._pairs = np.count_nonzero(market.instance.permitted)
+        self._shapes = pool_shapes(market) if 0 < self._pairs <= most_pairs else None
         self.can_prove = (
             proves and self._shapes is not None and all(shape.is_exact for shape in self._shapes)
         )
@@ -98,7 +100,7 @@ class Prover:
         return self._cancelled.is_set() or self.is_proven
 
     def _run(self) -> None:
-        if not self.can_prove:
+        if not self.can_prove or self._pairs > _FEW_PAIRS:
             for bound in self._tolls:
                 self._lower(bound)
                 if self._should_end():
@@ -120,8 +122,10 @@ class Prover:
         """Column generation: solve over a few patterns, and add those that the prices favour."""
         few = [np.flatnonzero(pool.counts.sum(axis=1) <= 1) for pool in formulation.pools]
         highs = load(formulation.program(np.arange(len(formulation.gain)), few), whole=False)
-        highs.setOptionValue("solver", "simplex")  # It can go on from the last round.
-        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(self._should_end()))
+        if formulation.pools:
+            highs.setOptionValue("solver", "simplex")  # It can go on from the last round.
+        for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+            callback.subscribe(lambda event: event.interrupt(self._should_end()))
         best = None
         for _ in range(_MOST_ROUNDS):
             highs.run()
@@ -142,7 +146,18 @@ class Prover:
                 count, values, *bounds, columns.nnz, columns.indptr, columns.indices, columns.data
             )
             highs.setOptionValue("simplex_strategy", 4)  # Primal: the last basis is still feasible.
+        if self.can_prove:
+            # Few cases are split, so in a large instance the rest make a nearly optimal plan.
+            shares = np.array(solution.col_value)[: len(formulation.gain)]
+            self._consider(formulation.plan_of(np.flatnonzero(shares > 1 - 1e-6)))
         return best
+
+    def _consider(self, plan: Plan) -> None:
+        """HiGHS keeps limits only to within a tolerance of its own, so its plans are mended."""
+        instance, stop = self._market.instance, self._cancelled.is_set
+        plan = complete(instance, plan, most_people=self._least_people > 0, should_stop=stop).plan
+        if plan.people_placed(instance) >= self._least_people:
+            self.offer(plan)
 
     def _close_gap(
         self, formulation: Formulation, relaxed: float, pair_loss: Floats, losses: list[Floats]
@@ -150,47 +165,50 @@ class Prover:
         """A plan with a column that loses x is worth at most `relaxed` - x, so few can matter."""
         ranked = np.sort(np.concatenate([pair_loss, *losses]))
         columns = 2 * len(formulation.most)
-        while not self._should_end() and self.plan and columns <= _MOST_COLUMNS:
+        while not self._should_end() and self.plan:
             gap = relaxed - self.value
             allowed = min(gap, ranked[columns] if columns < len(ranked) else np.inf)
             kept = pair_loss <= allowed
             kept[formulation.pairs_of(self.plan)] = True
             patterns = [np.flatnonzero(loss <= allowed) for loss in losses]
-            self._search_among(formulation, np.flatnonzero(kept), patterns, relaxed - allowed)
-            if allowed >= gap:
+            pairs = np.flatnonzero(kept)
+            if len(pairs) + sum(map(len, patterns)) > _MOST_COLUMNS:
+                return
+            if not self._search_among(formulation, pairs, patterns, relaxed - allowed) or (
+                allowed >= gap
+            ):
                 return
             columns *= 3
 
     def _search_among(
         self, formulation: Formulation, pairs: Ints, patterns: list[Ints], otherwise: float
-    ) -> None:
-        """Plans that use any other column are worth at most `otherwise`."""
+    ) -> bool:
+        """Whether it came to an end. Plans with any other column are worth at most `otherwise`."""
         highs = load(formulation.program(pairs, patterns), whole=True)
         for option, value in _OPTIONS.items():
             highs.setOptionValue(option, value)
         if self.plan is not None:
             start = np.isin(pairs, formulation.pairs_of(self.plan)).astype(np.float64)
             highs.setSolution(len(pairs), np.arange(len(pairs), dtype=np.int32), start)
-        checks = 0
+        checks, most_checks = 0, np.inf if self._hurry else _MOST_EFFORT / highs.getNumCol()
 
         def check(event: Any) -> None:
             nonlocal checks
             checks += 1
             self._lower(max(event.data_out.mip_dual_bound, otherwise, self.value))
-            event.interrupt(self._should_end() or (not self._hurry and checks > _MOST_CHECKS))
+            event.interrupt(self._should_end() or checks > most_checks)
 
         def consider(values: Any) -> None:
-            plan = formulation.plan_of(pairs[np.asarray(values)[: len(pairs)] > 0.5])
-            # HiGHS keeps limits only to within a tolerance of its own.
-            if not broken_rules(self._market.instance, plan):
-                self.offer(plan)
+            self._consider(formulation.plan_of(pairs[np.asarray(values)[: len(pairs)] > 0.5]))
 
         highs.cbMipInterrupt.subscribe(check)
         highs.cbMipImprovingSolution.subscribe(lambda event: consider(event.data_out.mip_solution))
         highs.run()
-        if highs.modelStatusToString(highs.getModelStatus()) == "Optimal":
-            consider(highs.getSolution().col_value)
-            self._lower(max(highs.getInfo().mip_dual_bound, otherwise, self.value))
+        if highs.getModelStatus() != HighsModelStatus.kOptimal:
+            return False
+        consider(highs.getSolution().col_value)
+        self._lower(max(highs.getInfo().mip_dual_bound, otherwise, self.value))
+        return True
 
 
 def _smallest(values: Floats, count: int) -> Ints:
