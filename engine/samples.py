@@ -22,7 +22,7 @@ SAMPLES = {
         "medical and language needs, ties to relatives, and minimums.",
     ),
     "hundred": Sample(
-        "100 people, 10 localities",
+        "Invented hundred",
         "Invented single people in two professions, with as many places and jobs as people: "
         "the size of the paper's main experiment.",
     ),

@@ -12,7 +12,7 @@ class Stock(NamedTuple):
     chances: Floats
     """Of each kind, ascending to 1."""
     counts: Ints
-    """Pool x kind."""
+    """Pool x kind, in dictionary order."""
     values: Floats
     """Exact, by pool."""
 

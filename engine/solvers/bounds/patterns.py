@@ -124,7 +124,9 @@ def _head_count(shape: PoolShape) -> Patterns:
 
 
 def _stock_pools(competition: Competition, shape: PoolShape) -> Patterns:
-    jobs, listed = int(shape.jobs[0]), min(shape.most, _MOST_STOCK_PEOPLE)
+    jobs = int(shape.jobs[0])
+    # Fewer people leave room for more kinds, and few jobs are filled by few.
+    listed = min(shape.most, _MOST_STOCK_PEOPLE, 2 * jobs + 6)
     kinds, counts, values = _stock(competition, jobs, listed, shape.most > listed)
     chances, people = shape.chances[:, 0], np.arange(len(shape.seekers))
     curves = hiring_curves(np.append(0, kinds), jobs)
@@ -142,7 +144,26 @@ def _stock(
     competition: Competition, jobs: int, most: int, can_hold_more: bool
 ) -> tuple[Floats, Floats, Floats]:
     kinds, counts, values = competition.stock(jobs, most)
-    if can_hold_more:
-        # A full list also stands for all that are larger, and those might fill every job.
-        values = np.where(counts.sum(axis=1) == most, jobs, values)
-    return kinds, counts.astype(np.float64), values
+    if not can_hold_more:
+        return kinds, counts.astype(np.float64), values
+    crowded = _crowded(counts, values, most, jobs)
+    return kinds, np.vstack([counts, crowded]), np.append(values, np.full(len(crowded), jobs))
+
+
+def _crowded(counts: Ints, values: Floats, most: int, jobs: int) -> Floats:
+    """Patterns that fill every job, and with the listed ones cover all larger pools.
+
+    Such a pool is a full listed one and weaker people. None of those adds more than they would in
+    place of its weakest, so it takes at least so many of one kind to fill the remaining jobs.
+    """
+    place = (most + 1) ** np.arange(counts.shape[1])[::-1]
+    numbers, full = counts @ place, np.flatnonzero(counts.sum(axis=1) == most)
+    weakest = (counts[full] > 0).argmax(axis=1)
+    blocks = []
+    for kind, one in enumerate(place):
+        rows = full[weakest >= kind]
+        without = numbers[rows] - place[weakest[weakest >= kind]]
+        gain = values[numbers.searchsorted(without + one)] - values[numbers.searchsorted(without)]
+        blocks.append(counts[rows].astype(np.float64))
+        blocks[-1][:, kind] += np.maximum(jobs - values[rows], 0) / np.maximum(gain, 1e-6)
+    return np.vstack(blocks)

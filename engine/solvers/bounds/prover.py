@@ -14,7 +14,7 @@ from engine.models.scoring import pools_of
 from engine.plan import Plan
 from engine.rules import complete
 from engine.rules.highs import load
-from engine.solvers.bounds.patterns import list_patterns, pool_shapes
+from engine.solvers.bounds.patterns import Patterns, list_patterns, pool_shapes
 from engine.solvers.bounds.program import Formulation
 from engine.solvers.bounds.tolls import toll_bounds
 from engine.solvers.solver import PROOF_TOLERANCE
@@ -120,7 +120,7 @@ class Prover:
 
     def _relax(self, formulation: Formulation) -> tuple[float, Floats, list[Floats]] | None:
         """Column generation: solve over a few patterns, and add those that the prices favour."""
-        few = [np.flatnonzero(pool.counts.sum(axis=1) <= 1) for pool in formulation.pools]
+        few = [_of_one_kind(pool) for pool in formulation.pools]
         highs = load(formulation.program(np.arange(len(formulation.gain)), few), whole=False)
         if formulation.pools:
             highs.setOptionValue("solver", "simplex")  # It can go on from the last round.
@@ -145,7 +145,6 @@ class Prover:
             highs.addCols(
                 count, values, *bounds, columns.nnz, columns.indptr, columns.indices, columns.data
             )
-            highs.setOptionValue("simplex_strategy", 4)  # Primal: the last basis is still feasible.
         if self.can_prove:
             # Few cases are split, so in a large instance the rest make a nearly optimal plan.
             shares = np.array(solution.col_value)[: len(formulation.gain)]
@@ -209,6 +208,12 @@ class Prover:
         consider(highs.getSolution().col_value)
         self._lower(max(highs.getInfo().mip_dual_bound, otherwise, self.value))
         return True
+
+
+def _of_one_kind(pool: Patterns) -> Ints:
+    """A start that keeps the first prices sensible."""
+    is_pure = np.count_nonzero(pool.counts, axis=1) <= 1
+    return np.flatnonzero(is_pure & (pool.counts.sum(axis=1) <= pool.shape.jobs.sum() + 2))
 
 
 def _smallest(values: Floats, count: int) -> Ints:
