@@ -77,5 +77,6 @@ def _short_localities(instance: Instance, plan: Plan) -> Iterator[str]:
         minimum = instance.minimum[locality]
         yield (
             f"“{instance.localities[locality]}” has a minimum of {amount(minimum)}, with "
-            f"{head_count(held[locality])} placed in it: {amount(minimum - held[locality])} too few."
+            f"{head_count(held[locality])} placed in it: "
+            f"{amount(minimum - held[locality])} too few."
         )

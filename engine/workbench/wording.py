@@ -73,9 +73,9 @@ def shortage(instance: Instance) -> str | None:
     if places >= instance.people:
         return None
     return (
-        f"Places are short: {counted(places, 'place')} for {head_count(instance.people)}, so at least "
-        f"{instance.people - places:,} must wait. Maximising employment decides who: those least "
-        "likely to find work tend to be left out. Lock any case that must be placed."
+        f"Places are short: {counted(places, 'place')} for {head_count(instance.people)}, "
+        f"so at least {instance.people - places:,} must wait. Maximising employment decides who: "
+        "those least likely to find work tend to be left out. Lock any case that must be placed."
     )
 
 
