@@ -6,19 +6,20 @@ import math
 import numpy as np
 
 
-def interview_value(chances, jobs):
-    """Every order, and in it every outcome."""
+def interview_chances(chances, jobs):
+    """Each person's chance of work, over every order and in it every outcome."""
+    hired = np.zeros(len(chances))
 
-    def hired(order, openings):
-        if not order or not openings:
-            return 0.0
-        chance = 1 - (1 - order[0]) ** openings
-        return chance * (1 + hired(order[1:], openings - 1)) + (1 - chance) * hired(
-            order[1:], openings
-        )
+    def interview(order, openings, weight):
+        if order and openings:
+            chance = 1 - (1 - chances[order[0]]) ** openings
+            hired[order[0]] += weight * chance
+            interview(order[1:], openings - 1, weight * chance)
+            interview(order[1:], openings, weight * (1 - chance))
 
-    orders = list(itertools.permutations(chances))
-    return sum(hired(order, jobs) for order in orders) / len(orders)
+    for order in itertools.permutations(range(len(chances))):
+        interview(order, jobs, 1 / math.factorial(len(chances)))
+    return hired
 
 
 def matching_size(suits):

@@ -63,7 +63,7 @@ def test_stock_pools_have_their_exact_values(model, jobs):
     for row in np.random.default_rng(0).integers(len(stock.values), size=5):
         chances = np.repeat(stock.chances, stock.counts[row])
         if model == "interview":
-            expected = plain.interview_value(chances, jobs)
+            expected = plain.interview_chances(chances, jobs).sum()
         else:
             expected = plain.coordination_value(chances[:, None], [jobs])
         assert stock.values[row] == pytest.approx(expected)

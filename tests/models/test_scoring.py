@@ -52,7 +52,7 @@ def test_interview_is_the_mean_over_all_orders(seed):
     random = np.random.default_rng(seed)
     chances, jobs = random.random(random.integers(1, 6)).round(1), int(random.integers(7))
     scored = score_all(one_town(chances, [jobs]), "interview")
-    assert scored.expected_employed == pytest.approx(plain.interview_value(chances, jobs))
+    assert scored.chances == pytest.approx(plain.interview_chances(chances, jobs))
 
 
 @pytest.mark.parametrize("jobs", [[1], [2], [3], [4], [6], [1, 1], [2, 1], [1, 0, 2], [2, 2]])

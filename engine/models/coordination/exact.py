@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.models.coordination.splits import loss_laws, values_with_sure_people
 from engine.models.stock import Stock, all_counts, spread_chances
+from engine.models.subsets import those_ahead
 
 _MOST_OF_ONE_PROFESSION = 12
 _MOST_ACROSS_PROFESSIONS = 6
@@ -45,6 +46,13 @@ def subset_values(chances: Floats, jobs: Ints) -> Floats:
     losses = (laws * np.arange(people + 1)).sum(axis=1)
     values: Floats = np.bitwise_count(np.arange(1 << people)) - losses
     return values
+
+
+def own_chances(chances: Floats, jobs: Ints) -> Floats:
+    """Each person's chance of enlarging the matching of those ahead of them."""
+    values, (ahead, weights) = subset_values(chances, jobs), those_ahead(len(chances))
+    gains = values[ahead | 1 << np.arange(len(chances))[:, None]] - values[ahead]
+    return np.clip((gains * weights).sum(axis=1), 0, 1)
 
 
 @lru_cache(maxsize=64)

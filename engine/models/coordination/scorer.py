@@ -3,11 +3,10 @@
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.models.coordination.exact import is_small, subset_values
+from engine.models.coordination.exact import is_small, own_chances
 from engine.models.coordination.matching import matching_workspace, simulate
 from engine.models.estimator import Pool, Workspace
 from engine.models.model import PoolScore
-from engine.models.subsets import mean_gains
 from engine.native.compiling import kernel
 from engine.native.random import below
 
@@ -17,7 +16,7 @@ def score_pool(
 ) -> PoolScore:
     people = len(chances)
     if is_small(people, jobs):
-        return PoolScore(mean_gains(subset_values(chances, jobs)))
+        return PoolScore(own_chances(chances, jobs))
     # A little over the promise, so that the reported error is within it despite its own noise.
     sizes = np.zeros(simulations + simulations // 10 if people > 50 else 2 * simulations, np.int64)
     hired = np.zeros(people, np.int64)

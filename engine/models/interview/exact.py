@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.models.stock import Stock, all_counts, spread_chances
+from engine.models.subsets import those_ahead
 from engine.native.compiling import kernel
 
 _MOST_PEOPLE = 14
@@ -22,14 +23,24 @@ def is_small(people: int, _jobs: Ints) -> bool:
 
 
 def subset_values(chances: Floats, jobs: Ints) -> Floats:
-    return _values(chances.ravel(), int(jobs[0]), len(chances), *_subsets(len(chances)))
+    return _means(_laws(chances.ravel(), int(jobs[0]), len(chances), *_subsets(len(chances))))
+
+
+def own_chances(chances: Floats, jobs: Ints) -> Floats:
+    """Each person's chance of suiting one of the jobs that those ahead of them leave."""
+    people = len(chances)
+    laws = _laws(chances.ravel(), int(jobs[0]), people, *_subsets(people))
+    ahead, weights = those_ahead(people)
+    taken = np.einsum("ps,psh->ph", weights, laws[ahead])
+    own: Floats = (taken * (1 - (1 - chances) ** (jobs[0] - np.arange(laws.shape[1])))).sum(axis=1)
+    return own
 
 
 @lru_cache(maxsize=64)
 def stock(jobs: int, most: int) -> Stock:
     kinds = max(k for k in range(1, 17) if comb(most + k, k) <= _MOST_STOCK_POOLS)
     chances, (counts, one_fewer) = spread_chances(kinds, jobs), _stock_pools(kinds, most)
-    return Stock(chances, counts, _values(chances, jobs, most, counts, one_fewer))
+    return Stock(chances, counts, _means(_laws(chances, jobs, most, counts, one_fewer)))
 
 
 @lru_cache(maxsize=_MOST_PEOPLE)
@@ -45,13 +56,17 @@ def _stock_pools(kinds: int, most: int) -> tuple[Ints, Ints]:
     return counts, np.array([np.searchsorted(numbers, numbers - one) for one in place]).T.copy()
 
 
-def _values(chances: Floats, jobs: int, most: int, counts: Ints, one_fewer: Ints) -> Floats:
+def _laws(chances: Floats, jobs: int, most: int, counts: Ints, one_fewer: Ints) -> Floats:
     """`counts` and `one_fewer` are group x kind; the latter is the group less one of that kind."""
     hired = np.arange(min(most, jobs) + 1)
     laws = np.zeros((len(counts), len(hired)))
     _fill_laws((1 - chances[:, None]) ** (jobs - hired), counts, one_fewer, laws)
-    values: Floats = (laws * hired).sum(axis=1)
-    return values
+    return laws
+
+
+def _means(laws: Floats) -> Floats:
+    means: Floats = (laws * np.arange(laws.shape[1])).sum(axis=1)
+    return means
 
 
 @kernel

@@ -3,10 +3,9 @@
 import numpy as np
 
 from engine.arrays import Floats, Ints, Words
-from engine.models.interview.exact import is_small, subset_values
+from engine.models.interview.exact import is_small, own_chances
 from engine.models.interview.order import interview_next
 from engine.models.model import PoolScore
-from engine.models.subsets import mean_gains
 from engine.native.compiling import kernel
 from engine.native.random import below
 
@@ -21,7 +20,7 @@ def score_pool(
     """Large pools average random orders, each with its reverse and each solved exactly."""
     people = len(chances)
     if is_small(people, jobs):
-        return PoolScore(mean_gains(subset_values(chances, jobs)))
+        return PoolScore(own_chances(chances, jobs))
     stream = generator.integers(0, 2**63, 1, np.uint64)
     order, law, hired = np.arange(people), np.zeros(people + 2), np.zeros(people)
     moments = np.zeros((0, 2))
