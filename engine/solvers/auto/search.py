@@ -98,7 +98,7 @@ class _Search:
             while not task.budget.seconds and not prover.has_finished(patience=0.02):
                 yield
             is_settled = number and value - before < _WORTH_ANOTHER_ROUND
-            if prover.has_finished() and self._is_open_ended and is_settled:
+            if prover.has_finished() and (prover.is_proven or (self._is_open_ended and is_settled)):
                 return
 
     def _sensible_seconds(self) -> float:
