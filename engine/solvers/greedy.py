@@ -2,7 +2,6 @@
 
 # Gains are compared to this precision, and a tie goes to the weaker case. Otherwise the strongest
 # people chase the last thousandth into the largest pools, which the weak need more.
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,9 @@ from engine.solvers.moves.setup import new_state, plan_in, put_plan
 from engine.solvers.moves.state import ONE_PERSON, State
 from engine.solvers.solver import Snapshot, Steps, Task
 
-_RESOLUTION = float(os.environ.get("RES", 0.01))
+# Gains are compared to this precision, and a tie goes to the weaker case. Otherwise the strongest
+# people chase the last thousandth into the largest pools, which the weak need more.
+_RESOLUTION = 0.01
 _FINEST = 1e-6
 
 # A heap entry is a gain in its high bits and, so that first pairs win ties, a pair counted down.

@@ -30,7 +30,5 @@ def deal(market: Market) -> Plan:
         edges = np.cumsum(shares[:, profession]) / seekers[profession]
         dealt = own[np.argsort(-strength[own], kind="stable")][: round(edges[-1] * len(own))]
         turn = np.argsort(np.argsort(np.arange(len(dealt)) * _GOLDEN % 1))
-        locality_of[cases[dealt]] = (
-            np.searchsorted(edges, (turn + 0.5) / len(dealt) * edges[-1]) if len(dealt) else 0
-        )
+        locality_of[cases[dealt]] = np.searchsorted(edges, (turn + 0.5) / len(dealt) * edges[-1])
     return Plan(locality_of)

@@ -32,7 +32,7 @@ def auto(task: Task) -> Steps:
         yield search.snapshot()
         for _ in search.rounds():
             yield search.snapshot()
-            if prover.is_proven:
+            if prover.ledger.is_proven:
                 break
         yield search.snapshot()
 
@@ -71,17 +71,17 @@ class _Search:
 
     def snapshot(self) -> Snapshot:
         plan, value = self._annealer.best
-        prover, task = self._prover, self._task
-        exact_plan, exact_value = prover.plan, prover.value
+        ledger, task = self._prover.ledger, self._task
+        exact_plan, exact_value = ledger.plan, ledger.value
         # Once the prover has seen a plan, its exact verdict outranks the estimate.
         if (
             exact_plan
-            and (prover.is_proven or plan == self._offered or exact_value >= value)
+            and (ledger.is_proven or plan == self._offered or exact_value >= value)
             and _people_that_count(task, exact_plan) >= _people_that_count(task, plan)
         ):
             plan, value = exact_plan, exact_value
         return Snapshot(
-            plan, value, task.budget.fraction, upper_bound=prover.bound, keeps_rules=True
+            plan, value, task.budget.fraction, upper_bound=ledger.bound, keeps_rules=True
         )
 
     def rounds(self) -> Iterator[None]:
@@ -92,13 +92,16 @@ class _Search:
             before = self._annealer.best[1]
             yield from self._annealer.round(end)
             self._offered, value = self._annealer.best
-            prover.offer(self._offered)
+            if prover.can_prove:
+                prover.ledger.offer(self._offered)
             prover.start()
             # Without a clock, the outcome must not depend on which thread is faster.
             while not task.budget.seconds and not prover.has_finished(patience=0.02):
                 yield
             is_settled = number and value - before < _WORTH_ANOTHER_ROUND
-            if prover.has_finished() and (prover.is_proven or (self._is_open_ended and is_settled)):
+            if prover.has_finished() and (
+                prover.ledger.is_proven or (self._is_open_ended and is_settled)
+            ):
                 return
 
     def _sensible_seconds(self) -> float:

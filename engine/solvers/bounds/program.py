@@ -4,7 +4,7 @@ Rows: each case goes at most once; each locality keeps its limits; enough people
 pool takes at most one pattern; and a pattern needs the pairs that provide its people.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +16,14 @@ from engine.plan import Plan
 from engine.rules.highs import Program
 from engine.rules.loads import ceilings, demands
 from engine.solvers.bounds.patterns import Patterns
+
+
+class Relaxed(NamedTuple):
+    bound: float
+    pair_losses: Floats
+    """What a plan that uses each pair takes off the bound."""
+    pattern_losses: list[Floats]
+    """Likewise, by pool and pattern."""
 
 
 class Formulation:
@@ -82,8 +90,8 @@ class Formulation:
         matrix = np.concatenate(numbers), np.concatenate(rows), starts
         return np.concatenate(values), sparse.csc_array(matrix, (len(self.most), len(starts) - 1))
 
-    def relax(self, prices: Floats) -> tuple[float, Floats, list[Floats]]:
-        """A bound that holds for any row prices, and what each pair and pattern takes off it."""
+    def relax(self, prices: Floats) -> Relaxed:
+        """A bound that holds for any row prices."""
         prices = np.where(np.isfinite(np.where(prices > 0, self.most, self.least)), prices, 0.0)
         prices[self.first_row[:-1]] = 0
         priced = np.flatnonzero(prices)
@@ -97,7 +105,7 @@ class Formulation:
             worth = pool.values - np.einsum("pk,k", pool.counts, by_kind)
             bound += worth.max()
             losses.append(worth.max() - worth)
-        return float(bound), np.maximum(-surplus, 0), losses
+        return Relaxed(float(bound), np.maximum(-surplus, 0), losses)
 
     def pairs_of(self, plan: Plan) -> Ints:
         return np.flatnonzero(plan.locality_of[self.case] == self.locality)

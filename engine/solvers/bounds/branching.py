@@ -1,0 +1,80 @@
+"""Closes the gap to the linear program's bound, by solving it in whole numbers.
+
+A plan with a column that loses x is worth at most the bound less x, so few columns can matter.
+"""
+
+from typing import Any
+
+import numpy as np
+from highspy import HighsModelStatus
+
+from engine.arrays import Ints
+from engine.rules.highs import load
+from engine.solvers.bounds.ledger import Ledger
+from engine.solvers.bounds.program import Formulation, Relaxed
+from engine.solvers.solver import PROOF_TOLERANCE
+
+_MOST_COLUMNS = 60_000
+_OPTIONS = {
+    "mip_abs_gap": PROOF_TOLERANCE / 10,
+    # These search the most promising columns, and HiGHS is given no others.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 2,
+}
+
+
+def close_gap(formulation: Formulation, relaxed: Relaxed, ledger: Ledger, effort: float) -> None:
+    """`effort` limits each solve, in HiGHS's checks of its limits times its columns."""
+    ranked = np.sort(np.concatenate([relaxed.pair_losses, *relaxed.pattern_losses]))
+    columns = 2 * len(formulation.most)
+    while not ledger.is_closed() and (plan := ledger.plan):
+        gap = relaxed.bound - ledger.value
+        allowed = min(gap, ranked[columns] if columns < len(ranked) else np.inf)
+        known = formulation.pairs_of(plan)
+        pairs = np.union1d(np.flatnonzero(relaxed.pair_losses <= allowed), known)
+        patterns = [np.flatnonzero(losses <= allowed) for losses in relaxed.pattern_losses]
+        size = len(pairs) + sum(map(len, patterns))
+        if size > _MOST_COLUMNS:
+            return
+        highs = load(formulation.program(pairs, patterns), whole=True)
+        start = np.isin(pairs, known).astype(np.float64)
+        highs.setSolution(len(pairs), np.arange(len(pairs), dtype=np.int32), start)
+        most_checks = effort / max(1, size)
+        ended = _solve(highs, formulation, pairs, ledger, relaxed.bound - allowed, most_checks)
+        if not ended or allowed >= gap:
+            return
+        columns *= 3
+
+
+def _solve(
+    highs: Any,
+    formulation: Formulation,
+    pairs: Ints,
+    ledger: Ledger,
+    otherwise: float,
+    most_checks: float,
+) -> bool:
+    """Whether it came to an end. Plans with any other column are worth at most `otherwise`."""
+    checks = 0
+
+    def check(event: Any) -> None:
+        nonlocal checks
+        checks += 1
+        ledger.lower(max(event.data_out.mip_dual_bound, otherwise, ledger.value))
+        event.interrupt(ledger.is_closed() or checks > most_checks)
+
+    def offer(values: Any) -> None:
+        ledger.offer_mended(formulation.plan_of(pairs[np.asarray(values)[: len(pairs)] > 0.5]))
+
+    for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    highs.cbMipInterrupt.subscribe(check)
+    highs.cbMipImprovingSolution.subscribe(lambda event: offer(event.data_out.mip_solution))
+    highs.run()
+    if highs.getModelStatus() != HighsModelStatus.kOptimal:
+        return False
+    offer(highs.getSolution().col_value)
+    ledger.lower(max(highs.getInfo().mip_dual_bound, otherwise, ledger.value))
+    return True
