@@ -1,6 +1,6 @@
 """`auto` on the paper's instances, beside the published GSEMO-SR and the best values known.
 
-python -m benchmarks.auto_columns REFERENCE [--seconds T] [--count N] [--jobs N]
+python -m benchmarks.auto_columns REFERENCE [--seconds T] [--columns C ...] [--count N] [--jobs N]
 """
 
 import argparse
@@ -26,7 +26,7 @@ def columns(arguments: argparse.Namespace, leads: list[tuple[float, float]]) -> 
     reference, count = arguments.reference, arguments.count
     published = published_means(reference)
     parallel = Parallel(arguments.jobs, prefer="threads")
-    for column in dict.fromkeys(key[0] for key in published):
+    for column in arguments.columns or dict.fromkeys(key[0] for key in published):
         row = [column]
         for model, seconds in SECONDS.items():
             values, gaps, proofs = zip(
@@ -51,6 +51,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("reference", type=Path, help="the paper's instances and tables")
     parser.add_argument("--seconds", type=float, help="default: 1, and 2 under coordination")
+    parser.add_argument("--columns", nargs="+", help="default: all")
     parser.add_argument("--count", type=int, default=10, help="instances of each column")
     parser.add_argument("--jobs", type=int, default=1, help="runs at once")
     arguments = parser.parse_args()

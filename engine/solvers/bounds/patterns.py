@@ -20,7 +20,7 @@ from engine.models.stock import hiring_curves
 
 _MOST_STOCK_PEOPLE = 20
 _MOST_STOCK_JOBS = 20
-_MOST_COMBINATIONS = 600
+_MOST_SUBSETS = 10_000  # Of a pool that has many candidates but room for few.
 _MOST_POOLS = 1500
 
 
@@ -75,7 +75,8 @@ def _shapes(market: Market, competition: Competition) -> Iterator[PoolShape]:
         sizes = np.sort(instance.size[market.migrant[seekers]])
         if most := int(np.searchsorted(sizes.cumsum(), instance.capacity[locality], "right")):
             is_exact = competition.is_small(len(seekers), jobs) or (
-                competition.is_small(most, jobs) and comb(len(seekers), most) <= _MOST_COMBINATIONS
+                competition.is_small(most, jobs)
+                and comb(len(seekers), most) << most <= _MOST_SUBSETS
             )
             yield PoolShape(locality, seekers, most, chances, jobs, is_exact)
 

@@ -15,7 +15,7 @@ from engine.solvers.bounds.tolls import toll_bounds
 
 _MOST_PAIRS = 300_000
 _MOST_PAIRS_WITH_POOLS = 20_000
-_FEW_PAIRS = 10_000  # The exact program then has a bound as soon as tolls would.
+_FEW_PAIRS = 200  # The exact program then has a bound as soon as tolls would.
 # With a budget in evaluations no clock may decide, so HiGHS is stopped by count.
 _EFFORT_WITHOUT_A_CLOCK = 20_000_000
 
