@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
+from benchmarks.caseloads import scored_families
 from engine import Settings, generate, solve
 from engine.models import MODELS
 from engine.models.registry import market_for
@@ -88,6 +89,15 @@ def test_it_beats_gsemo_sr_and_stays_near_its_bound_without_claiming_a_proof():
         result.score.expected_employed < result.upper_bound < 1.015 * result.score.expected_employed
     )
     assert not result.optimal
+
+
+def test_families_are_packed_nearly_as_well_without_branching(monkeypatch):
+    instance, settings = scored_families(60, 5, seed=0), Settings(evaluations=1)
+    best = solve(instance, settings)
+    monkeypatch.setattr(prover, "close_gap", lambda *_: None)
+    packed = solve(instance, settings)
+    assert best.optimal and keeps_rules(instance, packed.plan.locality_of)
+    assert packed.score.expected_employed > 0.998 * best.score.expected_employed
 
 
 def test_with_no_budget_it_ends_on_a_proof():

@@ -24,6 +24,8 @@ class Relaxed(NamedTuple):
     """What a plan that uses each pair takes off the bound."""
     pattern_losses: list[Floats]
     """Likewise, by pool and pattern."""
+    place_prices: Floats
+    """Locality x limit, with the price of leaving a person unplaced in a last row."""
 
 
 class Formulation:
@@ -36,7 +38,7 @@ class Formulation:
         pairs = np.arange(len(self.case))
         pair_of = np.full(instance.permitted.shape, -1)
         pair_of[self.case, self.locality] = pairs
-        self._cases = cases
+        self._cases, self._limits = cases, limits
         self.gain = market.direct[self.case, self.locality % market.direct.shape[1]]
 
         people_row = cases + ceiling.size
@@ -105,7 +107,10 @@ class Formulation:
             worth = pool.values - np.einsum("pk,k", pool.counts, by_kind)
             bound += worth.max()
             losses.append(worth.max() - worth)
-        return Relaxed(float(bound), np.maximum(-surplus, 0), losses)
+        people_row = self.first_row[0] - 1
+        waiting = -prices[people_row] * (np.arange(self._limits) == 0)
+        places = np.vstack([prices[self._cases : people_row].reshape(-1, self._limits), waiting])
+        return Relaxed(float(bound), np.maximum(-surplus, 0), losses, places)
 
     def pairs_of(self, plan: Plan) -> Ints:
         return np.flatnonzero(plan.locality_of[self.case] == self.locality)

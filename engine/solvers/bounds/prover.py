@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 import numpy as np
 
 from engine.models.market import Market
+from engine.solvers.bounds import packing
 from engine.solvers.bounds.branching import close_gap
 from engine.solvers.bounds.ledger import Ledger
 from engine.solvers.bounds.patterns import list_patterns, pool_shapes
@@ -40,6 +41,8 @@ class Prover:
         self.ledger.lower(next(self._tolls))
         if self._shapes and market.competition:
             market.competition.stock(1, 1)
+        elif self.can_prove:
+            packing.warm_up()
 
     def start(self) -> None:
         self._work = self._work or self._worker.submit(self._run)
@@ -73,4 +76,6 @@ class Prover:
         formulation = Formulation(market, pools, ledger.least_people)
         relaxed = relax(formulation, ledger, for_proof=self.can_prove)
         if self.can_prove and relaxed:
+            if not market.competition and not ledger.is_closed():
+                packing.pack(ledger, relaxed.place_prices)
             close_gap(formulation, relaxed, ledger, self._effort)
