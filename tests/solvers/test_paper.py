@@ -50,6 +50,11 @@ def test_the_population_size_can_be_set(algorithm, size):
     assert 1 <= len(result.front) <= size + 1
 
 
+def test_moead_keeps_nearly_full_plans_from_which_to_improve_the_full_one():
+    front = run(generate("migrants", 100, 0), "moead", evaluations=1_000_000).front
+    assert sum(point.people_placed > 90 for point in front) >= 5
+
+
 def test_a_population_too_large_for_memory_keeps_its_best(monkeypatch):
     monkeypatch.setattr(setup, "_POPULATION_BYTES", 1)
     result = run(generate("migrants", 100, 0), "gsemo-sr", evaluations=20_000)

@@ -34,14 +34,12 @@ class _Population(NamedTuple):
     members: Ints
     """Slots, from all weight on placing few to all weight on employment."""
     tried: Ints
-    nadir: Ints
-    """The least value and the most placed among the members, as the generation began."""
 
 
 def moead(task: Task) -> Steps:
     size = int(task.settings.population_size or _SIZE)
     state, nursery = new_nursery(task, size + 1)
-    population = _Population(np.zeros(size, np.int64), np.ones(1, np.int64), np.zeros(2, np.int64))
+    population = _Population(np.zeros(size, np.int64), np.ones(1, np.int64))
     return evolve(
         task,
         state,
@@ -62,8 +60,6 @@ def _advance(state: State, nursery: Nursery, population: _Population, evaluation
         if generation == 0:
             draft_random_plan(state)
         else:
-            if member == 0:
-                _find_nadir(state, population)
             one, other = below(state.stream, neighbours), below(state.stream, neighbours - 1)
             head, tail = members[first + one], members[first + other + (other >= one)]
             parent = draft_child(state, nursery, head, tail, draw_cut(state, nursery))
@@ -87,14 +83,6 @@ def _advance(state: State, nursery: Nursery, population: _Population, evaluation
 
 
 @subroutine
-def _find_nadir(state: State, population: _Population) -> None:
-    population.nadir[0], population.nadir[1] = state.plans.value[population.members[0]], 0
-    for slot in population.members:
-        population.nadir[0] = min(population.nadir[0], state.plans.value[slot])
-        population.nadir[1] = max(population.nadir[1], state.plans.placed[slot])
-
-
-@subroutine
 def _beaten(
     state: State, nursery: Nursery, population: _Population, first: int, parent: int, gain: int
 ) -> int:
@@ -102,8 +90,10 @@ def _beaten(
     plans, size = state.plans, len(population.members)
     value, placed = plans.value[parent] + gain, plans.placed[parent] + newly_placed(state, parent)
     ideal = max(value, plans.value[nursery.best[0]])
-    per_value = 1.0 / max(1, ideal - population.nadir[0])
-    per_case = 1.0 / max(1, population.nadir[1])
+    # Each objective is scaled by its range over all matrices, from the empty one in slot 0.
+    # Scaling size by the largest feasible plan leaves almost no weight for nearly full plans.
+    per_value = 1.0 / max(1, ideal - plans.value[0])
+    per_case = 1.0 / nursery.matrix.bits
     beaten = 0
     for neighbour in range(min(_NEIGHBOURS, size)):
         slot, weight = population.members[first + neighbour], (first + neighbour) / (size - 1)
