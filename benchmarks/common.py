@@ -39,9 +39,12 @@ def warm_up(*algorithms: str) -> None:
             solve(generate("jobs", 60, 0), Settings(model=model, algorithm=algorithm, seconds=0.05))
 
 
+def megabytes(maxrss: int) -> float:
+    return maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

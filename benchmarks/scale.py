@@ -4,7 +4,6 @@ python -m benchmarks.scale [ROW ...]
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -14,7 +13,7 @@ from time import perf_counter
 from typing import Any
 
 from benchmarks.caseloads import caseload
-from benchmarks.common import print_table, warm_up
+from benchmarks.common import megabytes, print_table, warm_up
 from engine import write_instance
 
 # People, localities, professions, model, and whether greedy runs too.
@@ -28,16 +27,23 @@ ROWS = [
     (100_000, 1_000, 20, "interview", False),
 ]
 
+# A process's peak memory starts at its parent's, so a small launcher stands between them.
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
+
 
 def measure(folder: str, model: str, algorithm: str) -> tuple[Any, float, float]:
     """The command's report, its seconds and its peak megabytes."""
     command = [sys.executable, "-m", "engine", "solve", folder, "--json", "--model", model]
     command += ["--algorithm", algorithm, "--out", str(Path(folder).with_name("plan.csv"))]
     began = perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        report = json.load(process.stdout)  # type: ignore[arg-type]
-        peak = os.wait4(process.pid, 0)[2].ru_maxrss
-    return report, perf_counter() - began, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    ended = subprocess.run(
+        [sys.executable, "-c", LAUNCHER, *command], capture_output=True, check=True
+    )
+    return json.loads(ended.stdout), perf_counter() - began, megabytes(int(ended.stderr))
 
 
 def rows(chosen: list[int]) -> Iterator[list[str]]:
@@ -45,14 +51,14 @@ def rows(chosen: list[int]) -> Iterator[list[str]]:
         with tempfile.TemporaryDirectory() as scratch:
             folder = str(Path(scratch, "instance"))
             write_instance(caseload(people, localities, professions, seed=0), folder)
-            auto, seconds, megabytes = measure(folder, model, "auto")
+            auto, seconds, peak = measure(folder, model, "auto")
             greedy = measure(folder, model, "greedy") if with_greedy else None
         yield [
             f"{people:,} x {localities:,} x {professions}",
             model,
             f"{auto['seconds']:.1f} s",
             f"{seconds:.1f} s",
-            f"{megabytes:.0f} MB",
+            f"{peak:.0f} MB",
             f"{auto['expected_employed']:,.1f}",
             f"{auto['upper_bound'] / auto['expected_employed'] - 1:.1%}",
             f"{greedy[0]['expected_employed']:,.1f} in {greedy[1]:.0f} s" if greedy else "not run",
