@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from benchmarks.caseloads import scored_families
+from benchmarks.caseloads import caseload, scored_families
 from engine import Settings, generate, solve
 from engine.models import MODELS
 from engine.models.registry import market_for
 from engine.solvers.bounds import patterns, prover
+from engine.solvers.bounds.headcount import most_hired
 from engine.solvers.bounds.tolls import toll_bounds
 from tests.random_instances import keeps_rules, random_instance
 
@@ -56,6 +57,28 @@ def test_tolls_come_down_to_the_optimum_of_a_plain_assignment():
     best = by_place[linear_sum_assignment(by_place, maximize=True)].sum()
     *_, bound = toll_bounds(market_for(instance, "independent"), 100, lambda: 0)
     assert best - 1e-9 <= bound <= 1.001 * best
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_head_count_is_the_optimum_when_everyone_is_sure_of_work(seed):
+    instance = caseload(7, 3, 3, seed)
+    instance = replace(instance, probability=np.ones_like(instance.probability))
+    optimum = solve(instance, Settings(evaluations=1))
+    assert optimum.optimal
+    hired = most_hired(market_for(instance, "interview"))
+    assert hired == pytest.approx(optimum.score.expected_employed)
+
+
+def test_the_head_count_takes_capacities_beyond_32_bits():
+    instance = replace(caseload(5, 2, 1, 0), capacity=np.array([2**32, 1]), jobs=[[2], [3]])
+    assert most_hired(market_for(instance, "interview")) == 3
+
+
+def test_the_bound_is_tight_when_pools_hold_hundreds():
+    instance = replace(caseload(600, 2, 1, 0), capacity=np.array([400, 200]), jobs=[[200], [400]])
+    result = solve(instance, Settings(evaluations=200))
+    assert result.score.expected_employed <= result.upper_bound <= 400
+    assert result.score.expected_employed > 398
 
 
 @pytest.mark.parametrize(("most_listed", "most_jobs"), [(2, 20), (20, 2), (20, 20)])

@@ -16,6 +16,7 @@ from engine.models.market import Market
 from engine.native.compiling import kernel, subroutine
 from engine.native.references import by_reference
 from engine.rules.loads import ceilings, demands
+from engine.solvers.bounds.headcount import most_hired
 
 _ROUNDS = 400
 _FIRST_STEP, _LAST_STEP = 0.06, 0.0005
@@ -63,7 +64,7 @@ def toll_bounds(market: Market, least_people: int, hurry: Callable[[], float]) -
 
     tolls = _Tolls(np.zeros(openings.shape), np.zeros(most.shape))
     job_pace, place_pace = _Pace(), _Pace()
-    best = float(min(len(market.case), market.jobs.sum()) + market.direct.max(axis=1).sum())
+    best = float(most_hired(market) + market.direct.max(axis=1).sum())
     cases, stride = len(instance.cases), max(1, _PAIRS_A_CALL // (len(most) * bands))
     for round_number in range(_ROUNDS):
         used = _Tolls(np.zeros_like(tolls.job), np.zeros_like(tolls.place))
