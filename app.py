@@ -1,5 +1,5 @@
 """The dashboard: `streamlit run app.py`."""
 
-from pages.parts.page import run_current_page
+from pages.parts.common.page import run_current_page
 
 run_current_page()

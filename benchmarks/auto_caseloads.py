@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.caseloads import HARDER, scored_families
 from benchmarks.common import COMPETITION_MODELS, print_table, warm_up
 from engine import Instance, Settings, generate, solve
-from engine.samples import load_sample
+from engine.invented.samples import load_sample
 
 SEEDS = range(3)
 

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from benchmarks.common import COMPETITION_MODELS, warm_up
 from engine import Settings, generate, solve
-from engine.colours import algorithm_colour
 from engine.solvers import ALGORITHMS
+from engine.support.colours import algorithm_colour
 
 COLOURS = {name: algorithm_colour(name) for name in ("auto", "gsemo-sr", "greedy")}
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from engine.samples import load_sample
+from engine.invented.samples import load_sample
 from engine.workbench.bench import UNDO_STEPS
 from tests.browser.harness import PATIENCE_MS, App, find_chromium, launch, serve
 

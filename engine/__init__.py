@@ -1,18 +1,21 @@
 """Place refugee families where the most people are expected to find work."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from engine.former_names import FormerNames
+
 if TYPE_CHECKING:
-    from engine.errors import InputError, RulesError
-    from engine.generators import generate
-    from engine.instance import Instance
+    from engine.invented.generators import generate
     from engine.models import score
-    from engine.plan import Plan, Score
-    from engine.result import Progress, Result
+    from engine.problem.errors import InputError, RulesError
+    from engine.problem.instance import Instance
+    from engine.problem.plan import Plan, Score
+    from engine.problem.result import Progress, Result
+    from engine.problem.settings import Settings
     from engine.rules import broken_rules
-    from engine.search import solve
-    from engine.settings import Settings
+    from engine.solvers.pipeline import solve
     from engine.tables import read_instance, read_plan, write_instance, write_plan
 
 __all__ = [
@@ -36,17 +39,20 @@ __all__ = [
 
 # Lightest first. Importing on demand keeps numba out of commands that do not need it.
 _HOMES = (
-    "errors",
-    "instance",
-    "plan",
-    "settings",
-    "result",
-    "generators",
+    "problem.errors",
+    "problem.instance",
+    "problem.plan",
+    "problem.settings",
+    "problem.result",
+    "invented.generators",
     "rules",
     "tables",
+    "project",
     "models",
-    "search",
+    "solvers.pipeline",
 )
+
+sys.meta_path.append(FormerNames())
 
 
 def __getattr__(name: str) -> Any:

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.parts import compare_plans, compare_runs
-from pages.parts.page import open_page
+from pages.parts.common.page import open_page
+from pages.parts.compare import plans as compare_plans
+from pages.parts.compare import runs as compare_runs
 
 bench = open_page("Compare")
 with st.container():

@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from pages.parts import data_sources, data_tables, data_upload
-from pages.parts.page import open_page
-from pages.parts.problems import problems_shown
-from pages.parts.widgets import remembered
+from pages.parts.common.page import open_page
+from pages.parts.common.problems import problems_shown
+from pages.parts.common.widgets import remembered
+from pages.parts.data import sources as data_sources
+from pages.parts.data import tables as data_tables
+from pages.parts.data import upload as data_upload
 
 SOURCES = {
     "Your files": data_upload.show,

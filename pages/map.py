@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from engine.landscape.survey import survey
-from engine.samples import load_sample
-from pages.parts import live, map_view, widgets
-from pages.parts.page import open_page
+from engine.invented.samples import load_sample
+from engine.workbench.landscape.survey import survey
+from pages.parts.common import live, widgets
+from pages.parts.common.page import open_page
+from pages.parts.map import view as map_view
 
 EXAMPLE, OWN = "The paper's example: 6 migrants, 2 localities", "Your data"
 

@@ -2,8 +2,10 @@
 
 import streamlit as st
 
-from pages.parts import plan_answer, plan_controls, plan_what_if
-from pages.parts.page import open_page
+from pages.parts.common.page import open_page
+from pages.parts.plan import answer as plan_answer
+from pages.parts.plan import controls as plan_controls
+from pages.parts.plan import what_if as plan_what_if
 
 bench = open_page("Plan")
 left, right = st.columns([1, 2.2], gap="large")

@@ -2,15 +2,16 @@
 
 import streamlit as st
 
-from engine.wording import head_count
+from engine.problem.wording import head_count
 from engine.workbench import people, wording
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.report import report_html
 from engine.workbench.state import State
-from pages.parts import bars, curve, left_behind, live, matrix, review, summary, text, widgets
-from pages.parts.page import open_page
-from pages.parts.problems import show_problems
+from pages.parts.common import bars, curve, live, summary, text, widgets
+from pages.parts.common.page import open_page
+from pages.parts.common.problems import show_problems
+from pages.parts.results import left_behind, matrix, review
 
 
 def plan_to_show(bench: Workbench) -> tuple[State, Outcome | None]:

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.parts import study_results, study_setup
-from pages.parts.page import open_page
+from pages.parts.common.page import open_page
+from pages.parts.study import results as study_results
+from pages.parts.study import setup as study_setup
 
 bench = open_page("Study")
 st.caption(

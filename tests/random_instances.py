@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.instance import Instance
-from engine.plan import Plan
+from engine.problem.instance import Instance
+from engine.problem.plan import Plan
 
 PROFESSIONS = ("care", "building")
 SERVICES = ("clinic", "arabic")

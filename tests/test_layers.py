@@ -7,14 +7,14 @@ from tests.processes import ROOT
 
 # Lowest first. Parts in one layer may use each other, though never in a circle.
 LAYERS = [
-    "arrays colours errors faults files instance plan result settings version wording",
-    "native",
-    "generators models rules",
-    "project samples tables",
+    "former_names problem support version",
+    "mip native",
+    "models rules",
+    "invented learning tables",
     "solvers",
-    "monitor runs search time_limit",
-    "landscape sessions study workbench",
-    "cli launcher __init__ __main__",
+    "project year",
+    "study workbench",
+    "cli __init__ __main__",
 ]
 LAYER_OF = {part: level for level, layer in enumerate(LAYERS) for part in layer.split()}
 
@@ -33,7 +33,7 @@ def test_the_engine_imports_only_downwards():
         part = path.relative_to(ROOT).with_suffix("").parts[1]
         for package, *inside in (name.split(".") for name in imported_by(path)):
             assert package != "pages", path
-            assert package != "streamlit" or part == "launcher", path
+            assert package != "streamlit" or path.stem == "launcher", path
             if package == "engine" and inside[0] != part:
                 assert LAYER_OF[inside[0]] <= LAYER_OF[part], (path, inside[0])
                 uses[part].add(inside[0])

@@ -20,7 +20,7 @@ from engine.cli.terminal import say
 )
 def command(sweep: str, value: int, seed: int, by_locality: bool, out: Path) -> None:
     """Write an invented instance from one of the paper's sweeps."""
-    from engine.generators import generate
+    from engine.invented.generators import generate
     from engine.tables import write_instance
 
     instance = generate(sweep, value, seed, by_locality=by_locality)

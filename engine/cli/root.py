@@ -8,10 +8,10 @@ from typing import NoReturn
 import click
 
 from engine.cli import generate, score, solve, study
+from engine.cli.launcher import launch
 from engine.cli.terminal import INTERRUPTED, complain, say
-from engine.errors import InputError, RulesError
-from engine.faults import explain
-from engine.launcher import launch
+from engine.problem.errors import InputError, RulesError
+from engine.support.faults import explain
 from engine.version import VERSION
 
 _EXIT_CODES = {InputError: 2, RulesError: 3}

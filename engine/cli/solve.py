@@ -12,12 +12,12 @@ import click
 from engine.cli import options
 from engine.cli.summary import result_fields, result_text
 from engine.cli.terminal import INTERRUPTED, Bar, say, stop_on_interrupt, warn
-from engine.errors import InputError
-from engine.files import require_writable
-from engine.settings import Settings
+from engine.problem.errors import InputError
+from engine.problem.settings import Settings
+from engine.support.files import require_writable
 
 if TYPE_CHECKING:
-    from engine.result import Progress
+    from engine.problem.result import Progress
 
 
 @click.command("solve")
@@ -74,7 +74,7 @@ def command(
         _protect_input(source, out)
         require_writable(out)
 
-    from engine.search import solve
+    from engine.solvers.pipeline import solve
 
     with closing(Bar("Searching")) as bar, stop_on_interrupt() as interrupted:
         result = solve(
@@ -96,7 +96,7 @@ def command(
 
 
 def _protect_input(source: Path, out: Path) -> None:
-    from engine.tables.vocabulary import TABLES
+    from engine.tables.schema import TABLES
 
     if out.is_file() and (
         out.samefile(source) or (out.parent.samefile(source) and out.stem.lower() in TABLES)

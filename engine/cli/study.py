@@ -8,8 +8,8 @@ import click
 
 from engine.cli import options
 from engine.cli.terminal import INTERRUPTED, Bar, complain, say, stop_on_interrupt, warn
-from engine.errors import InputError
-from engine.settings import Settings
+from engine.problem.errors import InputError
+from engine.problem.settings import Settings
 
 
 def _names(flag: str, name: str, text: str) -> Any:

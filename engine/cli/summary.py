@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from engine.plan import Score
-    from engine.result import Result
+    from engine.problem.plan import Score
+    from engine.problem.result import Result
 
 
 def score_fields(score: Score) -> dict[str, Any]:

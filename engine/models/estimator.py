@@ -11,8 +11,8 @@ import numpy as np
 from numba import typeof, types
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Ints, Words
 from engine.native.compiling import instruction
+from engine.problem.arrays import Floats, Ints, Words
 
 
 class Pool(NamedTuple):

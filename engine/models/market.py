@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.errors import InputError
-from engine.instance import NO_PROFESSION, Instance
 from engine.models.model import Competition, Model, PoolSizes
+from engine.problem.arrays import Floats, Ints
+from engine.problem.errors import InputError
+from engine.problem.instance import NO_PROFESSION, Instance
 
 _MOST_JOBS = 1_000_000
 

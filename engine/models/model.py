@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.models.estimator import Estimator
 from engine.models.stock import Stock
+from engine.problem.arrays import Floats, Ints
 
 # The final score is at least as precise as this many plain simulations, as in the paper.
 FINAL_SIMULATIONS = 10_000

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Words
-from engine.instance import Instance
 from engine.models.estimator import Estimator, Pool, estimate
 from engine.models.market import Market
 from engine.models.registry import market_for
 from engine.native.compiling import kernel
+from engine.problem.arrays import Floats, Ints, Words
+from engine.problem.instance import Instance
 
 # An estimator's scratch space serves one thread, and its data should not outlive that thread.
 _thread = local()

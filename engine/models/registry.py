@@ -1,11 +1,11 @@
 """The models by name."""
 
-from engine.errors import InputError
-from engine.instance import Instance
 from engine.models.coordination import COORDINATION
 from engine.models.interview import INTERVIEW
 from engine.models.market import Market, open_market
 from engine.models.model import Model
+from engine.problem.errors import InputError
+from engine.problem.instance import Instance
 
 MODELS = {
     "interview": INTERVIEW,

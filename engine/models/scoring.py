@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.instance import NOWHERE, Instance
 from engine.models.market import Market
 from engine.models.model import FINAL_SIMULATIONS
 from engine.models.registry import market_for
-from engine.plan import Plan, Score, require_match
+from engine.problem.arrays import Floats, Ints
+from engine.problem.instance import NOWHERE, Instance
+from engine.problem.plan import Plan, Score, require_match
 
 
 def score(instance: Instance, plan: Plan, model: str | None = None) -> Score:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.problem.arrays import Floats, Ints
 
 
 class Stock(NamedTuple):

@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.problem.arrays import Floats, Ints
 
 
 @cache

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Words
 from engine.native.compiling import subroutine
+from engine.problem.arrays import Words
 
 
 def new_stream(*seeds: int) -> Words:

@@ -5,14 +5,14 @@ from itertools import chain
 
 import numpy as np
 
-from engine.arrays import Ints
-from engine.errors import RulesError
-from engine.instance import NOWHERE, TOLERANCE, Instance
-from engine.plan import Plan, require_match
+from engine.problem.arrays import Ints
+from engine.problem.errors import RulesError
+from engine.problem.instance import NOWHERE, TOLERANCE, Instance
+from engine.problem.plan import Plan, require_match
+from engine.problem.wording import amount, head_count
 from engine.rules.loads import PEOPLE, ceilings, demands, loads
 from engine.rules.reasons import exclusion
 from engine.rules.wording import named
-from engine.wording import amount, head_count
 
 _MOST_CASES = 50
 

@@ -5,8 +5,8 @@ Column 0 counts people, and column 1 + r counts resource r.
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.instance import NOWHERE, Instance
+from engine.problem.arrays import Floats, Ints
+from engine.problem.instance import NOWHERE, Instance
 
 PEOPLE = 0
 

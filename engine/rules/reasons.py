@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.instance import NOWHERE, TOLERANCE, Instance
-from engine.plan import Plan, require_match
+from engine.problem.arrays import Floats
+from engine.problem.instance import NOWHERE, TOLERANCE, Instance
+from engine.problem.plan import Plan, require_match
+from engine.problem.wording import amount, counted, head_count
 from engine.rules.loads import PEOPLE, ceilings, demands, loads
 from engine.rules.wording import named, quoted
-from engine.wording import amount, counted, head_count
 
 
 def why_not(instance: Instance, plan: Plan, case: int, locality: int) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from engine.wording import joined
+from engine.problem.wording import joined
 
 _MOST_NAMES = 10
 

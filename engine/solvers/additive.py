@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.models.market import Market, direct_market
-from engine.solvers.auto import auto
+from engine.problem.arrays import Floats
+from engine.solvers.local_search import auto
 from engine.solvers.moves.setup import new_state, plan_in, put_plan
 from engine.solvers.solver import Snapshot, Steps, Task
 

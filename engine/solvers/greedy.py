@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Ints
 from engine.native.compiling import kernel, subroutine
+from engine.problem.arrays import Ints
 from engine.solvers.moves.draft import discard, fits, move
 from engine.solvers.moves.making import make
 from engine.solvers.moves.pricing import price

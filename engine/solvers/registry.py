@@ -3,11 +3,11 @@
 from functools import partial
 
 from engine.solvers.additive import additive
-from engine.solvers.auto import auto
+from engine.solvers.evolutionary.gsemo import gsemo
+from engine.solvers.evolutionary.moead import moead
+from engine.solvers.evolutionary.nsga2 import nsga2
 from engine.solvers.greedy import greedy
-from engine.solvers.paper.gsemo import gsemo
-from engine.solvers.paper.moead import moead
-from engine.solvers.paper.nsga2 import nsga2
+from engine.solvers.local_search import auto
 from engine.solvers.solver import Algorithm
 
 ALGORITHMS = {

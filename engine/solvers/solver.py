@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from engine.models.market import Market
-from engine.plan import Plan
-from engine.result import FrontPoint
-from engine.settings import Settings
+from engine.problem.plan import Plan
+from engine.problem.result import FrontPoint
+from engine.problem.settings import Settings
 from engine.solvers.budget import Budget
 
 # What the exact solver's own tolerances can leave between a plan and its bound.

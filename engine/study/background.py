@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from engine.runs import Run
-from engine.settings import Settings
+from engine.problem.settings import Settings
 from engine.study import design
 from engine.study.execution import run_here
 from engine.study.records import Record, Study
+from engine.support.runs import Run
 
 
 def run_study(

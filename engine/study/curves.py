@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.colours import algorithm_colour
+from engine.problem.arrays import Floats, Ints
 from engine.study.records import Record, natural_order
 from engine.study.tables import in_order, label
+from engine.support.colours import algorithm_colour
 
 _POINTS = 80
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from engine.errors import InputError
-from engine.generators import SWEEPS, generate
-from engine.instance import Instance
-from engine.settings import Settings
+from engine.invented.generators import SWEEPS, generate
+from engine.problem.errors import InputError
+from engine.problem.instance import Instance
+from engine.problem.settings import Settings
 from engine.solvers import ALGORITHMS
 from engine.study.records import RunKey, natural_order, sweep_of
 from engine.tables import read_instance

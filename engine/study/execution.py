@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.errors import InputError, PlannerError
-from engine.result import CurvePoint, Progress
-from engine.search import solve
+from engine.problem.errors import InputError, PlannerError
+from engine.problem.result import CurvePoint, Progress
 from engine.solvers import ALGORITHMS
+from engine.solvers.pipeline import solve
 from engine.study.design import Task
 from engine.study.records import Record, RunKey
 

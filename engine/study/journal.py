@@ -5,9 +5,8 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.errors import InputError
-from engine.files import require_writable, write_atomically
-from engine.settings import Settings
+from engine.problem.errors import InputError
+from engine.problem.settings import Settings
 from engine.study.design import Task
 from engine.study.records import (
     FILE_NAME,
@@ -18,6 +17,7 @@ from engine.study.records import (
     read_study,
     record_line,
 )
+from engine.support.files import require_writable, write_atomically
 
 
 class Journal:

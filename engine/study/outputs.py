@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from engine.files import write_atomically
 from engine.study.curves import curves, figure
 from engine.study.records import Study, natural_order
 from engine.study.tables import Table, tables
-from engine.tables.delimited import csv_bytes
+from engine.support.files import write_atomically
+from engine.tables.formats.delimited import csv_bytes
 
 _RUN_FIELDS = (
     "column",

@@ -6,8 +6,8 @@ import re
 from dataclasses import asdict, dataclass, fields
 from typing import Any, NamedTuple
 
-from engine.errors import InputError
-from engine.settings import Settings
+from engine.problem.errors import InputError
+from engine.problem.settings import Settings
 
 FILE_NAME = "study.jsonl"
 SHARED_SETTINGS = (

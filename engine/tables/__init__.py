@@ -4,9 +4,9 @@ Bytes become grids of text (`sources`), grids become tables with known columns (
 tables become an instance (`reading`). Each step adds to one list of problems and notices.
 """
 
-from engine.tables.plans import LoadedPlan, plan_bytes, read_plan, write_plan
-from engine.tables.reading import Loaded, read_instance
-from engine.tables.writing import write_instance
+from engine.tables.export.writing import write_instance
+from engine.tables.readers.plans import LoadedPlan, plan_bytes, read_plan, write_plan
+from engine.tables.readers.reading import Loaded, read_instance
 
 __all__ = [
     "Loaded",

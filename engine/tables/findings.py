@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
-from engine.errors import InputError
+from engine.problem.errors import InputError
 
 Fault = TypeVar("Fault")
 

@@ -1,6 +1,6 @@
 """How much the readers accept. Each limit is checked before the work that it bounds."""
 
-from engine.errors import InputError
+from engine.problem.errors import InputError
 
 MEGABYTE = 1024 * 1024
 

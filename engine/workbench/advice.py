@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.instance import NO_PROFESSION, NOWHERE
+from engine.problem.instance import NO_PROFESSION, NOWHERE
 from engine.rules import broken_rules
 from engine.workbench.effects import Effects, Moves, best_few
 from engine.workbench.outcome import Outcome

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.instance import NOWHERE
+from engine.problem.instance import NOWHERE
 from engine.rules import broken_rules, why_not
 from engine.workbench.effects import Effects, best_few
 from engine.workbench.outcome import Outcome

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from engine.runs import Run, Runner, stop_all
+from engine.support.runs import Run, Runner, stop_all
 
 T = TypeVar("T")
 

@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.errors import InputError
-from engine.instance import Instance
-from engine.plan import Plan
+from engine.problem.errors import InputError
+from engine.problem.instance import Instance
+from engine.problem.plan import Plan
+from engine.problem.settings import Settings
 from engine.project import Override, Project
-from engine.runs import Run, Runner
-from engine.settings import Settings
+from engine.support.runs import Run, Runner
 from engine.workbench import overrides
 from engine.workbench.background import Background
 from engine.workbench.outcome import Outcome

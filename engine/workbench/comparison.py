@@ -8,11 +8,11 @@ from statistics import fmean, stdev
 
 import pandas as pd
 
-from engine.plan import Score
-from engine.runs import Run, stop_all
-from engine.settings import Settings
+from engine.problem.plan import Score
+from engine.problem.settings import Settings
 from engine.solvers import ALGORITHMS
-from engine.time_limit import at_most
+from engine.solvers.time_limit import at_most
+from engine.support.runs import Run, stop_all
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State

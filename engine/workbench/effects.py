@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.instance import NO_PROFESSION, NOWHERE
 from engine.models import locality_value
-from engine.plan import Plan
+from engine.problem.arrays import Floats, Ints
+from engine.problem.instance import NO_PROFESSION, NOWHERE
+from engine.problem.plan import Plan
 from engine.workbench.outcome import Outcome
 
 Moves = Mapping[int, int]

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from engine.instance import Instance
 from engine.models import score
-from engine.plan import Plan, Score
+from engine.problem.instance import Instance
+from engine.problem.plan import Plan, Score
+from engine.problem.result import Result
+from engine.problem.settings import Settings
 from engine.project import Override
-from engine.result import Result
 from engine.rules import broken_rules, unplaced_reasons
-from engine.settings import Settings
 from engine.solvers import ALGORITHMS
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.errors import InputError, RulesError
-from engine.instance import NOWHERE, Instance
-from engine.plan import Plan
+from engine.problem.errors import InputError, RulesError
+from engine.problem.instance import NOWHERE, Instance
+from engine.problem.plan import Plan
 from engine.project import Override
 from engine.rules import require_rules, why_not
 from engine.workbench.outcome import scored

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Ints
-from engine.instance import NO_PROFESSION, NOWHERE, Instance
+from engine.problem.arrays import Ints
+from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
 from engine.workbench.outcome import Outcome
 
 UNPLACED = "Unplaced"

@@ -6,7 +6,7 @@ from html import escape
 import pandas as pd
 
 from engine.models import MODELS
-from engine.wording import head_count
+from engine.problem.wording import head_count
 from engine.workbench import people, wording
 from engine.workbench.outcome import Outcome
 from engine.workbench.scenarios import side_by_side

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Ints
-from engine.instance import Instance
 from engine.models import MODELS
+from engine.problem.arrays import Ints
+from engine.problem.instance import Instance
 from engine.workbench.outcome import Outcome
 from engine.workbench.wording import real_difference
 

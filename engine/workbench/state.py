@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.instance import Instance
+from engine.problem.instance import Instance
+from engine.problem.settings import Settings
 from engine.project import Override, Project, Scenario
-from engine.settings import Settings
 from engine.workbench.outcome import Outcome, scored
 
 # A re-plan moves a case only for more than a fiftieth of a job.

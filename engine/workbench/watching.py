@@ -3,13 +3,13 @@
 import time
 from dataclasses import dataclass
 
-from engine.instance import Instance
-from engine.plan import Plan
+from engine.problem.instance import Instance
+from engine.problem.plan import Plan
+from engine.problem.result import CurvePoint, Phase, Progress
+from engine.problem.settings import Settings
 from engine.project import Override
-from engine.result import CurvePoint, Phase, Progress
-from engine.runs import Run
-from engine.search import solve
-from engine.settings import Settings
+from engine.solvers.pipeline import solve
+from engine.support.runs import Run
 from engine.workbench.outcome import Outcome, found
 
 MOST_POINTS = 400

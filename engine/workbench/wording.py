@@ -2,9 +2,9 @@
 
 import math
 
-from engine.instance import NOWHERE, Instance
-from engine.plan import Score
-from engine.wording import counted, head_count
+from engine.problem.instance import NOWHERE, Instance
+from engine.problem.plan import Score
+from engine.problem.wording import counted, head_count
 from engine.workbench.outcome import Outcome
 from engine.workbench.people import seekers
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
-from engine.samples import SAMPLES
+from engine.invented.samples import SAMPLES
 
 ROOT = Path(__file__).parents[2]
 # Generous, because a first run compiles. Tests wait on conditions, so it costs nothing.

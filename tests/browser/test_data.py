@@ -4,9 +4,9 @@ import json
 
 from playwright.sync_api import expect
 
+from engine.invented.samples import load_sample
+from engine.problem.settings import Settings
 from engine.project import Project, project_bytes
-from engine.samples import load_sample
-from engine.settings import Settings
 from engine.tables import read_instance
 from tests.tables.helpers import TABLES, files
 from tests.tables.test_mapping import EXPORT

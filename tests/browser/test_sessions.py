@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from engine.runs import Runner
+from engine.support.runs import Runner
 
 
 def test_eight_sessions_each_get_their_own_answer(new_app, server, tmp_path):

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from engine.settings import Settings
+from engine.problem.settings import Settings
 from engine.study.records import Study, read_study, study_bytes
 from engine.study.tables import tables
 from tests.study.examples import runs

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from engine.generators import SWEEPS, generate
+from engine.invented.generators import SWEEPS, generate
 from engine.models import MODELS
 from engine.solvers import ALGORITHMS
 from engine.tables import read_instance

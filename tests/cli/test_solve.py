@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from engine import search
+from engine.solvers import pipeline as search
 from tests.processes import PATIENCE, RESETTLE, needs_signals, started, text_of, wait_until
 
 GREEDY = ("--algorithm", "greedy")

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from starlette.datastructures import Headers
 from starlette.formparsers import MultiPartParser
 
-from pages.parts import privacy
+from pages.parts.common import privacy
 
 
 def test_a_large_upload_stays_in_memory(monkeypatch):

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from engine.runs import Runner
-from engine.sessions import Sessions
+from engine.support.runs import Runner
 from engine.workbench import people, watching
 from engine.workbench.bench import Workbench
-from pages.parts import session
+from engine.workbench.sessions import Sessions
+from pages.parts.common import session
 from tests.random_instances import EDGE_INSTANCES
 from tests.workbench.desk import NORTH, PATIENCE, THREE
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from engine.generators import SWEEPS, generate
+from engine.invented.generators import SWEEPS, generate
 from engine.tables import read_instance
 
 BENCHMARK = Path(__file__).parents[3] / "shared" / "benchmark"

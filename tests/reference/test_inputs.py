@@ -8,12 +8,12 @@ import openpyxl
 import pytest
 
 from engine.models import score
-from engine.plan import Plan
+from engine.problem.plan import Plan
+from engine.problem.settings import Settings
 from engine.rules import unplaced_reasons
-from engine.search import solve
-from engine.settings import Settings
+from engine.solvers.pipeline import solve
 from engine.tables import read_instance, read_plan
-from engine.tables.upload import Upload
+from engine.tables.inference.upload import Upload
 from tests.random_instances import keeps_rules
 from tests.tables.helpers import says
 

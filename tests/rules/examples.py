@@ -1,7 +1,7 @@
 import numpy as np
 
-from engine.instance import Instance
-from engine.plan import Plan
+from engine.problem.instance import Instance
+from engine.problem.plan import Plan
 
 
 def households(sizes, capacity, **rules):

@@ -1,7 +1,7 @@
 import pytest
 
-from engine.errors import InputError, RulesError
-from engine.plan import Plan
+from engine.problem.errors import InputError, RulesError
+from engine.problem.plan import Plan
 from engine.rules import broken_rules, complete, require_rules
 from tests.random_instances import keeps_rules, random_instance
 from tests.rules.examples import households, random_plan

@@ -3,11 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.errors import RulesError
-from engine.plan import Plan
-from engine.rules import broken_rules, complete, programs, require_feasible
-from engine.rules.minimums import Pulling
-from engine.rules.placing import Pushing
+from engine.problem.errors import RulesError
+from engine.problem.plan import Plan
+from engine.rules import broken_rules, complete, require_feasible
+from engine.rules.repair import programs
+from engine.rules.repair.minimums import Pulling
+from engine.rules.repair.placing import Pushing
 from tests.random_instances import EDGE_INSTANCES, feasible_plans, keeps_rules, random_instance
 from tests.rules.examples import households, random_plan
 

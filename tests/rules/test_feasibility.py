@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from engine.errors import RulesError
+from engine.problem.errors import RulesError
 from engine.rules import require_feasible
 from tests.random_instances import feasible_plans
 from tests.rules.examples import households

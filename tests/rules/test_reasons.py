@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.plan import Plan
+from engine.problem.plan import Plan
 from engine.rules import unplaced_reasons, why_not
 from tests.random_instances import feasible_plans, random_instance
 from tests.rules.examples import households

@@ -10,11 +10,11 @@ from scipy.stats import chi2_contingency, ttest_ind
 
 from engine import Instance, Plan, Settings, solve
 from engine.models.registry import market_for
+from engine.solvers.evolutionary.gsemo import mutate
+from engine.solvers.evolutionary.operators import cross, is_feasible, new_matrix, repair
+from engine.solvers.evolutionary.ranking import choose_survivors, new_ranking
 from engine.solvers.moves.draft import discard, where
 from engine.solvers.moves.setup import new_state, put_plan
-from engine.solvers.paper.gsemo import mutate
-from engine.solvers.paper.operators import cross, is_feasible, new_matrix, repair
-from engine.solvers.paper.ranking import choose_survivors, new_ranking
 from tests import plain
 
 CAPACITY = np.array([2, 1, 2])

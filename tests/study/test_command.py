@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from engine.generators import generate
-from engine.search import solve
-from engine.settings import Settings
+from engine.invented.generators import generate
+from engine.problem.settings import Settings
+from engine.solvers.pipeline import solve
 from engine.study.records import read_study
 from engine.tables import write_instance
 from tests.processes import PATIENCE, RESETTLE, needs_signals, started, text_of, wait_until

@@ -3,8 +3,8 @@ import random
 
 import pytest
 
-from engine.errors import InputError
-from engine.settings import Settings
+from engine.problem.errors import InputError
+from engine.problem.settings import Settings
 from engine.study import outputs
 from engine.study.curves import curves
 from engine.study.records import Study, read_study, study_bytes

@@ -1,6 +1,6 @@
 import pytest
 
-from engine.settings import Settings
+from engine.problem.settings import Settings
 from engine.study.curves import curves
 from engine.study.outputs import runs_csv, tables_markdown
 from engine.study.records import Study

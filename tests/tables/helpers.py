@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from engine.errors import InputError
+from engine.problem.errors import InputError
 from engine.tables import read_instance
 
 TABLES = {

@@ -11,14 +11,14 @@ from functools import cache
 
 import pytest
 
-from engine.errors import PlannerError
-from engine.plan import Plan, require_match
+from engine.problem.errors import PlannerError
+from engine.problem.plan import Plan, require_match
+from engine.problem.settings import Settings
 from engine.project import Override, Project, Scenario, project_bytes, read_project
-from engine.settings import Settings
 from engine.tables import read_instance, read_plan
-from engine.tables.upload import Upload
-from engine.tables.vocabulary import FIELDS, TABLES
-from engine.tables.workbook_writer import workbook_bytes
+from engine.tables.formats.workbook_writer import workbook_bytes
+from engine.tables.inference.upload import Upload
+from engine.tables.schema import FIELDS, TABLES
 from tests.tables.helpers import assert_same, files, unzipped, zipped
 
 pytestmark = pytest.mark.filterwarnings("error")

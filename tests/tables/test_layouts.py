@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from engine.errors import InputError
+from engine.problem.errors import InputError
 from engine.tables import read_instance
 from tests.tables.helpers import TABLES, assert_same, files, problems, read, says, zipped
 

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from engine.errors import InputError
+from engine.problem.errors import InputError
 from engine.project import read_project
 from engine.tables import limits, read_instance
 from tests.tables.helpers import files, read, unzipped, workbook, zipped

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from engine.errors import InputError
+from engine.problem.errors import InputError
 from engine.tables import read_instance
-from engine.tables.upload import Upload
+from engine.tables.inference.upload import Upload
 from tests.tables.helpers import TABLES, assert_same, files, problems, read, says
 
 EXPORT = {

@@ -5,9 +5,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from engine.errors import InputError, RulesError
-from engine.instance import Instance
-from engine.plan import Plan, Score
+from engine.problem.errors import InputError, RulesError
+from engine.problem.instance import Instance
+from engine.problem.plan import Plan, Score
 from engine.tables import plan_bytes, read_plan, write_plan
 from tests.tables.helpers import says
 

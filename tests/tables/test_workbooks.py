@@ -6,9 +6,9 @@ import io
 import pytest
 import xlsxwriter
 
-from engine.errors import InputError
+from engine.problem.errors import InputError
 from engine.tables import read_instance
-from engine.tables.template import template_bytes
+from engine.tables.export.template import template_bytes
 from tests.tables.helpers import assert_same, files, read, says, workbook
 
 SHEETS = {

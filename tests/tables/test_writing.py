@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.errors import InputError
-from engine.generators import generate
-from engine.samples import load_sample
+from engine.invented.generators import generate
+from engine.invented.samples import load_sample
+from engine.problem.errors import InputError
 from engine.tables import read_instance, write_instance
-from engine.tables.editing import edited, table_sizes, table_text
+from engine.tables.export.editing import edited, table_sizes, table_text
 from tests.random_instances import random_instance
 from tests.tables.helpers import assert_same, read, says
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.instance import Instance
-from engine.plan import Plan
-from engine.runs import Runner
-from engine.settings import Settings
+from engine.problem.instance import Instance
+from engine.problem.plan import Plan
+from engine.problem.settings import Settings
+from engine.support.runs import Runner
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import scored
 

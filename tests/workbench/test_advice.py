@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.instance import Instance
 from engine.models import score
+from engine.problem.instance import Instance
 from engine.workbench.advice import extra_jobs, extra_places
 from engine.workbench.alternatives import options
 from tests.random_instances import feasible_plans, keeps_rules, random_instance

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from engine.errors import InputError, RulesError
+from engine.problem.errors import InputError, RulesError
 from engine.project import Override, project_bytes, read_project
-from engine.runs import Runner
+from engine.support.runs import Runner
 from engine.workbench import watching
 from engine.workbench.bench import UNDO_STEPS, Workbench
 from engine.workbench.state import to_project

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from engine.result import CurvePoint
+from engine.problem.result import CurvePoint
 from engine.workbench import wording
 from engine.workbench.comparison import compare, out_of_time, plans_on_offer, summary, verdict
 from engine.workbench.scenarios import scaled_capacity, side_by_side

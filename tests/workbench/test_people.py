@@ -4,7 +4,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from engine.instance import Instance
+from engine.problem.instance import Instance
 from engine.project import Override
 from engine.workbench import people
 from engine.workbench.report import report_html

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.models.coordination.splits import values_with_sure_people
 from engine.models.estimator import Pool, Workspace
 from engine.native.compiling import subroutine
 from engine.native.vectors import FLOAT_LANES as LANES
 from engine.native.vectors import load, splat, store, total
+from engine.problem.arrays import Floats, Ints
 
 MOST_PEOPLE = LANES - 1
 MOST_JOBS = 24

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.models.coordination.splits import loss_laws, values_with_sure_people
 from engine.models.stock import Stock, all_counts, spread_chances
 from engine.models.subsets import those_ahead
+from engine.problem.arrays import Floats, Ints
 
 _MOST_OF_ONE_PROFESSION = 12
 _MOST_ACROSS_PROFESSIONS = 6

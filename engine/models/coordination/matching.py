@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.arrays import Ints, Words
 from engine.models.estimator import Pool, Workspace, new_workspace
 from engine.native.compiling import subroutine
 from engine.native.random import random_bits
 from engine.native.vectors import lowest_bit
+from engine.problem.arrays import Ints, Words
 
 _ALL = np.uint64(2**64 - 1)
 

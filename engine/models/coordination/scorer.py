@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.models.coordination.exact import is_small, own_chances
 from engine.models.coordination.matching import matching_workspace, simulate
 from engine.models.estimator import Pool, Workspace
 from engine.models.model import PoolScore
 from engine.native.compiling import kernel
 from engine.native.random import below
+from engine.problem.arrays import Floats, Ints
 
 
 def score_pool(

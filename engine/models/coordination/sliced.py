@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Words
 from engine.models.estimator import Pool, Workspace
 from engine.native.compiling import subroutine
 from engine.native.random import scramble
 from engine.native.vectors import WORD_LANES as LANES
 from engine.native.vectors import any_bit, count_bits, load, splat, store
+from engine.problem.arrays import Words
 
 _SIMULATIONS = 64 * LANES
 _VARIANTS = 256

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.native.compiling import kernel
+from engine.problem.arrays import Floats, Ints
 
 
 class _Groups(NamedTuple):

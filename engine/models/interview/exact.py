@@ -9,10 +9,10 @@ from math import comb
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.models.stock import Stock, all_counts, spread_chances
 from engine.models.subsets import those_ahead
 from engine.native.compiling import kernel
+from engine.problem.arrays import Floats, Ints
 
 _MOST_PEOPLE = 14
 _MOST_STOCK_POOLS = 60_000

@@ -1,7 +1,7 @@
 """The exact outcome of interviews in one given order."""
 
-from engine.arrays import Floats
 from engine.native.compiling import subroutine
+from engine.problem.arrays import Floats
 
 _NEGLIGIBLE = 1e-13
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Words
 from engine.models.interview.exact import is_small, own_chances
 from engine.models.interview.order import interview_next
 from engine.models.model import PoolScore
 from engine.native.compiling import kernel
 from engine.native.random import below
+from engine.problem.arrays import Floats, Ints, Words
 
 _BATCH = 32
 # More orders than the total needs, for the sake of each person's chance.

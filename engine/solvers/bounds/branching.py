@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from highspy import HighsModelStatus
 
-from engine.arrays import Ints
-from engine.rules.highs import load
+from engine.mip.highs import load
+from engine.problem.arrays import Ints
 from engine.solvers.bounds.ledger import Ledger
 from engine.solvers.bounds.program import Formulation, Relaxed
 from engine.solvers.solver import PROOF_TOLERANCE

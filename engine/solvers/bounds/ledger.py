@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.models.market import Market
 from engine.models.scoring import pools_of
-from engine.plan import Plan
+from engine.problem.plan import Plan
 from engine.rules import complete
 from engine.solvers.solver import PROOF_TOLERANCE
 

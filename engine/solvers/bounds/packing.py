@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Words
-from engine.instance import NOWHERE, TOLERANCE
 from engine.native.compiling import kernel, subroutine
 from engine.native.random import below, exponential, new_stream
-from engine.plan import Plan
+from engine.problem.arrays import Floats, Ints, Words
+from engine.problem.instance import NOWHERE, TOLERANCE
+from engine.problem.plan import Plan
 from engine.rules.loads import ceilings, demands
 from engine.solvers.bounds.ledger import Ledger
 

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.models.market import Market
 from engine.models.model import Competition
 from engine.models.stock import hiring_curves
+from engine.problem.arrays import Floats, Ints
 
 _MOST_STOCK_PEOPLE = 20
 _MOST_STOCK_JOBS = 20

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from engine.arrays import Floats, Ints
-from engine.instance import NOWHERE, TOLERANCE
+from engine.mip.highs import Program
 from engine.models.market import Market
-from engine.plan import Plan
-from engine.rules.highs import Program
+from engine.problem.arrays import Floats, Ints
+from engine.problem.instance import NOWHERE, TOLERANCE
+from engine.problem.plan import Plan
 from engine.rules.loads import ceilings, demands
 from engine.solvers.bounds.patterns import Patterns
 

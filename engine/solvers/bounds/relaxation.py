@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.rules.highs import load
+from engine.mip.highs import load
+from engine.problem.arrays import Floats, Ints
 from engine.solvers.bounds.ledger import Ledger
 from engine.solvers.bounds.patterns import Patterns
 from engine.solvers.bounds.program import Formulation, Relaxed

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
-from engine.instance import NOWHERE, TOLERANCE
 from engine.models.market import Market
 from engine.native.compiling import kernel, subroutine
 from engine.native.references import by_reference
+from engine.problem.arrays import Bools, Floats, Ints
+from engine.problem.instance import NOWHERE, TOLERANCE
 from engine.rules.loads import ceilings, demands
 from engine.solvers.bounds.headcount import most_hired
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from engine.arrays import Bools, Ints
-from engine.instance import NOWHERE, TOLERANCE, Instance
 from engine.models.estimator import Estimator, new_pool, new_workspace
 from engine.models.market import Market
 from engine.native.random import new_stream
-from engine.plan import Plan
+from engine.problem.arrays import Bools, Ints
+from engine.problem.instance import NOWHERE, TOLERANCE, Instance
+from engine.problem.plan import Plan
+from engine.problem.settings import Settings
 from engine.rules.loads import ceilings, demands
-from engine.settings import Settings
 from engine.solvers.moves.pricing import value_pools
 from engine.solvers.moves.state import (
     END,

@@ -6,9 +6,9 @@ numbers, so a plan's value does not depend on the moves that led to it and ties 
 
 from typing import NamedTuple
 
-from engine.arrays import Bools, Floats, Ints, Words
 from engine.models.estimator import Estimator, Pool
 from engine.native.references import by_reference
+from engine.problem.arrays import Bools, Floats, Ints, Words
 
 ONE_PERSON = 2.0**32
 UNMOVED = -1

@@ -1,0 +1,1 @@
+"""Invented instances: the paper's generators, and the samples."""

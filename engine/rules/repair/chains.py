@@ -1,0 +1,47 @@
+"""Chains of moves, for when no case can simply be added.
+
+These are the augmenting paths of matching, stretched to cases of different sizes. For single
+people under one capacity they miss nothing; otherwise they are a quick first try.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from engine.problem.arrays import Ints
+from engine.problem.result import ShouldStop
+from engine.rules.repair.assignment import Packing
+
+Moves: TypeAlias = tuple[tuple[int, int], ...]
+"""Pairs of a case and where it goes."""
+
+# Work is counted in table cells and not in seconds, so that results can be repeated.
+_CELLS_A_STEP = 3000
+_CELLS_A_CASE = 30_000
+_MOST_CELLS = 600_000_000
+_LEAST_CELLS = 3_000_000
+
+
+class Chains:
+    """What the searches for chains share: a packing, and a limit on their work."""
+
+    def __init__(self, packing: Packing, should_stop: ShouldStop) -> None:
+        self._packing = packing
+        self._kind_of = packing.kinds.kind_of
+        self._permitted = packing.instance.permitted
+        self._should_stop = should_stop
+        self._cells = int(np.clip(_CELLS_A_CASE * len(packing.at), _LEAST_CELLS, _MOST_CELLS))
+
+    def _one_of_each_kind(self, cases: Ints) -> Ints:
+        example = np.full(len(self._packing.kinds.count), -1)
+        example[self._kind_of[cases]] = cases
+        return example[example >= 0]
+
+    def _may_go_on(self) -> bool:
+        self._cells -= _CELLS_A_STEP + len(self._packing.at)
+        return self._cells > 0 and not self._should_stop()
+
+    def _apply(self, moves: Moves) -> bool:
+        for case, locality in moves:
+            self._packing.move(case, locality)
+        return bool(moves)

@@ -1,5 +1,0 @@
-"""Our own solver: annealing, with a bound and where possible a proof alongside."""
-
-from engine.solvers.auto.search import auto
-
-__all__ = ["auto"]

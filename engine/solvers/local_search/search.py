@@ -1,0 +1,122 @@
+"""A first plan, then ever longer rounds of annealing, with a prover at work beside them."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+from engine.problem.plan import Plan
+from engine.rules import complete
+from engine.solvers.local_search.annealing import Annealer
+from engine.solvers.local_search.opening import deal
+from engine.solvers.solver import Snapshot, Steps, Task
+
+if TYPE_CHECKING:
+    from engine.solvers.bounds.prover import Prover
+
+_PROOF_SECONDS = 15.0
+_FIRST_ROUND = 0.15
+_ROUND_GROWTH = 3.0
+# A round that gains less than this, in people, shows that nothing is left to gain.
+_WORTH_ANOTHER_ROUND = 0.01
+
+
+def auto(task: Task) -> Steps:
+    plan = complete(
+        task.market.instance,
+        task.start or deal(task.market),
+        most_people=not task.settings.allow_unplaced,
+        should_stop=task.should_stop,
+    ).plan
+    with closing(_new_prover(task, plan)) as prover:
+        search = _Search(task, plan, prover)
+        yield search.snapshot()
+        for _ in search.rounds():
+            yield search.snapshot()
+            if prover.ledger.is_proven:
+                break
+        yield search.snapshot()
+
+
+def _new_prover(task: Task, plan: Plan) -> "Prover":
+    budget, settings = task.budget, task.settings
+    budget.clock.pause()  # Loading libraries is no part of the search.
+    from engine.solvers.bounds.prover import Prover
+
+    budget.clock.resume()
+    return Prover(
+        task.market,
+        _people_that_count(task, plan),
+        None if budget.evaluations and not budget.seconds else lambda: budget.fraction,
+        # The best plan is not wanted if it moves many, or if the search is to use plain samples.
+        proves=not (task.start and settings.move_cost) and not settings.samples,
+    )
+
+
+def _people_that_count(task: Task, plan: Plan) -> int:
+    return 0 if task.settings.allow_unplaced else plan.people_placed(task.market.instance)
+
+
+class _Search:
+    def __init__(self, task: Task, plan: Plan, prover: "Prover") -> None:
+        self._task, self._prover = task, prover
+        budget = task.budget
+        budget.growth = 4.0  # Every step can cost a wait for the prover to let go of the GIL.
+        self._is_open_ended = not budget.evaluations and not budget.seconds
+        if self._is_open_ended:
+            budget.seconds = self._sensible_seconds()
+            if prover.can_prove and not task.start:
+                budget.seconds = max(budget.seconds, _PROOF_SECONDS)
+        self._annealer = Annealer(task, plan)
+        self._offered: Plan | None = None
+
+    def snapshot(self) -> Snapshot:
+        plan, value = self._annealer.best
+        ledger, task = self._prover.ledger, self._task
+        exact_plan, exact_value = ledger.plan, ledger.value
+        # Once the prover has seen a plan, its exact verdict outranks the estimate.
+        if (
+            exact_plan
+            and (ledger.is_proven or plan == self._offered or exact_value >= value)
+            and _people_that_count(task, exact_plan) >= _people_that_count(task, plan)
+        ):
+            plan, value = exact_plan, exact_value
+        return Snapshot(
+            plan, value, task.budget.fraction, upper_bound=ledger.bound, keeps_rules=True
+        )
+
+    def rounds(self) -> Iterator[None]:
+        prover, task = self._prover, self._task
+        if not prover.can_prove:
+            prover.start()
+        for number, end in enumerate(self._round_ends()):
+            before = self._annealer.best[1]
+            yield from self._annealer.round(end)
+            self._offered, value = self._annealer.best
+            if prover.can_prove:
+                prover.ledger.offer(self._offered)
+            prover.start()
+            # Without a clock, the outcome must not depend on which thread is faster.
+            while not task.budget.seconds and not prover.has_finished(patience=0.02):
+                yield
+            is_settled = number and value - before < _WORTH_ANOTHER_ROUND
+            if prover.has_finished() and (
+                prover.ledger.is_proven or (self._is_open_ended and is_settled)
+            ):
+                return
+
+    def _sensible_seconds(self) -> float:
+        cases = len(self._task.market.instance.cases)
+        afresh = max(1.0, 0.2 * float(cases) ** 0.5)
+        return min(afresh, max(0.2, cases / 400)) if self._task.start else afresh
+
+    def _round_ends(self) -> list[float]:
+        """As shares of the budget. A short first round gives the prover a plan to work from."""
+        seconds, first = self._task.budget.seconds, _FIRST_ROUND
+        if self._task.start and not self._prover.can_prove:
+            return [1.0]
+        if seconds and self._prover.can_prove:
+            first *= min(1.0, self._sensible_seconds() / 4 / seconds)
+        ends = [first]
+        while self._is_open_ended and ends[-1] * _ROUND_GROWTH < 0.5:
+            ends.append(ends[-1] * _ROUND_GROWTH)
+        return [*ends, 1.0]

@@ -1,0 +1,1 @@
+"""Services that know nothing of placement: files, background runs, fault reports, colours."""

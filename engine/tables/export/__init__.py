@@ -1,0 +1,1 @@
+"""Instances to tables: for files, the template and the editor."""

@@ -1,0 +1,38 @@
+"""What an instance holds, in words, so that the user can see that it was read as meant."""
+
+import numpy as np
+
+from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
+from engine.problem.wording import counted
+from engine.tables.text import listed
+
+
+def contents(instance: Instance) -> str:
+    people = counted(instance.people, "person", "people")
+    if len(instance.cases) < instance.people:
+        people += f" in {counted(len(instance.cases), 'case')}"
+    localities = counted(len(instance.localities), "locality", "localities")
+    return f"{people}, and {counted(int(instance.capacity.sum()), 'place')} in {localities}"
+
+
+def rules_in_use(instance: Instance) -> str:
+    seeks = ~np.isnan(instance.probability).all(axis=1)
+    if instance.jobs is None:
+        work = f"{counted(int(seeks.sum()), 'row')} with a chance of work, and no data on jobs."
+    else:
+        seekers = int((seeks & (instance.profession_of != NO_PROFESSION)).sum())
+        work = (
+            f"{counted(seekers, 'job seeker')} and {counted(int(instance.jobs.sum()), 'job')} in "
+            f"{counted(len(instance.professions), 'profession')}."
+        )
+    barred = 0 if instance.allowed is None else int((~instance.allowed).any(axis=1).sum())
+    counts = (
+        (int((instance.locked_to != NOWHERE).sum()), "case", "cases", "locked"),
+        (sum(map(bool, instance.needs)), "case", "cases", "with needs"),
+        (barred, "case", "cases", "not allowed everywhere"),
+        (int((instance.minimum > 0).sum()), "locality", "localities", "with a minimum"),
+    )
+    rules = [f"{counted(count, one, many)} {what}" for count, one, many, what in counts if count]
+    if instance.resources:
+        rules.append(f"limits on {listed(instance.resources)}")
+    return f"{work} Rules: {', '.join(rules)}." if rules else work

@@ -1,0 +1,157 @@
+"""From a folder, zip, workbook or upload to the sheets in it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path, PurePosixPath
+from typing import TypeAlias
+
+from engine.problem.errors import InputError
+from engine.tables import limits
+from engine.tables.formats.archives import Archive
+from engine.tables.formats.delimited import read_delimited
+from engine.tables.formats.grid import Grid
+from engine.tables.formats.workbook_reader import MAIN_PART, Workbook
+
+Source: TypeAlias = str | Path | Mapping[str, bytes]
+
+_TEXT = (".csv", ".tsv", ".tab", ".txt")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xltx")
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A text file or one sheet of a workbook. It is parsed only if it is wanted."""
+
+    file: str
+    title: str | None
+    load: Callable[[], Grid]
+
+    @property
+    def name(self) -> str:
+        """As a mapping refers to it."""
+        return self.file if self.title is None else f"{self.file}/{self.title}"
+
+    @property
+    def grid(self) -> Grid:
+        if isinstance(self._outcome, InputError):
+            raise self._outcome
+        return self._outcome
+
+    @cached_property
+    def _outcome(self) -> Grid | InputError:
+        try:
+            return self.load()
+        except InputError as error:
+            return error
+
+
+def open_sheets(source: Source, encoding: str | None = None) -> list[Sheet]:
+    opener = _Opener(encoding)
+    if isinstance(source, Mapping):
+        limits.require_within("The upload", len(source), limits.FILES, "files")
+        for name, data in source.items():
+            opener.allowance.read(name, len(data))
+        files = [(name, partial(bytes, data)) for name, data in source.items()]
+    elif _is_folder(path := Path(source)):
+        return opener.among({entry.name: partial(opener.read, entry) for entry in _entries(path)})
+    else:
+        files = [(path.name, partial(bytes, opener.read(path)))]
+    if len(files) == 1:
+        return opener.sheets(files[0][0], files[0][1](), unzip=True)
+    return opener.among(dict(files), unzip=True)
+
+
+def read_file(path: Path, allowance: limits.Allowance) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such file or folder. Check the name.")
+        allowance.read(path.name, path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise _unreadable(path, error) from error
+
+
+def _is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError as error:
+        raise _unreadable(path, error) from error
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(entry for entry in folder.iterdir() if entry.is_file())
+    except OSError as error:
+        raise _unreadable(folder, error) from error
+
+
+def _unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"{path} cannot be read ({error.strerror}). "
+        "Close it if it is open in another program, and check that you may read it."
+    )
+
+
+class _Opener:
+    def __init__(self, encoding: str | None) -> None:
+        self.allowance = limits.Allowance()
+        self._encoding = encoding
+
+    def read(self, path: Path) -> bytes:
+        return read_file(path, self.allowance)
+
+    def among(self, files: Mapping[str, Callable[[], bytes]], unzip: bool = False) -> list[Sheet]:
+        """A file that cannot be opened matters only if it turns out to be one of the tables."""
+        sheets = list(self._each(files, unzip))
+        limits.require_within("The input", len(sheets), limits.FILES, "files and sheets")
+        return sheets
+
+    def _each(self, files: Mapping[str, Callable[[], bytes]], unzip: bool) -> Iterator[Sheet]:
+        for name, read in files.items():
+            path = PurePosixPath(name)
+            suffix = path.suffix.lower()
+            if path.name.startswith((".", "~$")) or "__MACOSX" in path.parts:
+                continue
+            if suffix in _TEXT:
+                yield Sheet(name, None, partial(self._text, name, read))
+            elif suffix in (*_WORKBOOKS, *_OTHER_WORKBOOKS) or (unzip and suffix == ".zip"):
+                try:
+                    yield from self.sheets(name, read(), unzip=suffix == ".zip")
+                except InputError as error:
+                    yield Sheet(name, None, partial(_refuse, error))
+
+    def sheets(self, name: str, data: bytes, *, unzip: bool) -> list[Sheet]:
+        """What a file is goes by its contents, since exports often carry the wrong ending."""
+        if data.startswith(_OLD_OFFICE):
+            raise _other_format(name)
+        if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            load = partial(read_delimited, data, name, self.allowance, self._encoding)
+            return [Sheet(name, None, load)]
+        archive = Archive(data, name, self.allowance)
+        if MAIN_PART in archive.names:
+            book = Workbook(archive, self.allowance)
+            limits.require_within(name, len(book.sheets), limits.FILES, "sheets")
+            return [Sheet(name, title, partial(book.grid, title)) for title in book.sheets]
+        if not unzip or name.lower().endswith((*_WORKBOOKS, *_OTHER_WORKBOOKS)):
+            raise _other_format(name)
+        return self.among({part: partial(archive.read, part) for part in archive.names})
+
+    def _text(self, name: str, read: Callable[[], bytes]) -> Grid:
+        sheets = self.sheets(name, read(), unzip=False)
+        if len(sheets) != 1:
+            raise InputError(f"{name}: this is a workbook. Give it the ending .xlsx.")
+        return sheets[0].grid
+
+
+def _refuse(error: InputError) -> Grid:
+    raise error
+
+
+def _other_format(name: str) -> InputError:
+    return InputError(
+        f"{name}: this workbook has a password, or a format that cannot be read (such as .xls or "
+        ".ods). Save it as .xlsx without a password, or as CSV."
+    )

@@ -1,0 +1,1 @@
+"""Cells to meaning: which sheet, row, column and name is which."""

@@ -1,0 +1,131 @@
+"""Which file or sheet is which table."""
+
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from engine.problem.errors import InputError
+from engine.tables.findings import Findings
+from engine.tables.formats.sources import Sheet
+from engine.tables.inference.headers import find_header
+from engine.tables.inference.mapping import FileMapping, TableMapping
+from engine.tables.schema import REQUIRED_TABLES, TABLES, field_of
+from engine.tables.text import listed, name_key, quoted, words
+
+_SINGULAR = {"migrant": "migrants", "locality": "localities", "job": "jobs", "skill": "skills"}
+_NAMES = {table: table for table in TABLES} | _SINGULAR | {"probability": "probabilities"}
+# A file of any name is taken for one of these tables if it alone has these columns.
+_SIGNATURES = {
+    "migrants": ({"migrant", "profession", "probability"}, {"case", "profession", "probability"}),
+    "localities": ({"locality", "capacity"},),
+    "jobs": ({"locality", "profession", "jobs"},),
+}
+
+
+def locate(sheets: Sequence[Sheet], mapping: FileMapping, findings: Findings) -> dict[str, Sheet]:
+    located: dict[str, Sheet] = {}
+    open_tables = []
+    for table in TABLES:
+        if file := mapping.of(table).file:
+            with findings.collecting():
+                located[table] = sheet_named(sheets, file, table)
+        elif mapping.tables.get(table, True) is not None:
+            open_tables.append(table)
+    for choose in (_by_name, _by_columns):
+        for table in list(open_tables):
+            # One file may hold both people and their scores, or localities and their jobs.
+            shares = table in REQUIRED_TABLES
+            taken = [one for kind, one in located.items() if kind in REQUIRED_TABLES or not shares]
+            free = [sheet for sheet in sheets if sheet not in taken]
+            rivals = choose(free, table)
+            if len(rivals) == 1:
+                located[table] = rivals[0]
+            elif rivals:
+                findings.problems.append(
+                    f"{listed([sheet.name for sheet in rivals])} could each be the “{table}” "
+                    "table. Remove all but one, or say in a mapping which it is."
+                )
+            if rivals:
+                open_tables.remove(table)
+    for table in REQUIRED_TABLES:
+        if table in open_tables or mapping.tables.get(table, True) is None:
+            findings.problems.append(_missing(table, sheets))
+    _announce(sheets, located, mapping, findings)
+    return located
+
+
+def sheet_named(sheets: Sequence[Sheet], name: str, table: str) -> Sheet:
+    """By its full name, or by any end of it that tells it from the others."""
+    key = name_key(name.replace("\\", "/"))
+    for matches in (
+        [sheet for sheet in sheets if sheet.name == name],
+        [sheet for sheet in sheets if f"/{name_key(sheet.name)}".endswith(f"/{key}")],
+        [sheet for sheet in sheets if key in (name_key(sheet.file), name_key(stem(sheet)))],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    raise InputError(
+        f"The mapping takes “{table}” from {quoted(name)}, which must be exactly one of the files "
+        f"and sheets. They are {listed([sheet.name for sheet in sheets], 12)}."
+    )
+
+
+def stem(sheet: Sheet) -> str:
+    return PurePosixPath(sheet.file).stem
+
+
+def fields_in(sheet: Sheet, table: str) -> set[str]:
+    """The table's fields that the sheet has a header for; none if it cannot be read."""
+    try:
+        names = find_header(sheet.grid, table, TableMapping()).names
+    except InputError:
+        return set()
+    return {match[1] for name in names if (match := field_of(table, name))}
+
+
+def _by_name(sheets: Sequence[Sheet], table: str) -> list[Sheet]:
+    ranked = [(rank, sheet) for sheet in sheets if (rank := _name_rank(sheet, table))]
+    best = max((rank for rank, _ in ranked), default=0)
+    rivals = [sheet for rank, sheet in ranked if rank == best]
+    if len(rivals) > 1 and len({sheet.file for sheet in rivals}) == 1:
+        # A workbook named for the table may have a sheet of notes too.
+        counts = [len(fields_in(sheet, table)) for sheet in rivals]
+        return [sheet for sheet, n in zip(rivals, counts, strict=True) if n == max(counts)]
+    return rivals
+
+
+def _name_rank(sheet: Sheet, table: str) -> int:
+    """Highest for the table's very name, on the sheet itself rather than on its workbook."""
+    for name, rank in ((sheet.title, 4), (stem(sheet), 4 if sheet.title is None else 3)):
+        parts = words(name or "").split()
+        if len(parts) == 1 and parts[0] in _NAMES:
+            return rank if _NAMES[parts[0]] == table else 0
+        if named := [part for part in parts if part in TABLES]:
+            # “Migrants skills” is skills, and “jobs by localities” is jobs.
+            return rank - 2 if max(named, key=TABLES.index) == table else 0
+    return 0
+
+
+def _by_columns(sheets: Sequence[Sheet], table: str) -> list[Sheet]:
+    return [
+        sheet
+        for sheet in sheets
+        if any(fields <= fields_in(sheet, table) for fields in _SIGNATURES.get(table, ()))
+    ]
+
+
+def _missing(table: str, sheets: Sequence[Sheet]) -> str:
+    among = f" among {listed([sheet.name for sheet in sheets], 8)}" if sheets else ""
+    return (
+        f"There is no “{table}” table{among}. Give all the tables together, with a file named "
+        f"{table}.csv or a sheet named “{table}”, or say in a mapping which one it is."
+    )
+
+
+def _announce(
+    sheets: Sequence[Sheet], located: dict[str, Sheet], mapping: FileMapping, findings: Findings
+) -> None:
+    for table, sheet in located.items():
+        if not mapping.of(table).file and words(sheet.title or stem(sheet)) != table:
+            findings.notice(sheet.name, f"read as the “{table}” table.")
+    if rest := [sheet.name for sheet in sheets if sheet not in located.values()]:
+        findings.notices.append(f"Skipped {listed(rest, 12)}: not among the tables in use.")

@@ -1,0 +1,142 @@
+"""What the user says about files that have an agency's own names."""
+
+import codecs
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from engine.problem.errors import InputError
+from engine.tables import limits
+from engine.tables.findings import Findings
+from engine.tables.formats.encodings import ENCODINGS, decode
+from engine.tables.formats.sources import read_file
+from engine.tables.schema import FIELDS, RESOURCE_PREFIX, TABLES
+from engine.tables.text import listed, name_key, quoted
+
+MappingSource: TypeAlias = Mapping[str, Any] | str | Path | None
+Aliases: TypeAlias = Mapping[str, str | None]
+"""From the key of a name in the files to the name meant, or to None to leave it out."""
+
+_OPTIONS = {"file": str, "columns": dict, "header_row": int, "percent": bool, "skip_unknown": bool}
+_KINDS = {str: "a text", dict: "an object in braces", int: "a whole number", bool: "true or false"}
+
+
+@dataclass(frozen=True)
+class TableMapping:
+    file: str | None = None
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By field. Several columns are added up; none means that the table lacks the field."""
+    header_row: int | None = None
+    percent: bool = False
+    skip_unknown: bool = False
+
+
+@dataclass(frozen=True)
+class FileMapping:
+    tables: Mapping[str, TableMapping | None] = field(default_factory=dict)
+    """None for a table that is not to be read."""
+    localities: Aliases = field(default_factory=dict)
+    professions: Aliases = field(default_factory=dict)
+    encoding: str | None = None
+
+    def of(self, table: str) -> TableMapping:
+        return self.tables.get(table) or TableMapping()
+
+
+def read_mapping(source: MappingSource) -> FileMapping:
+    place, given = "The mapping", source if source is not None else {}
+    if isinstance(source, str | Path):
+        path = Path(source)
+        place, given = path.name, parse_mapping(read_file(path, limits.Allowance()), path.name)
+    checker = _Checker(place)
+    top = checker.entries("", given, (*TABLES, "names", "encoding"))
+    names = checker.entries("names", top.get("names", {}), ("localities", "professions"))
+    mapping = FileMapping(
+        {table: checker.table(table, top[table]) for table in TABLES if table in top},
+        checker.aliases(names.get("localities", {})),
+        checker.aliases(names.get("professions", {})),
+        checker.encoding(top.get("encoding")),
+    )
+    checker.findings.raise_problems()
+    return mapping
+
+
+def parse_mapping(data: bytes, place: str) -> Any:
+    limits.require_size(place, len(data), limits.MEGABYTE)
+    try:
+        return json.loads(decode(data, place, None)[0])
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{place}, line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
+            "Use straight double quotes, no comments, and no comma after a last item."
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{place}: this is not a mapping. Choose another file.") from None
+
+
+class _Checker:
+    def __init__(self, place: str) -> None:
+        self._place = place
+        self.findings = Findings()
+
+    def _problem(self, text: str) -> None:
+        self.findings.problem(self._place, text)
+
+    def entries(self, path: str, given: object, keys: tuple[str, ...]) -> dict[str, Any]:
+        if not isinstance(given, Mapping):
+            self._problem(f"{quoted(path) if path else 'it'} must be an object in braces.")
+            return {}
+        for key in given:
+            if key not in keys:
+                self._problem(f"{quoted(str(key))} has no meaning here. Use {listed(keys, 10)}.")
+        return {key: value for key, value in given.items() if key in keys}
+
+    def table(self, table: str, given: object) -> TableMapping | None:
+        if given is None:
+            return None
+        given = {"file": given} if isinstance(given, str) else given
+        options: dict[str, Any] = {}
+        for key, value in self.entries(table, given, tuple(_OPTIONS)).items():
+            if type(value) is _OPTIONS[key]:
+                options[key] = value
+            else:
+                self._problem(f"“{key}” of “{table}” must be {_KINDS[_OPTIONS[key]]}.")
+        options["columns"] = self._columns(table, options)
+        return TableMapping(**options)
+
+    def _columns(self, table: str, options: dict[str, Any]) -> dict[str, tuple[str, ...]]:
+        columns = {}
+        prefix = RESOURCE_PREFIX.get(table)
+        for name, given in options.get("columns", {}).items():
+            headers = [given] if isinstance(given, str) else [] if given is None else given
+            resource = prefix and str(name).startswith(prefix + " ") and name_key(name) != prefix
+            if name not in FIELDS[table] and not resource:
+                self._problem(
+                    f"{quoted(str(name))} is not a column of “{table}”. "
+                    f"Use {listed(list(FIELDS[table]), 10)}."
+                )
+            elif not isinstance(headers, list) or not all(isinstance(h, str) for h in headers):
+                self._problem(f"{quoted(name)} of “{table}” must be a header in quotes, or null.")
+            elif len(headers) > 1 and not (resource or name in ("size", "capacity")):
+                self._problem(f"{quoted(name)} of “{table}” cannot be a sum. Give one header.")
+            else:
+                columns[name] = tuple(dict.fromkeys(headers))
+        return columns
+
+    def aliases(self, given: object) -> Aliases:
+        if isinstance(given, Mapping) and all(isinstance(v, str | None) for v in given.values()):
+            return {name_key(str(name)): meant for name, meant in given.items()}
+        self._problem('“names” must pair names, as in {"localities": {"Old": "New"}}.')
+        return {}
+
+    def encoding(self, given: object) -> str | None:
+        if given is None:
+            return None
+        try:
+            b"a".decode(str(given), "replace")  # Refuses codecs that are not for text.
+            return codecs.lookup(str(given)).name
+        except (LookupError, ValueError):
+            self._problem(f"{quoted(str(given))} is no encoding. Use {listed(ENCODINGS, 20)}.")
+            return None

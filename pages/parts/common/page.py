@@ -1,0 +1,94 @@
+"""What every screen has: navigation, a title, Undo and Save."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from engine.problem.wording import counted, head_count
+from engine.project import project_bytes
+from engine.workbench.bench import Workbench
+from engine.workbench.state import to_project
+from pages.parts.common import text, widgets
+from pages.parts.common.problems import problems_shown, show_problems
+from pages.parts.common.session import workbench
+
+# In the order of the work. File name: (title, icon).
+_PAGES = {
+    "data": ("Data", "table"),
+    "plan": ("Plan", "tune"),
+    "results": ("Results", "fact_check"),
+    "compare": ("Compare", "compare_arrows"),
+    "map": ("Map", "blur_on"),
+    "study": ("Study", "science"),
+}
+_HOME = "plan"
+_FOLDER = Path(__file__).parents[2]
+
+
+def run_current_page() -> None:
+    st.set_page_config(layout="wide", page_icon="🏘️")
+    page = _navigation()
+    with problems_shown():
+        page.run()
+
+
+def open_page(title: str) -> Workbench:
+    """Every screen starts with this."""
+    if not st.session_state.get("navigated"):
+        # A deep link into a fresh server skips app.py until some script declares the navigation.
+        _navigation()
+        st.rerun()
+    bench = workbench()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(title, anchor=False, width="content")
+        st.caption(_about(bench), width="stretch")
+        change = bench.last_change
+        st.button(
+            f"Undo {change}" if change else "Undo",
+            key="undo",
+            icon=":material/undo:",
+            type="tertiary",
+            disabled=change is None,
+            on_click=widgets.action(bench.undo),
+        )
+        widgets.download(
+            "Save project",
+            lambda: project_bytes(to_project(bench.state)),
+            "resettlement-project.xlsx",
+            icon=":material/save:",
+        )
+    with st.container():
+        show_problems(st.session_state.pop(widgets.REFUSAL, ()))
+    return bench
+
+
+def _about(bench: Workbench) -> str:
+    instance = bench.instance
+    counts = (
+        head_count(instance.people),
+        counted(len(instance.cases), "case"),
+        counted(len(instance.localities), "locality", "localities"),
+    )
+    return f"{text.markdown(bench.title)}: {', '.join(counts)}"
+
+
+def _navigation() -> st.Page:
+    st.session_state["navigated"] = True
+    pages = {
+        name: st.Page(
+            _FOLDER / f"{name}.py",
+            title=title,
+            icon=f":material/{icon}:",
+            url_path="home" if name == _HOME else name,
+            default=name == _HOME,
+        )
+        for name, (title, icon) in _PAGES.items()
+    }
+    # Streamlit serves the default page at "/" only, but its name should lead there too.
+    alias = st.Page(
+        lambda: st.switch_page(pages[_HOME], query_params=st.query_params.to_dict()),
+        title="Home",
+        url_path=_HOME,
+        visibility="hidden",
+    )
+    return st.navigation([*pages.values(), alias], position="top")

@@ -1,0 +1,1 @@
+"""Parts of the page that maps the space of plans."""

@@ -1,0 +1,94 @@
+"""The top of the Plan page: the answer in a sentence, and the search behind it."""
+
+import streamlit as st
+
+from engine.problem.wording import head_count
+from engine.workbench import people, wording
+from engine.workbench.bench import Workbench
+from engine.workbench.outcome import Outcome
+from engine.workbench.state import State
+from engine.workbench.watching import status_of
+from pages.parts.common import curve, live, summary, text, widgets
+from pages.parts.common.problems import show_problems
+
+_MEASURES = ("Expected in work", "People placed", "Cases moved")
+_MEASURE_HEIGHT = 120
+
+
+def search(bench: Workbench) -> None:
+    run = bench.run
+
+    def draw() -> None:
+        with st.container():
+            if run:
+                curve.progress_bar(run)
+        current = bench.state.current
+        if run and run.active:
+            algorithm, points = status_of(run).algorithm, status_of(run).curve
+        elif current and current.result and current.result.curve:
+            algorithm, points = current.settings.algorithm, current.result.curve
+        else:
+            return
+        curve.show([curve.growing(algorithm, points, "evaluations")], "evaluations", "curve", 230)
+
+    live.watch([run] if run else [], draw)
+
+
+def answer(bench: Workbench, state: State, searching: bool) -> None:
+    run = bench.run
+    problems = run.problems if run else ()
+    if searching:
+        st.header("Planning…", anchor=False)
+        st.caption("You can go on changing things, or stop and keep the best plan so far.")
+        for column, label in zip(st.columns(3), _MEASURES, strict=True):
+            column.metric(label, "…", border=True, height=_MEASURE_HEIGHT)
+    elif state.current:
+        show_problems(problems)
+        _change(state.current, state.baseline)
+    elif problems:
+        st.header("No plan for these inputs", anchor=False)
+        show_problems(problems)
+    elif state.outcome:
+        st.header("The inputs have changed", anchor=False)
+        st.warning("The last plan no longer matches the inputs.", icon=":material/history:")
+        st.button("Re-plan", type="primary", on_click=widgets.action(bench.replan))
+    else:
+        _welcome(state)
+
+
+def _change(outcome: Outcome, baseline: Outcome | None) -> None:
+    score = outcome.score
+    if baseline and (baseline.score is score or baseline.score.model != score.model):
+        baseline = None
+    sentence = wording.headline(outcome)
+    if baseline:
+        sentence += f", {wording.compared(score, baseline.score, 'the baseline')}"
+    st.header(text.markdown(sentence), anchor=False)
+    summary.provenance(outcome)
+    in_work = placed = None
+    moved = 0
+    if baseline:
+        difference = wording.real_difference(score, baseline.score)
+        in_work = f"{difference:+,.1f}" if difference else None
+        more = score.people_placed - baseline.score.people_placed
+        placed = f"{more:+,}" if more else None
+        moved = len(people.moves(baseline, outcome))
+    figures = (
+        (f"{score.expected_employed:,.1f}", in_work),
+        (f"{score.people_placed:,} of {outcome.instance.people:,}", placed),
+        (f"{moved:,}", None),
+    )
+    for column, label, (value, delta) in zip(st.columns(3), _MEASURES, figures, strict=True):
+        column.metric(label, value, delta, border=True, height=_MEASURE_HEIGHT)
+    summary.warn(*wording.warnings(outcome))
+
+
+def _welcome(state: State) -> None:
+    st.header(f"Find places for {head_count(state.instance.people)}", anchor=False)
+    st.markdown(
+        "Press **Run** for a plan that keeps families together, keeps every rule, and puts as "
+        "many people as it can in reach of work. Then move a capacity slider to see what changes."
+    )
+    summary.warn(wording.shortage(state.instance))
+    st.page_link("pages/data.py", label="Use your own tables", icon=":material/upload:")
+    summary.supply_and_demand(state.instance)

@@ -1,0 +1,200 @@
+"""The left side of the Plan page: what the planner can change."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from engine.models import MODELS
+from engine.problem.instance import NOWHERE
+from engine.solvers import ALGORITHMS
+from engine.workbench.bench import Workbench
+from engine.workbench.scenarios import scaled_capacity
+from engine.workbench.state import FEW_MOVES_COST, State
+from pages.parts.common import text, widgets
+
+_SLIDERS_A_PAGE = 20
+_SLIDERS_WITHOUT_SCROLLING = 5
+
+
+def controls(bench: Workbench, state: State, searching: bool) -> None:
+    with st.container(horizontal=True):
+        st.button(
+            "Run",
+            type="primary",
+            icon=":material/play_arrow:",
+            width="stretch",
+            on_click=widgets.action(bench.plan),
+        )
+        st.button(
+            "Stop",
+            icon=":material/stop:",
+            disabled=not searching,
+            on_click=widgets.action(bench.stop),
+        )
+    _method(bench, state)
+    _capacities(bench, state)
+    widgets.bound(
+        st.toggle,
+        "Move as few cases as possible",
+        key="few-moves",
+        current=state.settings.move_cost > 0,
+        store=lambda few: bench.configure(move_cost=FEW_MOVES_COST * few),
+        help="After a change, move a case only where that gains more than "
+        f"{FEW_MOVES_COST} of a person in work.",
+    )
+    if state.instance.jobs is not None and state.instance.professions:
+        with st.expander("Jobs"):
+            _jobs(bench, state)
+    if (state.instance.locked_to != NOWHERE).any():
+        with st.expander("Locks"):
+            _locks(bench, state)
+    with st.expander("Advanced"):
+        _advanced(bench, state)
+
+
+def _method(bench: Workbench, state: State) -> None:
+    def choose(name: str, current: str, choices: Mapping[str, Any]) -> None:
+        widgets.bound(
+            st.selectbox,
+            name.capitalize(),
+            key=name,
+            current=current,
+            store=partial(_configure, bench, name),
+            options=list(choices),
+            format_func=lambda choice: choices[choice].label,
+            help="\n\n".join(f"**{one.label}**: {one.description}" for one in choices.values()),
+        )
+
+    left, right = st.columns(2)
+    with left:
+        models = MODELS if state.instance.jobs is not None else {state.model: MODELS[state.model]}
+        choose("model", state.model, models)
+    with right:
+        choose("algorithm", state.settings.algorithm, ALGORITHMS)
+
+
+def _capacities(bench: Workbench, state: State) -> None:
+    instance, tables = state.instance, state.tables
+    st.markdown(f"**Capacity**: {instance.capacity.sum():,} places for {instance.people:,} people")
+    unchanged = np.array_equal(instance.capacity, tables.capacity) and (
+        instance.jobs is None or bool((instance.jobs == tables.jobs).all())
+    )
+    with st.container(horizontal=True, gap="xsmall"):
+        for percent in (-10, 10):
+            scaled = scaled_capacity(instance, 100 + percent)
+            st.button(f"All {percent:+}%", on_click=widgets.action(bench.set_capacities, scaled))
+        st.button("Reset", disabled=unchanged, on_click=widgets.action(bench.reset))
+    many = len(instance.localities) > _SLIDERS_WITHOUT_SCROLLING
+    shown = _found_localities(instance.localities) if many else range(len(instance.localities))
+    with st.container(height=380 if many else "content", border=True, gap="xsmall"):
+        for locality in shown:
+            widgets.capacity_slider(
+                instance.localities[locality],
+                int(tables.capacity[locality]),
+                int(instance.capacity[locality]),
+                f"capacity-{locality}",
+                partial(bench.set_capacity, locality),
+                int(instance.minimum[locality]),
+            )
+        if not shown:
+            st.caption("No locality has that in its name.")
+
+
+def _found_localities(names: tuple[str, ...]) -> list[int]:
+    wanted = widgets.remembered(
+        st.text_input,
+        "Find a locality",
+        key="find-locality",
+        default="",
+        placeholder="Find a locality",
+        label_visibility="collapsed",
+        icon=":material/search:",
+    )
+    wanted = wanted.strip().casefold()
+    found = [number for number, name in enumerate(names) if wanted in name.casefold()]
+    return found[widgets.page_of(len(found), _SLIDERS_A_PAGE, "slider-page")]
+
+
+def _jobs(bench: Workbench, state: State) -> None:
+    instance = state.instance
+    assert instance.jobs is not None and state.tables.jobs is not None
+    locality = widgets.choice("Locality", instance.localities, "jobs-locality")
+    profession = widgets.choice("Profession", instance.professions, "jobs-profession")
+    widgets.bound(
+        st.number_input,
+        "Open jobs",
+        key=f"jobs-{locality}-{profession}",
+        current=int(instance.jobs[locality, profession]),
+        store=partial(bench.set_jobs, locality, profession),
+        min_value=0,
+        max_value=max(10**6, int(instance.jobs.max())),
+    )
+    for there, kind in np.argwhere(instance.jobs != state.tables.jobs)[:10]:
+        change = instance.jobs[there, kind] - state.tables.jobs[there, kind]
+        names = f"{instance.professions[kind]} in {instance.localities[there]}"
+        st.caption(f"{text.markdown(names)}: {change:+,}")
+
+
+def _locks(bench: Workbench, state: State) -> None:
+    """Here as well as on Results, because a lock can be the reason that there is no plan."""
+    instance = state.instance
+    locked = np.flatnonzero(instance.locked_to != NOWHERE).tolist()
+    case = locked[widgets.choice("Locked case", [instance.cases[one] for one in locked], "locked")]
+    st.caption(f"Locked to {text.markdown(instance.localities[instance.locked_to[case]])}.")
+
+    def unlock() -> None:
+        bench.unlock(case)
+        bench.replan()
+
+    st.button("Unlock and re-plan", on_click=widgets.action(unlock))
+
+
+def _advanced(bench: Workbench, state: State) -> None:
+    def setting(widget: Any, label: str, name: str, **options: Any) -> None:
+        current, store = getattr(state.settings, name), partial(_configure, bench, name)
+        widgets.bound(widget, label, key=name, current=current, store=store, **options)
+
+    def optional(label: str, name: str, zero: float, **options: Any) -> None:
+        widgets.bound(
+            st.number_input,
+            label,
+            key=name,
+            current=zero + (getattr(state.settings, name) or 0),
+            store=lambda value: _configure(bench, name, value or None),
+            min_value=zero,
+            **options,
+        )
+
+    setting(
+        st.toggle,
+        "Allow empty places",
+        "allow_unplaced",
+        help="Maximise employment alone. People who add none may then be left unplaced.",
+    )
+    st.caption("These apply to **Run**. A limit or size of 0 leaves the choice to the algorithm.")
+    optional("Time limit in seconds", "seconds", 0.0, step=1.0, format="%g")
+    optional("Evaluations", "evaluations", 0, step=100_000)
+    setting(st.number_input, "Seed", "seed", min_value=0)
+    optional(
+        "Plain simulations a pool",
+        "samples",
+        0,
+        step=100,
+        help="Search with the paper's noisier estimator.",
+    )
+    setting(
+        st.slider,
+        "Mutation probability",
+        "mutation_probability",
+        min_value=0.0,
+        max_value=1.0,
+        help="How often GSEMO-S and GSEMO-SR flip bits instead of swapping.",
+    )
+    optional("Population size", "population_size", 0, help="For NSGA-II and MOEA/D.")
+
+
+def _configure(bench: Workbench, name: str, value: object) -> None:
+    bench.configure(**{name: value})

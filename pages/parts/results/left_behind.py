@@ -1,0 +1,60 @@
+"""The people whom a plan serves worst."""
+
+import streamlit as st
+
+from engine.problem.wording import counted, head_count
+from engine.workbench import people
+from engine.workbench.outcome import Outcome
+from pages.parts.common import bars, charts, widgets
+
+_GROUPS_CHARTED = 20
+
+
+def alert(outcome: Outcome) -> None:
+    """Beside the headline, so that a good total cannot hide them."""
+    findings = []
+    if outcome.score.people_unplaced:
+        findings.append(f"{head_count(outcome.score.people_unplaced)} without a place")
+    if unlikely := len(people.almost_no_chance(outcome)):
+        findings.append(f"{counted(unlikely, 'job seeker')} with almost no chance of work")
+    if findings:
+        message = f"This plan leaves {' and '.join(findings)}. See **Who is left behind**."
+        st.info(message, icon=":material/person_alert:")
+
+
+def left_behind(outcome: Outcome) -> None:
+    if outcome.unplaced:
+        st.subheader("Cases without a place", anchor=False)
+        widgets.table(people.unplaced_cases(outcome))
+
+    st.subheader("Placed with almost no chance of work", anchor=False)
+    percent = widgets.remembered(
+        st.slider,
+        "Chance of work below",
+        key="low-chance",
+        default=round(100 * people.LOW_CHANCE),
+        min_value=1,
+        max_value=50,
+        format="%d%%",
+        width=320,
+    )
+    unlikely = people.almost_no_chance(outcome, percent / 100)
+    st.markdown(f"{counted(len(unlikely), 'job seeker')} below {percent}%.")
+    if len(unlikely):
+        st.caption(
+            "The search raises the total, so it gives the best openings to others or follows "
+            "a relative's prospects. Look for a better place under **Review a case**."
+        )
+        widgets.table(unlikely)
+
+    st.subheader("Outcomes by group", anchor=False)
+    groupings = people.groupings(outcome.instance)
+    with st.container(width=320):
+        labels = list(groupings.values())[widgets.choice("Group by", list(groupings), "group-by")]
+    groups = people.by_group(outcome, labels)
+    worst = groups.dropna().head(_GROUPS_CHARTED)
+    if len(worst):
+        figure = bars.grouped(worst[["Group", "Share in work"]], "Share of job seekers in work")
+        figure.update_layout(showlegend=False, xaxis={"tickformat": ".0%", "range": [0, 1]})
+        charts.show(figure.update_traces(hovertemplate="%{hovertext}: %{x:.0%}"), "groups")
+    widgets.table(groups)
