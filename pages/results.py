@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.problem.wording import head_count
-from engine.workbench import people, wording
+from engine.workbench import people, sentences
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.report import report_html
@@ -39,10 +39,10 @@ def plan_to_show(bench: Workbench) -> tuple[State, Outcome | None]:
 
 def results(bench: Workbench, state: State, outcome: Outcome) -> None:
     placed = f"{outcome.score.people_placed:,} of {head_count(outcome.instance.people)} placed"
-    st.header(text.markdown(f"{wording.headline(outcome)}, with {placed}"), anchor=False)
+    st.header(text.markdown(f"{sentences.headline(outcome)}, with {placed}"), anchor=False)
     with st.container():
         summary.provenance(outcome)
-        summary.warn(*wording.warnings(outcome))
+        summary.warn(*sentences.warnings(outcome))
         left_behind.alert(outcome)
     with st.container(horizontal=True):
         summary.plan_downloads(outcome, "plan", primary=True)

@@ -13,14 +13,14 @@ from engine.problem.result import ShouldStop
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Program:
-    """Maximise `gain @ x` with `0 <= x <= most` and `row_least <= rows @ x <= row_most`."""
+    """Maximise `gain @ x` with `0 <= x <= most` and `row_lower <= rows @ x <= row_upper`."""
 
     gain: Floats
     most: Floats
     rows: Any
     """A scipy.sparse.csc_array."""
-    row_least: Floats
-    row_most: Floats
+    row_lower: Floats
+    row_upper: Floats
 
 
 class Answer(NamedTuple):
@@ -39,7 +39,7 @@ def maximise(
     """With `effort`, in whole numbers, for that many of HiGHS's own checks of its limits."""
     import highspy
 
-    highs = load(program, whole=effort is not None)
+    highs = load(program, integer=effort is not None)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     abandoned = Event()
@@ -74,7 +74,7 @@ def maximise(
     return Answer(values, info.mip_dual_bound if bounded else np.inf)
 
 
-def load(program: Program, *, whole: bool) -> Any:
+def load(program: Program, *, integer: bool) -> Any:
     import highspy
 
     model = highspy.HighsLp()
@@ -82,17 +82,17 @@ def load(program: Program, *, whole: bool) -> Any:
     model.sense_ = highspy.ObjSense.kMaximize
     model.col_cost_ = program.gain
     model.col_lower_, model.col_upper_ = np.zeros_like(program.most), program.most
-    model.row_lower_, model.row_upper_ = program.row_least, program.row_most
+    model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
     model.a_matrix_.start_ = program.rows.indptr
     model.a_matrix_.index_ = program.rows.indices
     model.a_matrix_.value_ = program.rows.data
-    if whole:
+    if integer:
         model.integrality_ = [highspy.HighsVarType.kInteger] * model.num_col_
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", 0.0)
-    if not whole:
+    if not integer:
         # Many plans tie, which stalls the simplex method.
         highs.setOptionValue("solver", "ipm")
     highs.passModel(model)

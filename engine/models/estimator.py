@@ -11,7 +11,7 @@ import numpy as np
 from numba import typeof, types
 from numpy.typing import NDArray
 
-from engine.native.compiling import instruction
+from engine.native.compiling import intrinsic
 from engine.problem.arrays import Floats, Ints, Words
 
 
@@ -24,7 +24,7 @@ class Pool(NamedTuple):
     chances: Floats
     """Person x profession."""
     jobs: Ints
-    tags: Words
+    hashes: Words
     """A random word for each person, the same in every plan."""
     stream: Words
     """Seeded by who is in the pool, so that a simulated value is the same every time."""
@@ -85,7 +85,7 @@ def new_estimator(
     return Estimator(address, workspace, is_noisy)
 
 
-@instruction
+@intrinsic
 def estimate(_typing: Any, _address: Any, _pool: Any, _workspace: Any) -> Any:
     """Call the estimator at an address, from a kernel."""
 

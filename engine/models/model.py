@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.models.estimator import Estimator
-from engine.models.stock import Stock
+from engine.models.representatives import Representatives
 from engine.problem.arrays import Floats, Ints
 
 # The final score is at least as precise as this many plain simulations, as in the paper.
@@ -47,8 +47,8 @@ class Competition:
     """Whether `subset_values` is quick and accurate for this many people and these jobs."""
     subset_values: Callable[[Floats, Ints], Floats]
     """The exact value of every subset of the people, indexed by bit mask."""
-    stock: Callable[[int, int], Stock]
-    """Every pool of stock people of one profession, given its jobs and the most people."""
+    representatives: Callable[[int, int], Representatives]
+    """Every pool of representative types of one profession, given its jobs and the most people."""
     estimator: Callable[[PoolSizes], Estimator]
     plain_estimator: Callable[[PoolSizes, int], Estimator]
     """The paper's: the mean of this many simulations."""

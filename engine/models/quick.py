@@ -23,7 +23,7 @@ def locality_value(
     """The value of one locality holding `cases`, with one more job of a profession if given."""
     if not hasattr(_thread, "prepare"):
         _thread.prepare = lru_cache(maxsize=1)(_prepare)
-    market, estimator, tags = _thread.prepare(instance, model)
+    market, estimator, hashes = _thread.prepare(instance, model)
     cases = np.asarray(cases, np.int64)
     if market.competition is None:
         return float(market.direct[cases, locality if market.direct.shape[1] > 1 else 0].sum())
@@ -36,25 +36,25 @@ def locality_value(
     for trade in np.unique(market.trade[seekers]):
         members = seekers[market.trade[seekers] == trade]
         chances, pool_jobs = market.pool(members, locality, jobs)
-        value += pool_estimate(estimator, chances, pool_jobs, tags[members])
+        value += pool_estimate(estimator, chances, pool_jobs, hashes[members])
     return value
 
 
 def _prepare(instance: Instance, model: str) -> tuple[Market, Estimator | None, Words]:
     market = market_for(instance, model)
-    tags = np.arange(len(market.migrant), dtype=np.uint64) << np.uint64(8)
+    hashes = np.arange(len(market.migrant), dtype=np.uint64) << np.uint64(8)
     if market.competition is None:
-        return market, None, tags
+        return market, None, hashes
     sizes = market.sizes._replace(jobs=np.union1d(market.sizes.jobs, market.sizes.jobs + 1))
-    return market, market.competition.estimator(sizes), tags
+    return market, market.competition.estimator(sizes), hashes
 
 
-def pool_estimate(estimator: Estimator, chances: Floats, jobs: Ints, tags: Words) -> float:
+def pool_estimate(estimator: Estimator, chances: Floats, jobs: Ints, hashes: Words) -> float:
     """`chances` are sorted weakest first."""
     if not chances.size:
         return 0.0
-    stream = tags.sum(keepdims=True)
-    return float(_call(estimator, Pool(len(chances), len(jobs), chances, jobs, tags, stream)))
+    stream = hashes.sum(keepdims=True)
+    return float(_call(estimator, Pool(len(chances), len(jobs), chances, jobs, hashes, stream)))
 
 
 @kernel

@@ -12,9 +12,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
-from numba import njit
+from numba import extending, njit
 from numba.core import caching, event
-from numba.extending import intrinsic, register_jitable
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,9 +61,9 @@ def subroutine(function: Function) -> Function:
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
-def instruction(definition: Callable[..., Any]) -> Any:
+def intrinsic(definition: Callable[..., Any]) -> Any:
     """LLVM code for kernels to call. Their arguments are the definition's after the first."""
-    return intrinsic(definition)
+    return extending.intrinsic(definition)
 
 
 class CompilerWatcher(Protocol):

@@ -1,4 +1,4 @@
-"""Short vectors for kernels, so that one instruction serves many orders or simulations.
+"""Short vectors for kernels, so that one intrinsic serves many orders or simulations.
 
 LLVM maps them to whatever the processor has. Its own vectoriser gives up on loops this short.
 A vector is 64 bytes of an array: 16 float32 with + - *, or 8 uint64 with & | ^ ~.
@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from engine.native.compiling import instruction
+from engine.native.compiling import intrinsic
 
 FLOAT_LANES = 16
 WORD_LANES = 8
@@ -38,7 +38,7 @@ def _pointer(context: Any, builder: Any, array_type: Any, array: Any, index: Any
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
-@instruction
+@intrinsic
 def load(_typing: Any, array: Any, _index: Any) -> Any:
     """The vector that starts at `array[index]`."""
 
@@ -48,7 +48,7 @@ def load(_typing: Any, array: Any, _index: Any) -> Any:
     return Vector(array.dtype)(array, types.intp), generate
 
 
-@instruction
+@intrinsic
 def store(_typing: Any, array: Any, _index: Any, _vector: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         builder.store(args[2], _pointer(context, builder, array, *args[:2]), align=4)
@@ -57,7 +57,7 @@ def store(_typing: Any, array: Any, _index: Any, _vector: Any) -> Any:
     return types.none(array, types.intp, Vector(array.dtype)), generate
 
 
-@instruction
+@intrinsic
 def splat(_typing: Any, number: Any) -> Any:
     """A float in every float lane, or an integer in every word lane."""
     vector = Vector(types.float32 if isinstance(number, types.Float) else types.uint64)
@@ -83,7 +83,7 @@ def _fold(builder: Any, value: Any, combine: Any) -> Any:
     return builder.extract_element(value, ir.IntType(32)(0))
 
 
-@instruction
+@intrinsic
 def total(_typing: Any, vector: Any) -> Any:
     """The sum of a float vector's lanes."""
 
@@ -93,7 +93,7 @@ def total(_typing: Any, vector: Any) -> Any:
     return types.float64(vector), generate
 
 
-@instruction
+@intrinsic
 def any_bit(_typing: Any, vector: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         return cgutils.is_true(builder, _fold(builder, args[0], builder.or_))
@@ -101,7 +101,7 @@ def any_bit(_typing: Any, vector: Any) -> Any:
     return types.boolean(vector), generate
 
 
-@instruction
+@intrinsic
 def count_bits(_typing: Any, words: Any) -> Any:
     """The number of ones in a word, or in a vector of words."""
 
@@ -117,7 +117,7 @@ def count_bits(_typing: Any, words: Any) -> Any:
     return types.int64(words), generate
 
 
-@instruction
+@intrinsic
 def lowest_bit(_typing: Any, _word: Any) -> Any:
     """The position of the lowest one in a word that is not zero."""
 

@@ -9,7 +9,7 @@ from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.export.writing import Columns, names_at, pools, rows_of
 from engine.tables.formats.archives import Archive
 from engine.tables.formats.grid import Cell
@@ -92,8 +92,10 @@ def _within_limits(sheets: dict[str, Columns]) -> bytes:
     """A file that could not be opened again must not pass for saved work."""
     cells = (cell for table in sheets.values() for _, column in table for cell in column)
     texts = len({cell for cell in cells if isinstance(cell, str)})
-    limits.require_within(_PLACE, texts, limits.WORKBOOK_ITEMS * 9 // 10, "distinct texts")
-    allowance = limits.Allowance()
+    size_limits.require_within(
+        _PLACE, texts, size_limits.WORKBOOK_ITEMS * 9 // 10, "distinct texts"
+    )
+    allowance = size_limits.Allowance()
     allowance.hold(_PLACE, sum(len(table) * (len(table[0][1]) + 1) for table in sheets.values()))
     data = workbook_bytes({title: rows_of(table) for title, table in sheets.items()})
     allowance.read(_PLACE, len(data))

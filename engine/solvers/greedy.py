@@ -8,11 +8,11 @@ import numpy as np
 
 from engine.native.compiling import kernel, subroutine
 from engine.problem.arrays import Ints
-from engine.solvers.moves.draft import discard, fits, move
-from engine.solvers.moves.making import make
-from engine.solvers.moves.pricing import price
+from engine.solvers.moves.applying import apply
+from engine.solvers.moves.delta import delta
+from engine.solvers.moves.move import discard, fits, relocate
 from engine.solvers.moves.setup import new_state, plan_in, put_plan
-from engine.solvers.moves.state import ONE_PERSON, State
+from engine.solvers.moves.state import ONE_PERSON, SearchState
 from engine.solvers.solver import Snapshot, Steps, Task
 
 # Gains are compared to this precision, and a tie goes to the weaker case. Otherwise the strongest
@@ -27,24 +27,24 @@ _UNKNOWN = (1 << 32) - 1
 
 
 class _Queue(NamedTuple):
-    """Pairs by the gain that they had when last priced. Gains only fall, so most can wait."""
+    """Pairs by the gain that they had when last evaluated. Gains only fall, so most can wait."""
 
     heap: Ints
     length: Ints
     cases: Ints
     """Pair number = position here * localities + locality."""
     step: int
-    reprices_all: bool
+    reevaluates_all: bool
     """Sampled gains can also rise, so the paper's greedy looks at every pair in every round."""
 
 
 def greedy(task: Task) -> Steps:
     """Adds to `task.start` if there is one, which must keep capacities and permissions."""
     market, settings, budget = task.market, task.settings, task.budget
-    state = new_state(market, settings, memory_bits=20)
+    state = new_state(market, settings, cache_bits=20)
     if task.start is not None:
         put_plan(state, 0, task.start)
-    free, is_noisy = state.rules.free, state.prices.estimator.is_noisy
+    free, is_noisy = state.rules.free, state.valuation.estimator.is_noisy
     cases = free[state.plans.locality_of[0, free] == state.rules.waiting]
     resolution = _FINEST
     if market.competition and not is_noisy:
@@ -63,27 +63,27 @@ def greedy(task: Task) -> Steps:
 
 
 @kernel
-def _advance(state: State, queue: _Queue, evaluations: int) -> int:
+def _advance(state: SearchState, queue: _Queue, evaluations: int) -> int:
     heap, waiting, made = queue.heap, state.rules.waiting, 0
     while made < evaluations and queue.length[0]:
         row, locality = divmod(_LAST_PAIR - (heap[0] & _LAST_PAIR), waiting)
         case = queue.cases[row]
         is_open = state.plans.locality_of[0, case] == waiting
         if is_open:
-            move(state, 0, case, locality)
+            relocate(state, 0, case, locality)
             is_open = fits(state, 0)
         if not is_open:
             queue.length[0] -= 1
             heap[0] = heap[queue.length[0]]
         else:
             made += 1
-            gain = price(state, 0)
+            gain = delta(state, 0)
             level = min(max(0, gain + queue.step // 2) // queue.step, _UNKNOWN - 1)
             if level < heap[0] >> _PAIR_BITS:
                 heap[0] = level << _PAIR_BITS | heap[0] & _LAST_PAIR
             else:
-                make(state, 0, 0, gain)
-                if queue.reprices_all:
+                apply(state, 0, 0, gain)
+                if queue.reevaluates_all:
                     _forget_gains(queue)
         discard(state, 0)
         _sink(heap, queue.length[0], 0)

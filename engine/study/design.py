@@ -26,7 +26,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Task:
+class PlannedRun:
     key: RunKey
     instance: Instance
     settings: Settings
@@ -86,7 +86,7 @@ def folder_trials(
 
 def tasks(
     trials: Sequence[Trial], models: Sequence[str], algorithms: Sequence[str], settings: Settings
-) -> list[Task]:
+) -> list[PlannedRun]:
     """Instance by instance, so that an unfinished study already has pairs to compare."""
     from engine.models import MODELS
 
@@ -95,7 +95,7 @@ def tasks(
             if name not in known:
                 raise InputError(f"There is no {kind} “{name}”; choose from {', '.join(known)}.")
     return [
-        Task(
+        PlannedRun(
             RunKey(trial.column, trial.name, model, algorithm),
             trial.instance,
             # As in the paper, employment alone counts.

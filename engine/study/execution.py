@@ -13,7 +13,7 @@ from engine.problem.errors import InputError, PlannerError
 from engine.problem.result import CurvePoint, Progress
 from engine.solvers import ALGORITHMS
 from engine.solvers.pipeline import solve
-from engine.study.design import Task
+from engine.study.design import PlannedRun
 from engine.study.records import Record, RunKey
 
 _CURVE_POINTS = 80
@@ -29,7 +29,7 @@ class Status(NamedTuple):
 
 
 def run_here(
-    tasks: Sequence[Task],
+    tasks: Sequence[PlannedRun],
     keep: Callable[[Record], None],
     report: Callable[[Status], None],
     should_stop: Callable[[], bool],
@@ -57,7 +57,7 @@ def run_here(
             compiling = any(run.phase == "compiling" for run in under_way.values())
             report(Status(done, len(tasks), fraction, compiling))
 
-    def work(task: Task) -> None:
+    def work(task: PlannedRun) -> None:
         if not stopping() and (record := _run(task, lambda now: note(task.key, now), stopping)):
             keep(record)
             note(task.key, None)
@@ -71,7 +71,7 @@ def run_here(
 
 
 def run_on_cluster(
-    tasks: Sequence[Task],
+    tasks: Sequence[PlannedRun],
     keep: Callable[[Record], None],
     report: Callable[[Status], None],
     should_stop: Callable[[], bool],
@@ -129,7 +129,7 @@ def _fetch(future: Any, scheduler: str) -> Record:
     raise kind(problems)
 
 
-def _run_afar(task: Task) -> Record | tuple[type[PlannerError], tuple[str, ...]] | None:
+def _run_afar(task: PlannedRun) -> Record | tuple[type[PlannerError], tuple[str, ...]] | None:
     try:
         # Arrays arrive writable, and making the instance anew freezes them again.
         return _run(replace(task, instance=replace(task.instance)))
@@ -138,7 +138,7 @@ def _run_afar(task: Task) -> Record | tuple[type[PlannerError], tuple[str, ...]]
 
 
 def _run(
-    task: Task,
+    task: PlannedRun,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Record | None:

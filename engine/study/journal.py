@@ -7,7 +7,7 @@ from pathlib import Path
 
 from engine.problem.errors import InputError
 from engine.problem.settings import Settings
-from engine.study.design import Task
+from engine.study.design import PlannedRun
 from engine.study.records import (
     FILE_NAME,
     SHARED_SETTINGS,
@@ -36,7 +36,7 @@ class Journal:
     def read(self) -> Study:
         return read_study(self._path.read_bytes(), str(self._path))
 
-    def unfinished(self, tasks: Sequence[Task]) -> list[Task]:
+    def unfinished(self, tasks: Sequence[PlannedRun]) -> list[PlannedRun]:
         records = self.read().records
         fingerprints = {(record.column, record.instance): record.fingerprint for record in records}
         for task in tasks:

@@ -15,9 +15,9 @@ from engine.solvers.time_limit import at_most
 from engine.support.runs import Run, stop_all
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
+from engine.workbench.sentences import compared, margin
 from engine.workbench.state import State
 from engine.workbench.watching import search
-from engine.workbench.wording import compared, margin
 
 
 @dataclass(frozen=True)

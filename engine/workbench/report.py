@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.models import MODELS
 from engine.problem.wording import head_count
-from engine.workbench import people, wording
+from engine.workbench import people, sentences
 from engine.workbench.outcome import Outcome
 from engine.workbench.scenarios import side_by_side
 from engine.workbench.state import State
@@ -57,14 +57,14 @@ def report_html(state: State, outcome: Outcome) -> str:
 
 def _summary(state: State, outcome: Outcome) -> list[str]:
     score, baseline = outcome.score, state.baseline
-    sentences = [
+    lead = [
         f"{score.people_placed:,} of {head_count(outcome.instance.people)} are placed.",
-        f"Expected in work: {wording.precision(score)}.",
-        wording.quality(outcome) or "",
+        f"Expected in work: {sentences.precision(score)}.",
+        sentences.quality(outcome) or "",
     ]
     if baseline and baseline.plan != outcome.plan and baseline.score.model == score.model:
-        sentences.insert(2, f"That is {wording.compared(score, baseline.score, 'the baseline')}.")
-    warnings = list(wording.warnings(outcome))
+        lead.insert(2, f"That is {sentences.compared(score, baseline.score, 'the baseline')}.")
+    warnings = list(sentences.warnings(outcome))
     if not outcome.answers(state.instance, state.settings):
         warnings.append("The inputs were changed after this plan was made.")
     about = (
@@ -72,8 +72,8 @@ def _summary(state: State, outcome: Outcome) -> list[str]:
     )
     return [
         f'<p class="quiet">{escape(about)}</p>',
-        f"<h1>{escape(wording.headline(outcome))}</h1>",
-        f"<p>{escape(' '.join(sentences))}</p>",
+        f"<h1>{escape(sentences.headline(outcome))}</h1>",
+        f"<p>{escape(' '.join(lead))}</p>",
         *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
         '<p class="quiet">These are estimates from the probabilities supplied, to inform a '
         "decision that people make. This report holds personal data.</p>",

@@ -9,7 +9,7 @@ from engine.models import MODELS
 from engine.problem.arrays import Ints
 from engine.problem.instance import Instance
 from engine.workbench.outcome import Outcome
-from engine.workbench.wording import real_difference
+from engine.workbench.sentences import real_difference
 
 
 def scaled_capacity(tables: Instance, percent: int) -> Ints:

@@ -59,7 +59,7 @@ def test_the_plain_estimator_is_unbiased_and_as_noisy_as_its_samples(model):
 @pytest.mark.parametrize("model", ["interview", "coordination"])
 @pytest.mark.parametrize("jobs", [1, 3])
 def test_stock_pools_have_their_exact_values(model, jobs):
-    stock = MODELS[model].competition.stock(jobs, 4)
+    stock = MODELS[model].competition.representatives(jobs, 4)
     for row in np.random.default_rng(0).integers(len(stock.values), size=5):
         chances = np.repeat(stock.chances, stock.counts[row])
         if model == "interview":

@@ -12,7 +12,7 @@ from engine.problem.instance import Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.project import FORMAT_VERSION, Override, Project, Scenario, project_bytes, read_project
-from engine.tables import limits, read_instance
+from engine.tables import read_instance, size_limits
 from engine.tables.export.template import template_bytes
 from tests.random_instances import EDGE_INSTANCES, random_instance
 from tests.tables.helpers import assert_same
@@ -113,7 +113,7 @@ def test_a_project_can_be_read_as_tables():
 
 def test_work_that_could_not_be_opened_again_is_not_saved(monkeypatch):
     project = Project(load_sample("agency"), Settings())
-    monkeypatch.setattr(limits, "CELLS", 1000)
+    monkeypatch.setattr(size_limits, "CELLS", 1000)
     with pytest.raises(InputError, match="cells is over the limit"):
         project_bytes(project)
 

@@ -7,8 +7,8 @@ from engine.problem.errors import RulesError
 from engine.problem.plan import Plan
 from engine.rules import broken_rules, complete, require_feasible
 from engine.rules.repair import programs
-from engine.rules.repair.minimums import Pulling
-from engine.rules.repair.placing import Pushing
+from engine.rules.repair.insertion import InsertionChains
+from engine.rules.repair.minimums import MinimumChains
 from tests.random_instances import EDGE_INSTANCES, feasible_plans, keeps_rules, random_instance
 from tests.rules.examples import households, random_plan
 
@@ -52,8 +52,8 @@ def test_agrees_with_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(150, 190))
 def test_the_integer_programs_agree_with_brute_force_unaided(seed, monkeypatch):
-    monkeypatch.setattr(Pulling, "meet_minimums", lambda self: None)
-    monkeypatch.setattr(Pushing, "place_more", lambda self, *_: None)
+    monkeypatch.setattr(MinimumChains, "meet_minimums", lambda self: None)
+    monkeypatch.setattr(InsertionChains, "place_more", lambda self, *_: None)
     check_against_brute_force(seed)
 
 

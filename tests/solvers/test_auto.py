@@ -12,7 +12,7 @@ from engine.models import MODELS
 from engine.models.registry import market_for
 from engine.solvers.bounds import patterns, prover
 from engine.solvers.bounds.headcount import most_hired
-from engine.solvers.bounds.tolls import toll_bounds
+from engine.solvers.bounds.lagrangian import lagrangian_bounds
 from tests.random_instances import keeps_rules, random_instance
 
 
@@ -47,7 +47,7 @@ def test_annealing_alone_finds_the_optimum(model, brute_force, monkeypatch):
 @pytest.mark.parametrize("model", MODELS)
 def test_tolls_never_bound_below_the_optimum(model, brute_force):
     for instance, best in solvable(brute_force, model):
-        *_, bound = toll_bounds(market_for(instance, model), best.people_placed, lambda: 0)
+        *_, bound = lagrangian_bounds(market_for(instance, model), best.people_placed, lambda: 0)
         assert bound >= best.expected_employed - 1e-9
 
 
@@ -55,7 +55,7 @@ def test_tolls_come_down_to_the_optimum_of_a_plain_assignment():
     instance = generate("localities", 16, 0, by_locality=True)
     by_place = np.repeat(instance.probability, instance.capacity, axis=1)
     best = by_place[linear_sum_assignment(by_place, maximize=True)].sum()
-    *_, bound = toll_bounds(market_for(instance, "independent"), 100, lambda: 0)
+    *_, bound = lagrangian_bounds(market_for(instance, "independent"), 100, lambda: 0)
     assert best - 1e-9 <= bound <= 1.001 * best
 
 
@@ -91,8 +91,8 @@ def test_stock_people_never_bound_below_the_proven_optimum(
     ]
     optima = [solve(instance, Settings(model=model, evaluations=500)) for instance in instances]
     shapes = patterns.pool_shapes
-    monkeypatch.setattr(patterns, "_MOST_STOCK_PEOPLE", most_listed)
-    monkeypatch.setattr(patterns, "_MOST_STOCK_JOBS", most_jobs)
+    monkeypatch.setattr(patterns, "_MOST_PEOPLE_LISTED", most_listed)
+    monkeypatch.setattr(patterns, "_MOST_JOBS_LISTED", most_jobs)
     monkeypatch.setattr(
         prover, "pool_shapes", lambda market: [s._replace(is_exact=False) for s in shapes(market)]
     )

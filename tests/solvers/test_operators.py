@@ -13,7 +13,7 @@ from engine.models.registry import market_for
 from engine.solvers.evolutionary.gsemo import mutate
 from engine.solvers.evolutionary.operators import cross, is_feasible, new_matrix, repair
 from engine.solvers.evolutionary.ranking import choose_survivors, new_ranking
-from engine.solvers.moves.draft import discard, where
+from engine.solvers.moves.move import discard, where
 from engine.solvers.moves.setup import new_state, put_plan
 from tests import plain
 

@@ -9,7 +9,7 @@ import pytest
 
 from engine.problem.errors import InputError
 from engine.project import read_project
-from engine.tables import limits, read_instance
+from engine.tables import read_instance, size_limits
 from tests.tables.helpers import files, read, unzipped, workbook, zipped
 
 SHEET = "xl/worksheets/sheet1.xml"
@@ -35,11 +35,11 @@ def far_cells():
 OVERSIZED = {
     "unpacked size": (lambda: {"a.zip": claiming(zipped(files()), 2**31)}, "MB when unpacked"),
     "understated size": (
-        lambda: {"a.zip": claiming(zipped(files(jobs=bytes(210 * limits.MEGABYTE))), 99)},
+        lambda: {"a.zip": claiming(zipped(files(jobs=bytes(210 * size_limits.MEGABYTE))), 99)},
         "damaged",
     ),
     "unbounded method": (lambda: {"a.zip": zipped(files(), zipfile.ZIP_BZIP2)}, "compression"),
-    "rows": (lambda: files(jobs=b"\n" * (limits.ROWS + 1)), "rows is over the limit"),
+    "rows": (lambda: files(jobs=b"\n" * (size_limits.ROWS + 1)), "rows is over the limit"),
     "cells": (lambda: files(jobs=(b"1," * 9999 + b"\n") * 1600), "cells is over the limit"),
     "columns": (lambda: files(jobs=b"a," * 5_000_000), "columns is over the limit"),
     "one long row": (lambda: files(jobs="x," * 16000 + "\n1" * 16000), "cells is over the limit"),
@@ -66,19 +66,19 @@ def test_oversized_input_is_refused_in_little_memory(kind):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak < 200 * limits.MEGABYTE
+    assert peak < 200 * size_limits.MEGABYTE
 
 
 @pytest.mark.parametrize("clutter", ["<a/>", "<a>", "<row/><a/><a/>"])
 def test_clutter_in_a_workbook_counts_against_the_limit(monkeypatch, clutter):
-    monkeypatch.setattr(limits, "WORKBOOK_ITEMS", 20_000)
+    monkeypatch.setattr(size_limits, "WORKBOOK_ITEMS", 20_000)
     with pytest.raises(InputError, match="limit of 20,000"):
         read_instance(with_sheet(clutter * 30_000))
 
 
 def test_a_large_file_is_refused_unread(tmp_path):
     with (tmp_path / "big.zip").open("wb") as file:
-        file.truncate(limits.FILE_BYTES + 1)
+        file.truncate(size_limits.FILE_BYTES + 1)
     with pytest.raises(InputError, match="201 MB of files is over the limit of 200"):
         read_instance(tmp_path / "big.zip")
 

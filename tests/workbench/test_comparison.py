@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from engine.problem.result import CurvePoint
-from engine.workbench import wording
+from engine.workbench import sentences
 from engine.workbench.comparison import compare, out_of_time, plans_on_offer, summary, verdict
 from engine.workbench.scenarios import scaled_capacity, side_by_side
 from engine.workbench.watching import MOST_POINTS, extended
@@ -55,10 +55,10 @@ def test_a_search_that_the_clock_ended_is_named():
 
 def test_only_a_proof_is_called_best():
     proven = planned().state.current
-    assert wording.quality(proven).startswith("Proven best")
+    assert sentences.quality(proven).startswith("Proven best")
     bounded = replace(proven, result=replace(proven.result, optimal=False, upper_bound=2.0))
     assert (
-        wording.quality(bounded)
+        sentences.quality(bounded)
         == "No plan can exceed 2.00 in work, so at most 0.20 is left to gain."
     )
 

@@ -1,9 +1,10 @@
 """The value of a pool of one profession, from a table of exact values.
 
 A pool's value depends on a person only through the chances (1 - p)^j, and linearly. So each person
-can be written as a blend of five stock people: one who suits no job, one who suits all, and three
-in between. Multiplying out the blends gives a weight for each pool of stock people, and those
-pools' exact values are in the table. The result is smooth in p, with no sampling noise to chase.
+can be written as a blend of five representative types: one who suits no job, one who suits all, and
+three in between. Multiplying out the blends gives a weight for each pool of representative types,
+and those pools' exact values are in the table. The result is smooth in p, with no sampling noise to
+chase.
 """
 
 from functools import cache

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.models.coordination.splits import loss_laws, values_with_sure_people
-from engine.models.stock import Stock, all_counts, spread_chances
+from engine.models.representatives import Representatives, all_counts, spread_chances
 from engine.models.subsets import those_ahead
 from engine.problem.arrays import Floats, Ints
 
@@ -56,10 +56,12 @@ def own_chances(chances: Floats, jobs: Ints) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def stock(jobs: int, most: int) -> Stock:
+def representatives(jobs: int, most: int) -> Representatives:
     kinds = 6 if most <= 5 else 5 if most <= 10 else 4
     chances, counts = spread_chances(kinds + 1, jobs), all_counts(kinds + 1, most)
-    return Stock(chances, counts, values_with_sure_people(chances[:-1], counts, most, jobs))
+    return Representatives(
+        chances, counts, values_with_sure_people(chances[:-1], counts, most, jobs)
+    )
 
 
 def _job_by_job(chances: Floats, jobs: Ints) -> Floats:

@@ -86,7 +86,7 @@ def sliced(pool: Pool, workspace: Workspace, jobs: int) -> Any:
 def _draw(graphs: _Graphs, pool: Pool, masks: Words, round_number: int) -> None:
     pair = 0
     for person in range(pool.people):
-        luck = np.int64(scramble(pool.tags[person] + np.uint64(round_number)) >> np.uint64(1))
+        luck = np.int64(scramble(pool.hashes[person] + np.uint64(round_number)) >> np.uint64(1))
         # An odd step visits every variant, so no two jobs of one person share theirs.
         variant, step, dither = luck & 255, luck >> 8 & 255 | 1, (luck >> 16 & 1023) / 1024
         for profession in range(pool.professions):

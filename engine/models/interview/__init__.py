@@ -15,7 +15,7 @@ INTERVIEW = Model(
         score=scorer.score_pool,
         is_small=exact.is_small,
         subset_values=exact.subset_values,
-        stock=exact.stock,
+        representatives=exact.representatives,
         estimator=estimators.balanced_orders,
         plain_estimator=estimators.plain,
     ),

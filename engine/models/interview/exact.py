@@ -9,13 +9,13 @@ from math import comb
 
 import numpy as np
 
-from engine.models.stock import Stock, all_counts, spread_chances
+from engine.models.representatives import Representatives, all_counts, spread_chances
 from engine.models.subsets import those_ahead
 from engine.native.compiling import kernel
 from engine.problem.arrays import Floats, Ints
 
 _MOST_PEOPLE = 14
-_MOST_STOCK_POOLS = 60_000
+_MOST_POOLS_LISTED = 60_000
 
 
 def is_small(people: int, _jobs: Ints) -> bool:
@@ -37,10 +37,10 @@ def own_chances(chances: Floats, jobs: Ints) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def stock(jobs: int, most: int) -> Stock:
-    kinds = max(k for k in range(1, 17) if comb(most + k, k) <= _MOST_STOCK_POOLS)
-    chances, (counts, one_fewer) = spread_chances(kinds, jobs), _stock_pools(kinds, most)
-    return Stock(chances, counts, _means(_laws(chances, jobs, most, counts, one_fewer)))
+def representatives(jobs: int, most: int) -> Representatives:
+    kinds = max(k for k in range(1, 17) if comb(most + k, k) <= _MOST_POOLS_LISTED)
+    chances, (counts, one_fewer) = spread_chances(kinds, jobs), _representative_pools(kinds, most)
+    return Representatives(chances, counts, _means(_laws(chances, jobs, most, counts, one_fewer)))
 
 
 @lru_cache(maxsize=_MOST_PEOPLE)
@@ -50,7 +50,7 @@ def _subsets(people: int) -> tuple[Ints, Ints]:
 
 
 @lru_cache(maxsize=8)
-def _stock_pools(kinds: int, most: int) -> tuple[Ints, Ints]:
+def _representative_pools(kinds: int, most: int) -> tuple[Ints, Ints]:
     counts, place = all_counts(kinds, most), (most + 1) ** np.arange(kinds)[::-1]
     numbers = counts @ place
     return counts, np.array([np.searchsorted(numbers, numbers - one) for one in place]).T.copy()

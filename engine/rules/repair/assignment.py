@@ -7,23 +7,23 @@ from engine.problem.instance import NOWHERE, TOLERANCE, Instance
 from engine.problem.plan import Plan
 from engine.problem.result import ShouldStop
 from engine.rules.loads import PEOPLE, ceilings, demands, loads
-from engine.rules.repair.classes import LOCKED, kinds_of
+from engine.rules.repair.classes import LOCKED, classes_of
 
 # Half of the checker's slack, so that rounding in running totals never breaks a limit.
 _SLACK = TOLERANCE / 2
-# A stopped search still gets this many kinds placed, which takes about a tenth of a second.
-_KINDS_DESPITE_STOP = 2000
+# A stopped search still gets this many classes placed, which takes about a tenth of a second.
+_CLASSES_DESPITE_STOP = 2000
 
 
-class Packing:
+class Assignment:
     """Always keeps locks, capacities and what is permitted. Minimums may be short."""
 
     def __init__(self, instance: Instance, locality_of: Ints) -> None:
         self.instance = instance
-        self.kinds = kinds_of(instance)
+        self.classes = classes_of(instance)
         self.demand = demands(instance)
         self.size = instance.case_size
-        self.movable = self.kinds.kind_of != LOCKED
+        self.movable = self.classes.class_of != LOCKED
         permitted = instance.permitted[np.arange(len(locality_of)), locality_of]
         self.at = np.where(self.movable & permitted, locality_of, instance.locked_to)
         load = loads(instance, self.at)
@@ -47,7 +47,7 @@ class Packing:
     def waiting(self) -> Ints:
         """The unplaced cases that some locality could take."""
         unplaced = np.flatnonzero(self.at == NOWHERE)
-        return unplaced[self.kinds.options[self.kinds.kind_of[unplaced]] > 0]
+        return unplaced[self.classes.options[self.classes.class_of[unplaced]] > 0]
 
     def move(self, case: int, locality: int) -> None:
         for place, sign in ((self.at[case], -1), (locality, 1)):
@@ -61,29 +61,29 @@ class Packing:
         at = self.at[cases]
         return (at == NOWHERE) | (self.surplus[at] >= self.size[cases])
 
-    def placed_by_kind(self) -> Ints:
-        placed = self.kinds.kind_of[self.movable & (self.at != NOWHERE)]
-        return np.bincount(placed, minlength=len(self.kinds.count))
+    def placed_by_class(self) -> Ints:
+        placed = self.classes.class_of[self.movable & (self.at != NOWHERE)]
+        return np.bincount(placed, minlength=len(self.classes.count))
 
-    def choose(self, by_kind: Ints) -> Bools:
+    def choose(self, by_class: Ints) -> Bools:
         """This many cases of each kind, placed ones first, and all locked cases."""
-        kind = self.kinds.kind_of
+        kind = self.classes.class_of
         order = np.lexsort((self.at == NOWHERE, kind))
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order)) - np.searchsorted(kind[order], kind[order])
-        return ~self.movable | (rank < by_kind[kind])
+        return ~self.movable | (rank < by_class[kind])
 
     def fill(self, waiting: Ints, should_stop: ShouldStop) -> None:
         """Place these cases where there is room, the hardest to place first."""
         if not len(waiting):
             return
-        kind = self.kinds.kind_of[waiting]
+        kind = self.classes.class_of[waiting]
         # A large family has few places to go even where all are open to it.
-        hardness = self.size[waiting] / self.kinds.options[kind]
+        hardness = self.size[waiting] / self.classes.options[kind]
         order = np.lexsort((kind, -hardness))
         groups = np.split(waiting[order], np.flatnonzero(np.diff(kind[order])) + 1)
         for done, cases in enumerate(groups):
-            if done >= _KINDS_DESPITE_STOP and should_stop():
+            if done >= _CLASSES_DESPITE_STOP and should_stop():
                 return
             self._spread(cases)
 
@@ -91,7 +91,7 @@ class Packing:
         """Bring cases straight to a locality below its minimum, unplaced ones first."""
         cases = np.flatnonzero(self.instance.permitted[:, locality] & (self.at != locality))
         cases = cases[self.can_leave(cases)]
-        options = self.kinds.options[self.kinds.kind_of[cases]]
+        options = self.classes.options[self.classes.class_of[cases]]
         cases = cases[
             np.argsort(options + (self.at[cases] != NOWHERE) * len(self.room), kind="stable")
         ]

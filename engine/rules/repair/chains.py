@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.problem.arrays import Ints
 from engine.problem.result import ShouldStop
-from engine.rules.repair.assignment import Packing
+from engine.rules.repair.assignment import Assignment
 
 Moves: TypeAlias = tuple[tuple[int, int], ...]
 """Pairs of a case and where it goes."""
@@ -22,26 +22,26 @@ _MOST_CELLS = 600_000_000
 _LEAST_CELLS = 3_000_000
 
 
-class Chains:
-    """What the searches for chains share: a packing, and a limit on their work."""
+class EjectionChains:
+    """What the searches for chains share: an assignment, and a limit on their work."""
 
-    def __init__(self, packing: Packing, should_stop: ShouldStop) -> None:
-        self._packing = packing
-        self._kind_of = packing.kinds.kind_of
-        self._permitted = packing.instance.permitted
+    def __init__(self, assignment: Assignment, should_stop: ShouldStop) -> None:
+        self._assignment = assignment
+        self._class_of = assignment.classes.class_of
+        self._permitted = assignment.instance.permitted
         self._should_stop = should_stop
-        self._cells = int(np.clip(_CELLS_A_CASE * len(packing.at), _LEAST_CELLS, _MOST_CELLS))
+        self._cells = int(np.clip(_CELLS_A_CASE * len(assignment.at), _LEAST_CELLS, _MOST_CELLS))
 
-    def _one_of_each_kind(self, cases: Ints) -> Ints:
-        example = np.full(len(self._packing.kinds.count), -1)
-        example[self._kind_of[cases]] = cases
+    def _one_of_each_class(self, cases: Ints) -> Ints:
+        example = np.full(len(self._assignment.classes.count), -1)
+        example[self._class_of[cases]] = cases
         return example[example >= 0]
 
     def _may_go_on(self) -> bool:
-        self._cells -= _CELLS_A_STEP + len(self._packing.at)
+        self._cells -= _CELLS_A_STEP + len(self._assignment.at)
         return self._cells > 0 and not self._should_stop()
 
     def _apply(self, moves: Moves) -> bool:
         for case, locality in moves:
-            self._packing.move(case, locality)
+            self._assignment.move(case, locality)
         return bool(moves)

@@ -13,10 +13,10 @@ LOCKED = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Kinds:
+class Classes:
     """The cases without a lock, grouped by what they use and where they may go."""
 
-    kind_of: Ints
+    class_of: Ints
     """By case; -1 for a locked case, which never moves."""
     count: Ints
     demand: Floats
@@ -34,16 +34,16 @@ class Kinds:
         return self.count * self.demand[:, PEOPLE]
 
 
-_remembered: WeakKeyDictionary[Instance, Kinds] = WeakKeyDictionary()
+_remembered: WeakKeyDictionary[Instance, Classes] = WeakKeyDictionary()
 
 
-def kinds_of(instance: Instance) -> Kinds:
+def classes_of(instance: Instance) -> Classes:
     if instance not in _remembered:
         _remembered[instance] = _group(instance)
     return _remembered[instance]
 
 
-def _group(instance: Instance) -> Kinds:
+def _group(instance: Instance) -> Classes:
     free = np.flatnonzero(instance.locked_to == NOWHERE)
     demand = demands(instance)[free]
     permitted = np.packbits(instance.permitted, axis=1)[free]
@@ -54,15 +54,15 @@ def _group(instance: Instance) -> Kinds:
         return_inverse=True,
         return_counts=True,
     )
-    kind_of = np.full(len(instance.cases), LOCKED)
-    kind_of[free] = inverse
+    class_of = np.full(len(instance.cases), LOCKED)
+    class_of[free] = inverse
     locked = loads(instance, instance.locked_to)
     room = ceilings(instance) - locked
     open_to = instance.permitted[free[first]]
     for column in range(room.shape[1]):
         open_to &= demand[first, column, None] <= room[:, column] + TOLERANCE
-    return Kinds(
-        kind_of=kind_of,
+    return Classes(
+        class_of=class_of,
         count=count,
         demand=demand[first],
         open_to=open_to,

@@ -11,10 +11,10 @@ from engine.problem.plan import Plan
 from engine.problem.result import ShouldStop
 from engine.rules.checker import broken_rules
 from engine.rules.repair import counting as bounds
-from engine.rules.repair.assignment import Packing
+from engine.rules.repair.assignment import Assignment
 from engine.rules.repair.feasibility import some_plan
-from engine.rules.repair.minimums import Pulling
-from engine.rules.repair.placing import Pushing
+from engine.rules.repair.insertion import InsertionChains
+from engine.rules.repair.minimums import MinimumChains
 from engine.rules.repair.programs import Programs
 
 
@@ -41,49 +41,53 @@ def complete(
         return Completion(plan, proven=True)
 
     fallback = some_plan(instance, should_stop)
-    packing = Packing(instance, plan.locality_of)
-    Pulling(packing, should_stop).meet_minimums()
-    if packing.shortfall:
-        known = Packing(instance, fallback.locality_of)
-        packing = Programs(instance, should_stop).nearest(plan.locality_of, known, people=0)
+    assignment = Assignment(instance, plan.locality_of)
+    MinimumChains(assignment, should_stop).meet_minimums()
+    if assignment.shortfall:
+        known = Assignment(instance, fallback.locality_of)
+        assignment = Programs(instance, should_stop).nearest(plan.locality_of, known, people=0)
     if not most_people:
-        return Completion(packing.plan, proven=True)
-    if _place_more(packing, should_stop) <= packing.people:
-        return Completion(packing.plan, proven=True)
+        return Completion(assignment.plan, proven=True)
+    if _place_more(assignment, should_stop) <= assignment.people:
+        return Completion(assignment.plan, proven=True)
 
     if should_stop() and instance not in _fullest:
-        return Completion(packing.plan, proven=False)
+        return Completion(assignment.plan, proven=False)
     fullest = _fullest_plan(instance, should_stop)
     people = fullest.plan.people_placed(instance)
-    if packing.people < people:
-        known = Packing(instance, fullest.plan.locality_of)
-        packing = _preferring(known.placed_by_kind(), packing, people, should_stop)
-        if packing.people < people:
-            packing = Programs(instance, should_stop).nearest(packing.at, known, people=people)
-    return Completion(packing.plan, fullest.proven)
+    if assignment.people < people:
+        known = Assignment(instance, fullest.plan.locality_of)
+        assignment = _preferring(known.placed_by_class(), assignment, people, should_stop)
+        if assignment.people < people:
+            assignment = Programs(instance, should_stop).nearest(
+                assignment.at, known, people=people
+            )
+    return Completion(assignment.plan, fullest.proven)
 
 
-def _preferring(by_kind: Ints, packing: Packing, most: int, should_stop: ShouldStop) -> Packing:
+def _preferring(
+    by_class: Ints, assignment: Assignment, most: int, should_stop: ShouldStop
+) -> Assignment:
     """Where a further capacity is scarce, which cases are placed matters more than where."""
-    chosen = packing.choose(by_kind)
-    steered = Packing(packing.instance, np.where(chosen, packing.at, NOWHERE))
-    Pushing(steered, should_stop).place_more(most, chosen)
-    Pulling(steered, should_stop).meet_minimums()
+    chosen = assignment.choose(by_class)
+    steered = Assignment(assignment.instance, np.where(chosen, assignment.at, NOWHERE))
+    InsertionChains(steered, should_stop).place_more(most, chosen)
+    MinimumChains(steered, should_stop).meet_minimums()
     if steered.shortfall:
-        return packing
-    Pushing(steered, should_stop).place_more(most)
-    return max(packing, steered, key=lambda candidate: candidate.people)
+        return assignment
+    InsertionChains(steered, should_stop).place_more(most)
+    return max(assignment, steered, key=lambda candidate: candidate.people)
 
 
-def _place_more(packing: Packing, should_stop: ShouldStop, most: float = float("inf")) -> int:
+def _place_more(assignment: Assignment, should_stop: ShouldStop, most: float = float("inf")) -> int:
     """Returns a number of people that no plan passes, which is `most` or lower."""
-    packing.fill(packing.waiting(), should_stop)
-    if should_stop() and len(packing.waiting()):
-        return int(min(most, packing.instance.people))
-    most = int(min(most, bounds.most_people(packing)))
-    if packing.people < most:
-        Pushing(packing, should_stop).place_more(most)
-        most = min(most, bounds.most_people(packing))
+    assignment.fill(assignment.waiting(), should_stop)
+    if should_stop() and len(assignment.waiting()):
+        return int(min(most, assignment.instance.people))
+    most = int(min(most, bounds.most_people(assignment)))
+    if assignment.people < most:
+        InsertionChains(assignment, should_stop).place_more(most)
+        most = min(most, bounds.most_people(assignment))
     return most
 
 
@@ -91,16 +95,16 @@ def _fullest_plan(instance: Instance, should_stop: ShouldStop) -> Completion:
     """It depends on the instance alone, so the work of the proof is done once."""
     if instance in _fullest:
         return _fullest[instance]
-    best = Packing(instance, some_plan(instance, should_stop).locality_of)
-    if (thrifty := bounds.best_use_of_scarcest(best.kinds)) is not None:
+    best = Assignment(instance, some_plan(instance, should_stop).locality_of)
+    if (thrifty := bounds.best_use_of_scarcest(best.classes)) is not None:
         best = _preferring(thrifty, best, bounds.most_people(best), should_stop)
     most = _place_more(best, should_stop)
-    for whole in (False, True):
+    for integer in (False, True):
         if best.people < most:
-            found, bound = Programs(instance, should_stop).most_people(best, whole=whole)
+            found, bound = Programs(instance, should_stop).most_people(best, integer=integer)
             most = int(min(most, bound))
             if found is not best and best.people < most:
-                Pulling(found, should_stop).meet_minimums()
+                MinimumChains(found, should_stop).meet_minimums()
                 if not found.shortfall:
                     most = _place_more(found, should_stop, most)
                     best = max(best, found, key=lambda candidate: candidate.people)

@@ -13,10 +13,10 @@ from engine.problem.result import ShouldStop
 from engine.problem.wording import amount, head_count
 from engine.rules.checker import misplaced_cases, overfull_localities
 from engine.rules.loads import PEOPLE
-from engine.rules.repair.assignment import Packing
-from engine.rules.repair.classes import kinds_of
+from engine.rules.repair.assignment import Assignment
+from engine.rules.repair.classes import classes_of
 from engine.rules.repair.counting import most_with_whole_cases, most_within
-from engine.rules.repair.minimums import Pulling
+from engine.rules.repair.minimums import MinimumChains
 from engine.rules.repair.programs import Programs
 from engine.rules.wording import listed, named
 
@@ -54,18 +54,18 @@ def _minimum_problems(instance: Instance) -> Iterator[str]:
     """What is wrong with each minimum on its own."""
     if not instance.minimum.any():
         return
-    kinds = kinds_of(instance)
-    whole = most_with_whole_cases(kinds) if (kinds.room >= 0)[:, PEOPLE].all() else None
-    for locality in np.flatnonzero(kinds.shortfall):
+    classes = classes_of(instance)
+    whole = most_with_whole_cases(classes) if (classes.room >= 0)[:, PEOPLE].all() else None
+    for locality in np.flatnonzero(classes.shortfall):
         minimum, name = instance.minimum[locality], instance.localities[locality]
-        locked = minimum - kinds.shortfall[locality]
-        open_to, room = kinds.open_to[:, locality], kinds.room[locality]
+        locked = minimum - classes.shortfall[locality]
+        open_to, room = classes.open_to[:, locality], classes.room[locality]
         limits = {"its capacity is": instance.capacity[locality]}
-        limits["the cases that can go there add up to"] = locked + kinds.people[open_to].sum()
+        limits["the cases that can go there add up to"] = locked + classes.people[open_to].sum()
         if whole is not None:
             limits["with cases kept whole, its capacity holds at most"] = locked + whole[locality]
         for column, resource in enumerate(instance.resources, 1):
-            most = locked + most_within(kinds, open_to, column, room[column])
+            most = locked + most_within(classes, open_to, column, room[column])
             limits[f"its “{resource}” capacity admits at most"] = most
         cause, most = min(limits.items(), key=lambda limit: limit[1])
         if most < minimum:
@@ -76,44 +76,44 @@ def _minimum_problems(instance: Instance) -> Iterator[str]:
 
 
 def _meet_minimums(instance: Instance, should_stop: ShouldStop) -> Plan:
-    packing = Packing(instance, instance.locked_to)
-    _require_enough_people(instance, packing.surplus < 0)
+    assignment = Assignment(instance, instance.locked_to)
+    _require_enough_people(instance, assignment.surplus < 0)
     # Where the direct way is quick, even a search stopped at once gets a plan.
     quick = len(instance.cases) <= _CASES_DESPITE_STOP
-    Pulling(packing, (lambda: False) if quick else should_stop).meet_minimums()
-    if packing.shortfall:
-        _require_enough_people(instance, _competing(packing))
+    MinimumChains(assignment, (lambda: False) if quick else should_stop).meet_minimums()
+    if assignment.shortfall:
+        _require_enough_people(instance, _competing(assignment))
     unavoidable = 0
-    for whole in (False, True):
-        if packing.shortfall > unavoidable:
-            found, bound = Programs(instance, should_stop).fewest_short(packing, whole=whole)
-            Pulling(found, should_stop).meet_minimums()
-            packing = min(packing, found, key=lambda candidate: candidate.shortfall)
+    for integer in (False, True):
+        if assignment.shortfall > unavoidable:
+            found, bound = Programs(instance, should_stop).fewest_short(assignment, integer=integer)
+            MinimumChains(found, should_stop).meet_minimums()
+            assignment = min(assignment, found, key=lambda candidate: candidate.shortfall)
             unavoidable = max(unavoidable, bound)
-    if not packing.shortfall:
-        return packing.plan
+    if not assignment.shortfall:
+        return assignment.plan
     if should_stop() and not unavoidable:
         raise RulesError("Stopped before a plan that meets every minimum was found.")
-    raise RulesError(_nearest_miss(packing, proven=unavoidable > 0))
+    raise RulesError(_nearest_miss(assignment, proven=unavoidable > 0))
 
 
-def _competing(packing: Packing) -> Bools:
+def _competing(assignment: Assignment) -> Bools:
     """The short localities, those holding cases that they could take, and so on."""
-    kinds = packing.kinds
-    placed = np.flatnonzero(packing.movable & (packing.at != NOWHERE))
-    competing: Bools = packing.surplus < 0
+    classes = assignment.classes
+    placed = np.flatnonzero(assignment.movable & (assignment.at != NOWHERE))
+    competing: Bools = assignment.surplus < 0
     while True:
-        wanted = np.flatnonzero(kinds.open_to[:, competing].any(axis=1))
-        holders = packing.at[placed[np.isin(kinds.kind_of[placed], wanted)]]
+        wanted = np.flatnonzero(classes.open_to[:, competing].any(axis=1))
+        holders = assignment.at[placed[np.isin(classes.class_of[placed], wanted)]]
         if competing[holders].all():
             return competing
         competing[holders] = True
 
 
 def _require_enough_people(instance: Instance, localities: Bools) -> None:
-    kinds = kinds_of(instance)
-    able = np.flatnonzero(kinds.open_to[:, localities].any(axis=1))
-    missing = kinds.shortfall[localities].sum() - kinds.people[able].sum()
+    classes = classes_of(instance)
+    able = np.flatnonzero(classes.open_to[:, localities].any(axis=1))
+    missing = classes.shortfall[localities].sum() - classes.people[able].sum()
     if missing > 0:
         needed = instance.minimum[localities].sum()
         raise RulesError(
@@ -123,12 +123,12 @@ def _require_enough_people(instance: Instance, localities: Bools) -> None:
         )
 
 
-def _nearest_miss(packing: Packing, *, proven: bool) -> str:
-    instance = packing.instance
+def _nearest_miss(assignment: Assignment, *, proven: bool) -> str:
+    instance = assignment.instance
     changes = [
         f"“{instance.localities[locality]}” from {amount(instance.minimum[locality])} "
-        f"to {amount(instance.minimum[locality] + packing.surplus[locality])}"
-        for locality in np.flatnonzero(packing.surplus < 0)
+        f"to {amount(instance.minimum[locality] + assignment.surplus[locality])}"
+        for locality in np.flatnonzero(assignment.surplus < 0)
     ]
     verdict = (
         "The minimums cannot all be met while cases stay whole and the other rules hold."
@@ -136,6 +136,6 @@ def _nearest_miss(packing: Packing, *, proven: bool) -> str:
         else "No plan was found that meets every minimum, although one may exist."
     )
     return (
-        f"{verdict} The closest plan found is {head_count(packing.shortfall)} short. "
+        f"{verdict} The closest plan found is {head_count(assignment.shortfall)} short. "
         f"One remedy is to lower the minimum of {listed(changes)}."
     )

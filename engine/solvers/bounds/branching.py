@@ -10,7 +10,7 @@ from highspy import HighsModelStatus
 
 from engine.mip.highs import load
 from engine.problem.arrays import Ints
-from engine.solvers.bounds.ledger import Ledger
+from engine.solvers.bounds.incumbent import Incumbent
 from engine.solvers.bounds.program import Formulation, Relaxed
 from engine.solvers.solver import PROOF_TOLERANCE
 
@@ -25,24 +25,26 @@ _OPTIONS = {
 }
 
 
-def close_gap(formulation: Formulation, relaxed: Relaxed, ledger: Ledger, effort: float) -> None:
+def close_gap(
+    formulation: Formulation, relaxed: Relaxed, incumbent: Incumbent, effort: float
+) -> None:
     """`effort` limits each solve, in HiGHS's checks of its limits times its columns."""
-    ranked = np.sort(np.concatenate([relaxed.pair_losses, *relaxed.pattern_losses]))
+    ranked = np.sort(np.concatenate([relaxed.pair_reduced_costs, *relaxed.pattern_reduced_costs]))
     columns = 2 * len(formulation.most)
-    while not ledger.is_closed() and (plan := ledger.plan):
-        gap = relaxed.bound - ledger.value
+    while not incumbent.is_closed() and (plan := incumbent.plan):
+        gap = relaxed.bound - incumbent.value
         allowed = min(gap, ranked[columns] if columns < len(ranked) else np.inf)
         known = formulation.pairs_of(plan)
-        pairs = np.union1d(np.flatnonzero(relaxed.pair_losses <= allowed), known)
-        patterns = [np.flatnonzero(losses <= allowed) for losses in relaxed.pattern_losses]
+        pairs = np.union1d(np.flatnonzero(relaxed.pair_reduced_costs <= allowed), known)
+        patterns = [np.flatnonzero(losses <= allowed) for losses in relaxed.pattern_reduced_costs]
         size = len(pairs) + sum(map(len, patterns))
         if size > _MOST_COLUMNS:
             return
-        highs = load(formulation.program(pairs, patterns), whole=True)
+        highs = load(formulation.program(pairs, patterns), integer=True)
         start = np.isin(pairs, known).astype(np.float64)
         highs.setSolution(len(pairs), np.arange(len(pairs), dtype=np.int32), start)
         most_checks = effort / max(1, size)
-        ended = _solve(highs, formulation, pairs, ledger, relaxed.bound - allowed, most_checks)
+        ended = _solve(highs, formulation, pairs, incumbent, relaxed.bound - allowed, most_checks)
         if not ended or allowed >= gap:
             return
         columns *= 3
@@ -52,7 +54,7 @@ def _solve(
     highs: Any,
     formulation: Formulation,
     pairs: Ints,
-    ledger: Ledger,
+    incumbent: Incumbent,
     otherwise: float,
     most_checks: float,
 ) -> bool:
@@ -62,11 +64,11 @@ def _solve(
     def check(event: Any) -> None:
         nonlocal checks
         checks += 1
-        ledger.lower(max(event.data_out.mip_dual_bound, otherwise, ledger.value))
-        event.interrupt(ledger.is_closed() or checks > most_checks)
+        incumbent.lower(max(event.data_out.mip_dual_bound, otherwise, incumbent.value))
+        event.interrupt(incumbent.is_closed() or checks > most_checks)
 
     def offer(values: Any) -> None:
-        ledger.offer_mended(formulation.plan_of(pairs[np.asarray(values)[: len(pairs)] > 0.5]))
+        incumbent.offer_mended(formulation.plan_of(pairs[np.asarray(values)[: len(pairs)] > 0.5]))
 
     for option, value in _OPTIONS.items():
         highs.setOptionValue(option, value)
@@ -76,5 +78,5 @@ def _solve(
     if highs.getModelStatus() != HighsModelStatus.kOptimal:
         return False
     offer(highs.getSolution().col_value)
-    ledger.lower(max(highs.getInfo().mip_dual_bound, otherwise, ledger.value))
+    incumbent.lower(max(highs.getInfo().mip_dual_bound, otherwise, incumbent.value))
     return True

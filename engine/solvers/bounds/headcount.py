@@ -1,7 +1,7 @@
 """A bound from counting heads: everyone in work takes one job of their trade and one place.
 
-It is tight where pools hold hundreds. There people are nearly alike, so that under tolls they all
-rush to the same locality and the tolls settle too slowly.
+It is tight where pools hold hundreds. There people are nearly alike, so that under multipliers they
+all rush to the same locality and the multipliers settle too slowly.
 """
 
 import numpy as np

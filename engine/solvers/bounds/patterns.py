@@ -1,8 +1,9 @@
 """Lists of all the ways in which a pool can be filled, with their values.
 
-A small pool lists the subsets of those who may join it. A larger one lists pools of stock people,
-and writes each real person as a random choice between the two nearest. A pool's value is linear
-and rising in each person's hiring curve, so with a little slack the listed values bound the real.
+A small pool lists the subsets of those who may join it. A larger one lists pools of representative
+types, and writes each real person as a random choice between the two nearest. A pool's value is
+linear and rising in each person's hiring curve, so with a little slack the listed values bound the
+real.
 """
 
 from collections.abc import Iterator
@@ -15,11 +16,11 @@ import numpy as np
 
 from engine.models.market import Market
 from engine.models.model import Competition
-from engine.models.stock import hiring_curves
+from engine.models.representatives import hiring_curves
 from engine.problem.arrays import Floats, Ints
 
-_MOST_STOCK_PEOPLE = 20
-_MOST_STOCK_JOBS = 20
+_MOST_PEOPLE_LISTED = 20
+_MOST_JOBS_LISTED = 20
 _MOST_SUBSETS = 10_000  # Of a pool that has many candidates but room for few.
 _MOST_POOLS = 1500
 
@@ -47,7 +48,7 @@ class Patterns(NamedTuple):
 
 
 def pool_shapes(market: Market) -> list[PoolShape] | None:
-    """None where lists would add nothing to the bound from tolls."""
+    """None where lists would add nothing to the bound from multipliers."""
     if market.competition is None:
         return []
     if np.count_nonzero(market.pool_jobs) > _MOST_POOLS:
@@ -59,7 +60,7 @@ def pool_shapes(market: Market) -> list[PoolShape] | None:
 
 
 def _is_listed(shape: PoolShape) -> bool:
-    return shape.is_exact or bool(shape.jobs[0] <= _MOST_STOCK_JOBS)
+    return shape.is_exact or bool(shape.jobs[0] <= _MOST_JOBS_LISTED)
 
 
 def _shapes(market: Market, competition: Competition) -> Iterator[PoolShape]:
@@ -88,7 +89,9 @@ def list_patterns(competition: Competition, shapes: list[PoolShape]) -> Iterator
         key = shape.chances.tobytes(), shape.jobs.tobytes(), shape.most
         if key not in known:
             if _is_listed(shape):
-                known[key] = (_subsets if shape.is_exact else _stock_pools)(competition, shape)
+                known[key] = (_subsets if shape.is_exact else _representative_pools)(
+                    competition, shape
+                )
             else:
                 known[key] = _head_count(shape)
         yield known[key]._replace(shape=shape)
@@ -124,11 +127,11 @@ def _head_count(shape: PoolShape) -> Patterns:
     return Patterns(shape, suits_one, np.zeros(len(shape.seekers)), counts, counts[:, 0])
 
 
-def _stock_pools(competition: Competition, shape: PoolShape) -> Patterns:
+def _representative_pools(competition: Competition, shape: PoolShape) -> Patterns:
     jobs = int(shape.jobs[0])
     # Fewer people leave room for more kinds, and few jobs are filled by few.
-    listed = min(shape.most, _MOST_STOCK_PEOPLE, 2 * jobs + 6)
-    kinds, counts, values = _stock(competition, jobs, listed, shape.most > listed)
+    listed = min(shape.most, _MOST_PEOPLE_LISTED, 2 * jobs + 6)
+    kinds, counts, values = _representatives(competition, jobs, listed, shape.most > listed)
     chances, people = shape.chances[:, 0], np.arange(len(shape.seekers))
     curves = hiring_curves(np.append(0, kinds), jobs)
     below = np.searchsorted(kinds, chances)
@@ -141,10 +144,10 @@ def _stock_pools(competition: Competition, shape: PoolShape) -> Patterns:
 
 
 @lru_cache(maxsize=32)
-def _stock(
+def _representatives(
     competition: Competition, jobs: int, most: int, can_hold_more: bool
 ) -> tuple[Floats, Floats, Floats]:
-    kinds, counts, values = competition.stock(jobs, most)
+    kinds, counts, values = competition.representatives(jobs, most)
     if not can_hold_more:
         return kinds, counts.astype(np.float64), values
     crowded = _crowded(counts, values, most, jobs)

@@ -20,9 +20,9 @@ from engine.solvers.bounds.patterns import Patterns
 
 class Relaxed(NamedTuple):
     bound: float
-    pair_losses: Floats
+    pair_reduced_costs: Floats
     """What a plan that uses each pair takes off the bound."""
-    pattern_losses: list[Floats]
+    pattern_reduced_costs: list[Floats]
     """Likewise, by pool and pattern."""
     place_prices: Floats
     """Locality x limit, with the price of leaving a person unplaced in a last row."""
@@ -75,8 +75,8 @@ class Formulation:
             gain=gain,
             most=np.ones(len(gain)),
             rows=sparse.hstack([self.rows[:, pairs], columns], format="csc"),
-            row_least=self.least,
-            row_most=self.most,
+            row_lower=self.least,
+            row_upper=self.most,
         )
 
     def pattern_columns(self, patterns: list[Ints]) -> tuple[Floats, Any]:

@@ -6,17 +6,17 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 import numpy as np
 
 from engine.models.market import Market
-from engine.solvers.bounds import packing
+from engine.solvers.bounds import oscillation
 from engine.solvers.bounds.branching import close_gap
-from engine.solvers.bounds.ledger import Ledger
+from engine.solvers.bounds.incumbent import Incumbent
+from engine.solvers.bounds.lagrangian import lagrangian_bounds
 from engine.solvers.bounds.patterns import list_patterns, pool_shapes
 from engine.solvers.bounds.program import Formulation
 from engine.solvers.bounds.relaxation import relax
-from engine.solvers.bounds.tolls import toll_bounds
 
 _MOST_PAIRS = 300_000
 _MOST_PAIRS_WITH_POOLS = 20_000
-_FEW_PAIRS = 200  # The exact program then has a bound as soon as tolls would.
+_FEW_PAIRS = 200  # The exact program then has a bound as soon as multipliers would.
 # With a budget in evaluations no clock may decide, so HiGHS is stopped by count.
 _EFFORT_WITHOUT_A_CLOCK = 20_000_000
 
@@ -26,7 +26,7 @@ class Prover:
         self, market: Market, least_people: int, hurry: Callable[[], float] | None, *, proves: bool
     ) -> None:
         """`hurry` is the share of the time that has gone, or None to work without a clock."""
-        self.ledger = Ledger(market, least_people)
+        self.incumbent = Incumbent(market, least_people)
         self._effort = np.inf if hurry else _EFFORT_WITHOUT_A_CLOCK
         most_pairs = _MOST_PAIRS_WITH_POOLS if market.competition else _MOST_PAIRS
         self._pairs = np.count_nonzero(market.instance.permitted)
@@ -37,12 +37,12 @@ class Prover:
         self._worker = ThreadPoolExecutor(1, "prover")
         self._work: Future[None] | None = None
         # Kernels are first used here, where the caller sees and excuses any compiling.
-        self._tolls = toll_bounds(market, least_people, hurry or (lambda: 0.0))
-        self.ledger.lower(next(self._tolls))
+        self._lagrangian_bounds = lagrangian_bounds(market, least_people, hurry or (lambda: 0.0))
+        self.incumbent.lower(next(self._lagrangian_bounds))
         if self._shapes and market.competition:
-            market.competition.stock(1, 1)
+            market.competition.representatives(1, 1)
         elif self.can_prove:
-            packing.warm_up()
+            oscillation.warm_up()
 
     def start(self) -> None:
         self._work = self._work or self._worker.submit(self._run)
@@ -56,26 +56,26 @@ class Prover:
 
     def close(self) -> None:
         # HiGHS can go a while between checks, so nobody waits for it to notice.
-        self.ledger.cancelled.set()
+        self.incumbent.cancelled.set()
         self._worker.shutdown(wait=False)
 
     def _run(self) -> None:
-        ledger, market = self.ledger, self.ledger.market
+        incumbent, market = self.incumbent, self.incumbent.market
         if not self.can_prove or self._pairs > _FEW_PAIRS:
-            for bound in self._tolls:
-                ledger.lower(bound)
-                if ledger.is_closed():
+            for bound in self._lagrangian_bounds:
+                incumbent.lower(bound)
+                if incumbent.is_closed():
                     return
         if self._shapes is None:
             return
         pools = []
         for pool in list_patterns(market.competition, self._shapes) if market.competition else ():
             pools.append(pool)
-            if ledger.is_closed():
+            if incumbent.is_closed():
                 return
-        formulation = Formulation(market, pools, ledger.least_people)
-        relaxed = relax(formulation, ledger, for_proof=self.can_prove)
+        formulation = Formulation(market, pools, incumbent.least_people)
+        relaxed = relax(formulation, incumbent, for_proof=self.can_prove)
         if self.can_prove and relaxed:
-            if not market.competition and not ledger.is_closed():
-                packing.pack(ledger, relaxed.place_prices)
-            close_gap(formulation, relaxed, ledger, self._effort)
+            if not market.competition and not incumbent.is_closed():
+                oscillation.pack(incumbent, relaxed.place_prices)
+            close_gap(formulation, relaxed, incumbent, self._effort)

@@ -11,9 +11,9 @@ from engine.problem.arrays import Ints
 from engine.problem.errors import InputError
 from engine.solvers.evolutionary.evolution import population_state
 from engine.solvers.evolutionary.operators import Matrix, cross, flip_bits, is_feasible, new_matrix
-from engine.solvers.moves.draft import discard, exceeded_limit, move
-from engine.solvers.moves.making import make
-from engine.solvers.moves.state import State
+from engine.solvers.moves.applying import apply
+from engine.solvers.moves.move import discard, exceeded_limit, relocate
+from engine.solvers.moves.state import SearchState
 from engine.solvers.solver import Task
 
 _CROSSOVER = 0.9
@@ -30,7 +30,7 @@ class Nursery(NamedTuple):
     """One number: the slot of the best plan ever seen, which selection may have dropped."""
 
 
-def new_nursery(task: Task, members: int) -> tuple[State, Nursery]:
+def new_nursery(task: Task, members: int) -> tuple[SearchState, Nursery]:
     """Slot 0, the empty plan, is held for good as the parent of the first generation."""
     slots = members + 3
     state = population_state(task, slots)
@@ -47,7 +47,7 @@ def new_nursery(task: Task, members: int) -> tuple[State, Nursery]:
 
 
 @subroutine
-def draft_random_plan(state: State) -> None:
+def draft_random_plan(state: SearchState) -> None:
     """A feasible plan of random size. Uniformly random bits would never be feasible."""
     free, waiting = state.rules.free, state.rules.waiting
     density = uniform(state.stream)
@@ -55,21 +55,21 @@ def draft_random_plan(state: State) -> None:
     for row in range(len(free)):
         if uniform(state.stream) < density:
             case, locality = free[(start + row) % len(free)], below(state.stream, waiting)
-            move(state, 0, case, locality)
+            relocate(state, 0, case, locality)
             if not state.rules.permitted[case, locality] or exceeded_limit(state, 0, locality) >= 0:
-                move(state, 0, case, waiting)
+                relocate(state, 0, case, waiting)
 
 
 @subroutine
-def draw_cut(state: State, nursery: Nursery) -> int:
+def draw_cut(state: SearchState, nursery: Nursery) -> int:
     """Where one-point crossover cuts. Without crossover, that is after the last bit."""
     bits = nursery.matrix.bits
     return 1 + below(state.stream, bits) if uniform(state.stream) < _CROSSOVER else bits
 
 
 @subroutine
-def draft_child(state: State, nursery: Nursery, head: int, tail: int, cut: int) -> int:
-    """Cross and mutate. Returns the slot that the draft is on, or -1 if it was infeasible."""
+def draft_child(state: SearchState, nursery: Nursery, head: int, tail: int, cut: int) -> int:
+    """Cross and mutate. Returns the slot that the move is on, or -1 if it was infeasible."""
     parent = cross(state, nursery.matrix, head, tail, cut)
     flip_bits(state, nursery.matrix, parent)
     if is_feasible(state, nursery.matrix, parent):
@@ -79,13 +79,13 @@ def draft_child(state: State, nursery: Nursery, head: int, tail: int, cut: int) 
 
 
 @subroutine
-def deliver(state: State, nursery: Nursery, parent: int, gain: int) -> Any:
-    """The slot of the priced draft, with one hold on it for the caller."""
+def deliver(state: SearchState, nursery: Nursery, parent: int, gain: int) -> Any:
+    """The slot of the evaluated move, with one hold on it for the caller."""
     slot = parent
-    if state.draft.moved[0]:
+    if state.move.moved[0]:
         nursery.spare_count[0] -= 1
         slot = nursery.spare[nursery.spare_count[0]]
-        make(state, parent, slot, gain)
+        apply(state, parent, slot, gain)
     nursery.holders[slot] += 1
     if state.plans.value[slot] > state.plans.value[nursery.best[0]]:
         replace(nursery, nursery.best, 0, slot)

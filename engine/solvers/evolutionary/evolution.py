@@ -8,14 +8,14 @@ from engine.problem.arrays import Ints
 from engine.problem.instance import Instance
 from engine.problem.result import FrontPoint
 from engine.solvers.moves.setup import new_state, plan_in
-from engine.solvers.moves.state import ONE_PERSON, State
+from engine.solvers.moves.state import ONE_PERSON, SearchState
 from engine.solvers.solver import Snapshot, Steps, Task
 
 
-def population_state(task: Task, slots: int) -> State:
+def population_state(task: Task, slots: int) -> SearchState:
     # A plain estimate is dear, so it is worth remembering more of them.
-    memory_bits = 23 if task.settings.samples else 20
-    return new_state(task.market, task.settings, slots=slots, memory_bits=memory_bits)
+    cache_bits = 23 if task.settings.samples else 20
+    return new_state(task.market, task.settings, slots=slots, cache_bits=cache_bits)
 
 
 def paper_budget(instance: Instance) -> int:
@@ -29,7 +29,7 @@ def most_placed(task: Task) -> int:
 
 
 def evolve(
-    task: Task, state: State, advance: Callable[[int], int], slots: Callable[[], Ints]
+    task: Task, state: SearchState, advance: Callable[[int], int], slots: Callable[[], Ints]
 ) -> Steps:
     """Spend the budget on `advance`, and report on the plans in `slots()`."""
     budget, instance = task.budget, task.market.instance

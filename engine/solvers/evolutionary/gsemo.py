@@ -20,10 +20,10 @@ from engine.solvers.evolutionary.operators import (
     swap_columns,
     swap_rows,
 )
-from engine.solvers.moves.draft import discard, newly_placed
-from engine.solvers.moves.making import make
-from engine.solvers.moves.pricing import price
-from engine.solvers.moves.state import State
+from engine.solvers.moves.applying import apply
+from engine.solvers.moves.delta import delta
+from engine.solvers.moves.move import discard, newly_placed
+from engine.solvers.moves.state import SearchState
 from engine.solvers.solver import Steps, Task
 
 
@@ -50,7 +50,7 @@ def gsemo(task: Task, *, swaps: bool, repairs: bool) -> Steps:
 
 @kernel
 def _advance(
-    state: State,
+    state: SearchState,
     matrix: Matrix,
     population: Population,
     bitwise: float,
@@ -63,14 +63,14 @@ def _advance(
         if repairs:
             repair(state, matrix, parent)
         # The empty plan dominates whatever is infeasible, and a copy would only replace itself.
-        if (repairs or is_feasible(state, matrix, parent)) and state.draft.moved[0]:
-            select(state, population, parent, price(state, parent))
+        if (repairs or is_feasible(state, matrix, parent)) and state.move.moved[0]:
+            select(state, population, parent, delta(state, parent))
         discard(state, parent)
     return evaluations
 
 
 @subroutine
-def mutate(state: State, matrix: Matrix, parent: int, bitwise: float) -> None:
+def mutate(state: SearchState, matrix: Matrix, parent: int, bitwise: float) -> None:
     choice = uniform(state.stream)
     if choice < bitwise:
         flip_bits(state, matrix, parent)
@@ -81,7 +81,7 @@ def mutate(state: State, matrix: Matrix, parent: int, bitwise: float) -> None:
 
 
 @subroutine
-def select(state: State, population: Population, parent: int, gain: int) -> None:
+def select(state: SearchState, population: Population, parent: int, gain: int) -> None:
     """Admit the offspring unless it is dominated, and remove all that it weakly dominates."""
     plans, slots, size = state.plans, population.slots, population.size[0]
     value, placed = plans.value[parent] + gain, plans.placed[parent] + newly_placed(state, parent)
@@ -98,7 +98,7 @@ def select(state: State, population: Population, parent: int, gain: int) -> None
     if end == first:
         _rotate(slots, first, size)
         size += 1
-    make(state, parent, slots[first], gain)
+    apply(state, parent, slots[first], gain)
     # Only a caseload of thousands can fill the slots. Its smallest plans then make way.
     gone, count = (1, 1) if size == len(slots) else (first + 1, end - first - 1)
     for _ in range(count):
@@ -108,7 +108,7 @@ def select(state: State, population: Population, parent: int, gain: int) -> None
 
 
 @subroutine
-def _last_placing_at_most(state: State, population: Population, placed: int) -> Any:
+def _last_placing_at_most(state: SearchState, population: Population, placed: int) -> Any:
     low, high = 0, min(population.size[0], placed + 1)
     while high - low > 1:
         middle = (low + high) // 2

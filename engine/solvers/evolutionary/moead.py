@@ -18,9 +18,9 @@ from engine.solvers.evolutionary.breeding import (
     replace,
 )
 from engine.solvers.evolutionary.evolution import evolve
-from engine.solvers.moves.draft import discard, newly_placed
-from engine.solvers.moves.pricing import price
-from engine.solvers.moves.state import State
+from engine.solvers.moves.delta import delta
+from engine.solvers.moves.move import discard, newly_placed
+from engine.solvers.moves.state import SearchState
 from engine.solvers.solver import Steps, Task
 
 _SIZE = 100
@@ -49,7 +49,9 @@ def moead(task: Task) -> Steps:
 
 
 @kernel
-def _advance(state: State, nursery: Nursery, population: _Population, evaluations: int) -> int:
+def _advance(
+    state: SearchState, nursery: Nursery, population: _Population, evaluations: int
+) -> int:
     members, size = population.members, len(population.members)
     neighbours = min(_NEIGHBOURS, size)
     for _ in range(evaluations):
@@ -65,7 +67,7 @@ def _advance(state: State, nursery: Nursery, population: _Population, evaluation
             parent = draft_child(state, nursery, head, tail, draw_cut(state, nursery))
             if parent < 0:
                 continue
-        gain = price(state, parent)
+        gain = delta(state, parent)
         beaten = _beaten(state, nursery, population, first, parent, gain) if generation else 0
         is_record = state.plans.value[parent] + gain > state.plans.value[nursery.best[0]]
         if not (beaten or is_record or generation == 0):
@@ -84,9 +86,14 @@ def _advance(state: State, nursery: Nursery, population: _Population, evaluation
 
 @subroutine
 def _beaten(
-    state: State, nursery: Nursery, population: _Population, first: int, parent: int, gain: int
+    state: SearchState,
+    nursery: Nursery,
+    population: _Population,
+    first: int,
+    parent: int,
+    gain: int,
 ) -> int:
-    """A bit for each neighbour, from `first`, to whom the priced draft is at least as good."""
+    """A bit for each neighbour, from `first`, to whom the evaluated move is at least as good."""
     plans, size = state.plans, len(population.members)
     value, placed = plans.value[parent] + gain, plans.placed[parent] + newly_placed(state, parent)
     ideal = max(value, plans.value[nursery.best[0]])

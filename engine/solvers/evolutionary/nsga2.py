@@ -19,8 +19,8 @@ from engine.solvers.evolutionary.breeding import (
 )
 from engine.solvers.evolutionary.evolution import evolve, most_placed
 from engine.solvers.evolutionary.ranking import Ranking, choose_survivors, new_ranking
-from engine.solvers.moves.pricing import price
-from engine.solvers.moves.state import State
+from engine.solvers.moves.delta import delta
+from engine.solvers.moves.state import SearchState
 from engine.solvers.solver import Steps, Task
 
 
@@ -60,7 +60,11 @@ def nsga2(task: Task, *, size: int | None) -> Steps:
 
 @kernel
 def _advance(
-    state: State, nursery: Nursery, population: _Population, ranking: Ranking, evaluations: int
+    state: SearchState,
+    nursery: Nursery,
+    population: _Population,
+    ranking: Ranking,
+    evaluations: int,
 ) -> int:
     counts, mating = population.counts, population.mating
     for _ in range(evaluations):
@@ -75,7 +79,7 @@ def _advance(
                 mating[2] = draw_cut(state, nursery)
             parent = draft_child(state, nursery, mating[second], mating[1 - second], mating[2])
         if parent >= 0:
-            population.members[counts[0]] = deliver(state, nursery, parent, price(state, parent))
+            population.members[counts[0]] = deliver(state, nursery, parent, delta(state, parent))
             counts[0] += 1
         counts[1] += 1
         if counts[1] % population.size == 0:
@@ -84,7 +88,7 @@ def _advance(
 
 
 @subroutine
-def _tournament(state: State, population: _Population) -> Any:
+def _tournament(state: SearchState, population: _Population) -> Any:
     first, second = below(state.stream, population.size), below(state.stream, population.size)
     rank, crowding = population.rank, population.crowding
     if rank[first] == rank[second]:
@@ -94,7 +98,7 @@ def _tournament(state: State, population: _Population) -> Any:
 
 @subroutine
 def _next_generation(
-    state: State, nursery: Nursery, population: _Population, ranking: Ranking
+    state: SearchState, nursery: Nursery, population: _Population, ranking: Ranking
 ) -> None:
     members, count = population.members, population.counts[0]
     for member in range(count):

@@ -1,6 +1,6 @@
 """The paper's operators on its Boolean matrix of free cases by localities.
 
-An offspring is held as a draft on its parent. A draft gives a case one locality, so any further
+An offspring is held as a move on its parent. A move gives a case one locality, so any further
 ones in a row are listed beside it.
 """
 
@@ -12,16 +12,16 @@ from engine.native.compiling import subroutine
 from engine.native.random import below, exponential
 from engine.native.references import by_reference
 from engine.problem.arrays import Ints
-from engine.solvers.moves.draft import (
+from engine.solvers.moves.move import (
     exceeded_limit,
     fits,
     is_permitted,
-    move,
-    move_all,
+    relocate,
+    relocate_all,
     ring_of,
     where,
 )
-from engine.solvers.moves.state import UNMOVED, State
+from engine.solvers.moves.state import UNMOVED, SearchState
 
 # More flips than this in one mutation have a chance below 1e-89.
 _MOST_FLIPS = 64
@@ -40,7 +40,7 @@ class Matrix(NamedTuple):
     """Room for the cases of one locality."""
 
 
-def new_matrix(state: State) -> Matrix:
+def new_matrix(state: SearchState) -> Matrix:
     bits = len(state.rules.free) * state.rules.waiting
     mean_gap = float(-1 / np.log1p(-1 / bits)) if bits > 1 else 0.0
     sizes = (1, _MOST_FLIPS + 1, _MOST_FLIPS + 1, len(state.rules.free))
@@ -48,10 +48,10 @@ def new_matrix(state: State) -> Matrix:
 
 
 @subroutine
-def flip(state: State, matrix: Matrix, slot: int, case: int, locality: int) -> None:
+def flip(state: SearchState, matrix: Matrix, slot: int, case: int, locality: int) -> None:
     current, in_row = where(state, slot, case), -1
     if current == state.rules.waiting:
-        move(state, slot, case, locality)
+        relocate(state, slot, case, locality)
         return
     for entry in range(matrix.extra[0]):
         if matrix.extra_case[entry] == case:
@@ -64,9 +64,9 @@ def flip(state: State, matrix: Matrix, slot: int, case: int, locality: int) -> N
         matrix.extra_case[entry], matrix.extra_locality[entry] = case, locality
         matrix.extra[0] = entry + 1
     elif in_row < 0:
-        move(state, slot, case, state.rules.waiting)
+        relocate(state, slot, case, state.rules.waiting)
     else:
-        move(state, slot, case, matrix.extra_locality[in_row])
+        relocate(state, slot, case, matrix.extra_locality[in_row])
         _drop_extra(matrix, in_row)
 
 
@@ -78,7 +78,7 @@ def _drop_extra(matrix: Matrix, entry: int) -> None:
 
 
 @subroutine
-def flip_bits(state: State, matrix: Matrix, slot: int) -> None:
+def flip_bits(state: SearchState, matrix: Matrix, slot: int) -> None:
     """Flip each bit with chance 1/n, by skipping from one flip to the next."""
     bit = int(exponential(state.stream) * matrix.mean_gap)
     while bit < matrix.bits:
@@ -88,28 +88,28 @@ def flip_bits(state: State, matrix: Matrix, slot: int) -> None:
 
 
 @subroutine
-def swap_rows(state: State, slot: int) -> None:
+def swap_rows(state: SearchState, slot: int) -> None:
     free, locality_of = state.rules.free, state.plans.locality_of
     first, second = free[below(state.stream, len(free))], free[below(state.stream, len(free))]
     if locality_of[slot, first] != locality_of[slot, second]:
-        move(state, slot, first, locality_of[slot, second])
-        move(state, slot, second, locality_of[slot, first])
+        relocate(state, slot, first, locality_of[slot, second])
+        relocate(state, slot, second, locality_of[slot, first])
 
 
 @subroutine
-def swap_columns(state: State, slot: int) -> None:
+def swap_columns(state: SearchState, slot: int) -> None:
     localities = state.rules.waiting
     first, second = below(state.stream, localities), below(state.stream, localities)
     if first != second:
-        move_all(state, slot, first, second)
-        move_all(state, slot, second, first)
+        relocate_all(state, slot, first, second)
+        relocate_all(state, slot, second, first)
 
 
 @subroutine
-def cross(state: State, matrix: Matrix, head: int, tail: int, cut: int) -> int:
-    """Draft the bits before `cut` from the plan in slot `head`, and the rest from `tail`.
+def cross(state: SearchState, matrix: Matrix, head: int, tail: int, cut: int) -> int:
+    """Take the bits before `cut` from the plan in slot `head`, and the rest from `tail`.
 
-    Returns the slot that the draft is on: the parent that gives more, so that fewer cases move.
+    Returns the slot that the move is on: the parent that gives more, so that fewer cases move.
     """
     free, locality_of, waiting = state.rules.free, state.plans.locality_of, state.rules.waiting
     cut_row, cut_column = divmod(cut, waiting)
@@ -124,12 +124,12 @@ def cross(state: State, matrix: Matrix, head: int, tail: int, cut: int) -> int:
             flip(state, matrix, slot, case, locality)
     for case in free[cut_row + 1 :] if takes_tail else free[:cut_row]:
         if locality_of[slot, case] != locality_of[other, case]:
-            move(state, slot, case, locality_of[other, case])
+            relocate(state, slot, case, locality_of[other, case])
     return slot
 
 
 @subroutine
-def is_feasible(state: State, matrix: Matrix, slot: int) -> Any:
+def is_feasible(state: SearchState, matrix: Matrix, slot: int) -> Any:
     """Also forgets the extra ones, which only `repair` has any use for."""
     one_to_a_row = matrix.extra[0] == 0
     matrix.extra[0] = 0
@@ -137,22 +137,22 @@ def is_feasible(state: State, matrix: Matrix, slot: int) -> Any:
 
 
 @subroutine
-def repair(state: State, matrix: Matrix, slot: int) -> None:
+def repair(state: SearchState, matrix: Matrix, slot: int) -> None:
     """Clear ones at random, first in rows with several and then in columns over capacity."""
-    draft = state.draft
+    move = state.move
     while matrix.extra[0]:
         _repair_row(state, matrix, slot, matrix.extra_case[0])
-    for entry in range(draft.moved[0]):
-        if not is_permitted(state, draft.cases[entry], draft.target[draft.cases[entry]]):
-            move(state, slot, draft.cases[entry], state.rules.waiting)
-    for entry in range(draft.moved[0]):
-        locality = draft.target[draft.cases[entry]]
+    for entry in range(move.moved[0]):
+        if not is_permitted(state, move.cases[entry], move.target[move.cases[entry]]):
+            relocate(state, slot, move.cases[entry], state.rules.waiting)
+    for entry in range(move.moved[0]):
+        locality = move.target[move.cases[entry]]
         if exceeded_limit(state, slot, locality) >= 0:
             _repair_column(state, matrix, slot, locality)
 
 
 @subroutine
-def _repair_row(state: State, matrix: Matrix, slot: int, case: int) -> None:
+def _repair_row(state: SearchState, matrix: Matrix, slot: int, case: int) -> None:
     kept = where(state, slot, case)
     ones = int(is_permitted(state, case, kept))
     for entry in range(matrix.extra[0] - 1, -1, -1):
@@ -163,27 +163,27 @@ def _repair_row(state: State, matrix: Matrix, slot: int, case: int) -> None:
                     kept = matrix.extra_locality[entry]
             _drop_extra(matrix, entry)
     if kept != where(state, slot, case):
-        move(state, slot, case, kept)
+        relocate(state, slot, case, kept)
 
 
 @subroutine
-def _repair_column(state: State, matrix: Matrix, slot: int, locality: int) -> None:
-    draft, column, ring, ones = state.draft, matrix.column, ring_of(state, locality), 0
+def _repair_column(state: SearchState, matrix: Matrix, slot: int, locality: int) -> None:
+    move, column, ring, ones = state.move, matrix.column, ring_of(state, locality), 0
     case = state.plans.after[slot, ring]
     while case != ring:
         column[ones] = case
-        ones += draft.target[case] == UNMOVED
+        ones += move.target[case] == UNMOVED
         case = state.plans.after[slot, case]
-    for entry in range(draft.moved[0]):
-        if draft.target[draft.cases[entry]] == locality:
-            column[ones] = draft.cases[entry]
+    for entry in range(move.moved[0]):
+        if move.target[move.cases[entry]] == locality:
+            column[ones] = move.cases[entry]
             ones += 1
     limit = exceeded_limit(state, slot, locality)
     while limit >= 0:
         drawn = below(state.stream, ones)
         # Sending away a family without children frees no school place.
         if state.rules.demand[column[drawn], limit]:
-            move(state, slot, column[drawn], state.rules.waiting)
+            relocate(state, slot, column[drawn], state.rules.waiting)
             ones -= 1
             column[drawn] = column[ones]
             limit = exceeded_limit(state, slot, locality)

@@ -10,11 +10,11 @@ from engine.native.random import exponential
 from engine.problem.arrays import Ints
 from engine.problem.plan import Plan
 from engine.solvers.local_search.proposals import Peers, new_peers, propose
-from engine.solvers.moves.draft import discard
-from engine.solvers.moves.making import copy_row, make
-from engine.solvers.moves.pricing import price
+from engine.solvers.moves.applying import apply, copy_row
+from engine.solvers.moves.delta import delta
+from engine.solvers.moves.move import discard
 from engine.solvers.moves.setup import as_plan, new_state, put_plan
-from engine.solvers.moves.state import ONE_PERSON, State
+from engine.solvers.moves.state import ONE_PERSON, SearchState
 from engine.solvers.solver import Task
 
 # Between equal plans, prefer the one that the planner already has.
@@ -118,7 +118,7 @@ class Annealer:
 
 @kernel
 def _advance(
-    state: State,
+    state: SearchState,
     peers: Peers,
     aim: _Aim,
     record: _Record,
@@ -132,9 +132,9 @@ def _advance(
         if not propose(state, peers, aim.home):
             discard(state, 0)
             continue
-        gain = price(state, 0)
+        gain = delta(state, 0)
         merit = gain - aim.move_cost * _newly_moved(state, aim)
-        houses_more = aim.houses_most and state.draft.shift[waiting, 0] < 0
+        houses_more = aim.houses_most and state.move.shift[waiting, 0] < 0
         if merit < 0 and not houses_more:
             totals[_LOSSES] += max(0, -gain) >> 16
             totals[_LOSS_COUNT] += gain < 0
@@ -145,7 +145,7 @@ def _advance(
             is_due = totals[_SINCE_SAVED] > len(record.locality_of) // 64
             if is_due and totals[_CURRENT_MERIT] > totals[_MERIT]:
                 _save(state, record)
-        make(state, 0, 0, gain)
+        apply(state, 0, 0, gain)
         totals[_CURRENT_MERIT] += merit
         if houses_more:
             state.rules.ceiling[waiting, 0] = state.plans.load[0, waiting, 0]
@@ -154,17 +154,17 @@ def _advance(
 
 
 @subroutine
-def _newly_moved(state: State, aim: _Aim) -> int:
+def _newly_moved(state: SearchState, aim: _Aim) -> int:
     change = 0
-    for entry in range(state.draft.moved[0] if aim.move_cost else 0):
-        case = state.draft.cases[entry]
+    for entry in range(state.move.moved[0] if aim.move_cost else 0):
+        case = state.move.cases[entry]
         change += state.plans.locality_of[0, case] == aim.home[case]
-        change -= state.draft.target[case] == aim.home[case]
+        change -= state.move.target[case] == aim.home[case]
     return change
 
 
 @subroutine
-def _save(state: State, record: _Record) -> None:
+def _save(state: SearchState, record: _Record) -> None:
     copy_row(state.plans.locality_of[0], record.locality_of)
     record.totals[_VALUE], record.totals[_MERIT] = (
         state.plans.value[0],

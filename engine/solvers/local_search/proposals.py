@@ -9,15 +9,15 @@ from engine.native.compiling import subroutine
 from engine.native.random import below, uniform
 from engine.native.references import by_reference
 from engine.problem.arrays import Ints
-from engine.solvers.moves.draft import (
+from engine.solvers.moves.move import (
     exceeded_limit,
     fits,
     is_permitted,
     is_short,
-    move,
+    relocate,
     ring_of,
 )
-from engine.solvers.moves.state import UNMOVED, State
+from engine.solvers.moves.state import UNMOVED, SearchState
 
 _NEAR = 6
 _TRIES = 8
@@ -62,8 +62,8 @@ def new_peers(market: Market, free: Ints) -> Peers:
 
 
 @subroutine
-def propose(state: State, peers: Peers, home: Ints) -> Any:
-    """Draft a change to the plan in slot 0. Returns False if it is empty or breaks a rule.
+def propose(state: SearchState, peers: Peers, home: Ints) -> Any:
+    """Propose a move on the plan in slot 0. Returns False if it is empty or breaks a rule.
 
     `home` is the plan that the planner already has, or is empty.
     """
@@ -76,15 +76,15 @@ def propose(state: State, peers: Peers, home: Ints) -> Any:
     if there == here:
         return False
     if other == _NOBODY:
-        move(state, 0, case, there)
+        relocate(state, 0, case, there)
         other = ring_of(state, there)
     elif kind < _ROTATE_THREE:
         third = _colleague(state, peers, position) if kind >= _SWAP_ANY else case
         if state.plans.locality_of[0, third] in (here, there):
             third = case
-        move(state, 0, third, here)
-        move(state, 0, case, there)
-        move(state, 0, other, state.plans.locality_of[0, third])
+        relocate(state, 0, third, here)
+        relocate(state, 0, case, there)
+        relocate(state, 0, other, state.plans.locality_of[0, third])
     else:
         trade = peers.trade[case] if kind < _EXCHANGE_POOLS else _ALL_TRADES
         if not _exchange(state, peers, here, there, trade):
@@ -94,7 +94,7 @@ def propose(state: State, peers: Peers, home: Ints) -> Any:
 
 
 @subroutine
-def _destination(state: State, peers: Peers, position: int, kind: float) -> tuple[int, int]:
+def _destination(state: SearchState, peers: Peers, position: int, kind: float) -> tuple[int, int]:
     """Another locality that the case may go to, and whom it meets there; failing that, its own."""
     stream, locality_of, free = state.stream, state.plans.locality_of[0], len(peers.cases)
     case = peers.cases[position]
@@ -115,12 +115,12 @@ def _destination(state: State, peers: Peers, position: int, kind: float) -> tupl
 
 
 @subroutine
-def _colleague(state: State, peers: Peers, position: int) -> Any:
+def _colleague(state: SearchState, peers: Peers, position: int) -> Any:
     return peers.cases[peers.first[position] + below(state.stream, peers.colleagues[position])]
 
 
 @subroutine
-def _exchange(state: State, peers: Peers, here: int, there: int, trade: int) -> bool:
+def _exchange(state: SearchState, peers: Peers, here: int, there: int, trade: int) -> bool:
     """Swap two localities' cases of one trade, or of all."""
     seen = 0
     for origin, locality in ((here, there), (there, here)):
@@ -133,13 +133,13 @@ def _exchange(state: State, peers: Peers, here: int, there: int, trade: int) -> 
             if (trade == _ALL_TRADES or peers.trade[case] == trade) and is_permitted(
                 state, case, locality
             ):
-                move(state, 0, case, locality)
+                relocate(state, 0, case, locality)
             case = state.plans.after[0, case]
-    return state.draft.moved[0] <= _MOST_EXCHANGED
+    return state.move.moved[0] <= _MOST_EXCHANGED
 
 
 @subroutine
-def _even_out(state: State, here: int, there: int, near_here: int, near_there: int) -> None:
+def _even_out(state: SearchState, here: int, there: int, near_here: int, near_there: int) -> None:
     """Send random cases across until both localities are within their limits, or give up."""
     for _ in range(_TRIES):
         if exceeded_limit(state, 0, there) >= 0 or is_short(state, 0, here):
@@ -150,15 +150,15 @@ def _even_out(state: State, here: int, there: int, near_here: int, near_there: i
             return
         for _ in range(1 + below(state.stream, 12)):
             case = state.plans.after[0, case]
-        if case < len(state.draft.target) and is_permitted(state, case, locality):
-            target = state.draft.target[case]
+        if case < len(state.move.target) and is_permitted(state, case, locality):
+            target = state.move.target[case]
             if target in (UNMOVED, origin):
-                move(state, 0, case, locality)
+                relocate(state, 0, case, locality)
 
 
 @subroutine
-def _keeps_minimums(state: State) -> bool:
-    for entry in range(state.draft.moved[0]):
-        if is_short(state, 0, state.plans.locality_of[0, state.draft.cases[entry]]):
+def _keeps_minimums(state: SearchState) -> bool:
+    for entry in range(state.move.moved[0]):
+        if is_short(state, 0, state.plans.locality_of[0, state.move.cases[entry]]):
             return False
     return True

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from engine.problem.plan import Plan
 from engine.rules import complete
 from engine.solvers.local_search.annealing import Annealer
-from engine.solvers.local_search.opening import deal
+from engine.solvers.local_search.construction import construct
 from engine.solvers.solver import Snapshot, Steps, Task
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _WORTH_ANOTHER_ROUND = 0.01
 def auto(task: Task) -> Steps:
     plan = complete(
         task.market.instance,
-        task.start or deal(task.market),
+        task.start or construct(task.market),
         most_people=not task.settings.allow_unplaced,
         should_stop=task.should_stop,
     ).plan
@@ -32,7 +32,7 @@ def auto(task: Task) -> Steps:
         yield search.snapshot()
         for _ in search.rounds():
             yield search.snapshot()
-            if prover.ledger.is_proven:
+            if prover.incumbent.is_proven:
                 break
         yield search.snapshot()
 
@@ -71,17 +71,17 @@ class _Search:
 
     def snapshot(self) -> Snapshot:
         plan, value = self._annealer.best
-        ledger, task = self._prover.ledger, self._task
-        exact_plan, exact_value = ledger.plan, ledger.value
+        incumbent, task = self._prover.incumbent, self._task
+        exact_plan, exact_value = incumbent.plan, incumbent.value
         # Once the prover has seen a plan, its exact verdict outranks the estimate.
         if (
             exact_plan
-            and (ledger.is_proven or plan == self._offered or exact_value >= value)
+            and (incumbent.is_proven or plan == self._offered or exact_value >= value)
             and _people_that_count(task, exact_plan) >= _people_that_count(task, plan)
         ):
             plan, value = exact_plan, exact_value
         return Snapshot(
-            plan, value, task.budget.fraction, upper_bound=ledger.bound, keeps_rules=True
+            plan, value, task.budget.fraction, upper_bound=incumbent.bound, keeps_rules=True
         )
 
     def rounds(self) -> Iterator[None]:
@@ -93,14 +93,14 @@ class _Search:
             yield from self._annealer.round(end)
             self._offered, value = self._annealer.best
             if prover.can_prove:
-                prover.ledger.offer(self._offered)
+                prover.incumbent.offer(self._offered)
             prover.start()
             # Without a clock, the outcome must not depend on which thread is faster.
             while not task.budget.seconds and not prover.has_finished(patience=0.02):
                 yield
             is_settled = number and value - before < _WORTH_ANOTHER_ROUND
             if prover.has_finished() and (
-                prover.ledger.is_proven or (self._is_open_ended and is_settled)
+                prover.incumbent.is_proven or (self._is_open_ended and is_settled)
             ):
                 return
 

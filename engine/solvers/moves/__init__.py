@@ -1,1 +1,1 @@
-"""Plans inside kernels: holding them, drafting a change, pricing it and making it."""
+"""Plans inside kernels: holding them, building a move, computing its delta and applying it."""

@@ -10,17 +10,17 @@ from engine.problem.instance import NOWHERE, TOLERANCE, Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.rules.loads import ceilings, demands
-from engine.solvers.moves.pricing import value_pools
+from engine.solvers.moves.delta import value_pools
 from engine.solvers.moves.state import (
     END,
     ONE_PERSON,
     UNMOVED,
-    Draft,
+    Move,
     Plans,
-    Prices,
     Rules,
+    SearchState,
     Seekers,
-    State,
+    Valuation,
 )
 
 _POPULATION_BYTES = 2**30
@@ -37,8 +37,8 @@ def _estimator(market: Market, settings: Settings) -> Estimator:
 
 
 def new_state(
-    market: Market, settings: Settings, *, slots: int = 1, memory_bits: int = 18
-) -> State:
+    market: Market, settings: Settings, *, slots: int = 1, cache_bits: int = 18
+) -> SearchState:
     """Room for `slots` plans, or as many as fit in a gigabyte. Slot 0 holds only the locked."""
     instance = market.instance
     generator = np.random.default_rng(settings.seed)
@@ -49,11 +49,11 @@ def new_state(
         case=market.case,
         trade=market.trade,
         profession=market.profession,
-        tag=generator.integers(0, 2**64, len(market.case), np.uint64),
+        hash=generator.integers(0, 2**64, len(market.case), np.uint64),
         own=market.own,
         skills=market.skills,
     )
-    draft = Draft(
+    move = Move(
         moved=np.zeros(1, np.int64),
         cases=np.zeros(cases, np.int64),
         target=np.full(cases, UNMOVED),
@@ -64,9 +64,9 @@ def new_state(
         values=np.zeros(pools, np.int64),
         entry=np.zeros(pools, np.int64),
     )
-    prices = _prices(market, _estimator(market, settings), generator, memory_bits)
+    valuation = _valuation(market, _estimator(market, settings), generator, cache_bits)
     plans = _plans(slots, rules, len(market.case), pools)
-    state = State(rules, seekers, prices, plans, draft, new_stream(settings.seed))
+    state = SearchState(rules, seekers, valuation, plans, move, new_stream(settings.seed))
     put_plan(state, 0, Plan(instance.locked_to))
     return state
 
@@ -87,25 +87,25 @@ def _rules(instance: Instance) -> Rules:
     )
 
 
-def _prices(
-    market: Market, estimator: Estimator, generator: np.random.Generator, memory_bits: int
-) -> Prices:
-    salt = generator.integers(1, 2**64, market.pool_jobs.shape, np.uint64)
+def _valuation(
+    market: Market, estimator: Estimator, generator: np.random.Generator, cache_bits: int
+) -> Valuation:
+    empty_hash = generator.integers(1, 2**64, market.pool_jobs.shape, np.uint64)
     if market.own.shape[1] == 1 and not market.skills.size and not estimator.is_noisy:
         # Only the number of jobs tells such pools apart, so they can share remembered values.
         _, first, kind = np.unique(market.pool_jobs, return_index=True, return_inverse=True)
-        salt = salt.ravel()[first][kind].reshape(salt.shape)
-    salt[market.pool_jobs == 0] = 0
+        empty_hash = empty_hash.ravel()[first][kind].reshape(empty_hash.shape)
+    empty_hash[market.pool_jobs == 0] = 0
     professions = np.argsort(market.trade_of_profession, kind="stable")
     trades = market.trade_of_profession[professions]
-    return Prices(
+    return Valuation(
         trades=market.trades,
         direct=market.direct,
         jobs=market.jobs.copy(),
         first_profession=np.searchsorted(trades, np.arange(market.trades + 1)),
         professions=professions,
-        salt=np.append(salt, np.zeros(market.trades, np.uint64)),
-        memory=np.zeros((1 << memory_bits, 2), np.uint64),
+        empty_hash=np.append(empty_hash, np.zeros(market.trades, np.uint64)),
+        cache=np.zeros((1 << cache_bits, 2), np.uint64),
         estimator=estimator,
         pool=new_pool(market.sizes.people, market.sizes.professions),
         members=np.zeros(market.sizes.people, np.int64),
@@ -131,8 +131,8 @@ def _plans(slots: int, rules: Rules, seekers: int, pools: int) -> Plans:
     return Plans(*(np.zeros((slots, *shape), kind) for shape, kind in rows))
 
 
-def put_plan(state: State, slot: int, plan: Plan) -> None:
-    rules, seekers, prices, plans = state[:4]
+def put_plan(state: SearchState, slot: int, plan: Plan) -> None:
+    rules, seekers, valuation, plans = state[:4]
     cases = len(plan.locality_of)
     is_placed = plan.locality_of != NOWHERE
     locality_of = np.where(is_placed, plan.locality_of, rules.waiting)
@@ -146,21 +146,21 @@ def put_plan(state: State, slot: int, plan: Plan) -> None:
     following[is_last] = cases + localities
     plans.after[slot, nodes], plans.before[slot, following] = following, nodes
 
-    pool_of = locality_of[seekers.case] * prices.trades + seekers.trade
-    pooled = np.flatnonzero(prices.salt[pool_of])
+    pool_of = locality_of[seekers.case] * valuation.trades + seekers.trade
+    pooled = np.flatnonzero(valuation.empty_hash[pool_of])
     column = locality_of[seekers.case[pooled]] if seekers.own.shape[1] > 1 else 0
     pooled = pooled[np.argsort(seekers.own[pooled, column], kind="stable")]
-    pools = np.arange(len(prices.salt))
+    pools = np.arange(len(valuation.empty_hash))
     nodes, following, is_last = _chains(len(pool_of), pools, pooled, pool_of[pooled])
     plans.next_seeker[slot, nodes] = np.where(is_last, END, following)
-    plans.pool_key[slot] = prices.salt
-    np.add.at(plans.pool_key[slot], pool_of[pooled], seekers.tag[pooled])
+    plans.pool_hash[slot] = valuation.empty_hash
+    np.add.at(plans.pool_hash[slot], pool_of[pooled], seekers.hash[pooled])
 
     plans.pool_value[slot] = 0
     if len(pooled):
         value_pools(state, slot)
     placed = np.flatnonzero(is_placed)
-    direct = prices.direct[placed, locality_of[placed] if prices.direct.shape[1] > 1 else 0]
+    direct = valuation.direct[placed, locality_of[placed] if valuation.direct.shape[1] > 1 else 0]
     plans.value[slot] = plans.pool_value[slot].sum() + (direct * ONE_PERSON).astype(np.int64).sum()
 
 
@@ -172,11 +172,11 @@ def _chains(first_head: int, lists: Ints, members: Ints, list_of: Ints) -> tuple
     return nodes, np.roll(nodes, -1), np.diff(owner[order], append=-1) != 0
 
 
-def as_plan(state: State, locality_of: np.ndarray) -> Plan:
+def as_plan(state: SearchState, locality_of: np.ndarray) -> Plan:
     return Plan(np.where(locality_of == state.rules.waiting, NOWHERE, locality_of))
 
 
-def plan_in(state: State, slot: int) -> tuple[Plan, float]:
+def plan_in(state: SearchState, slot: int) -> tuple[Plan, float]:
     """The plan in a slot, and its value in people."""
     return as_plan(state, state.plans.locality_of[slot]), float(
         state.plans.value[slot] / ONE_PERSON

@@ -36,13 +36,13 @@ class Seekers(NamedTuple):
     case: Ints
     trade: Ints
     profession: Ints
-    tag: Words
+    hash: Words
     own: Floats
     skills: Floats
 
 
 @by_reference
-class Prices(NamedTuple):
+class Valuation(NamedTuple):
     """How pools are valued. Pool number = locality * trades + trade."""
 
     trades: int
@@ -51,9 +51,9 @@ class Prices(NamedTuple):
     first_profession: Ints
     """By trade, into `professions`."""
     professions: Ints
-    salt: Words
-    """By pool: its key when empty, or 0 if it has no jobs. Pools that must agree share a salt."""
-    memory: Words
+    empty_hash: Words
+    """By pool: its hash when empty, or 0 if it has no jobs. Pools that must agree share one."""
+    cache: Words
     """Row x (key, value), indexed by a key's low bits."""
     estimator: Estimator
     pool: Pool
@@ -72,7 +72,7 @@ class Plans(NamedTuple):
     """A list of each pool's seekers, weakest first, from a node numbered seekers + pool."""
     load: Ints
     """Slot x locality x limit."""
-    pool_key: Words
+    pool_hash: Words
     pool_value: Ints
     value: Ints
     placed: Ints
@@ -80,7 +80,7 @@ class Plans(NamedTuple):
 
 
 @by_reference
-class Draft(NamedTuple):
+class Move(NamedTuple):
     """A change to the plan in one slot, before it is made."""
 
     moved: Ints
@@ -100,10 +100,10 @@ class Draft(NamedTuple):
 
 
 @by_reference
-class State(NamedTuple):
+class SearchState(NamedTuple):
     rules: Rules
     seekers: Seekers
-    prices: Prices
+    valuation: Valuation
     plans: Plans
-    draft: Draft
+    move: Move
     stream: Words

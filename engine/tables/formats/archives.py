@@ -9,7 +9,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, XMLPullParser
 
 from engine.problem.errors import InputError
-from engine.tables import limits
+from engine.tables import size_limits
 
 _MOST_PARTS = 20_000
 _ELEMENTS_A_CELL = 3
@@ -38,9 +38,9 @@ def refusing_damage(place: str) -> Iterator[None]:
 
 
 class Archive:
-    def __init__(self, data: bytes, place: str, allowance: limits.Allowance) -> None:
+    def __init__(self, data: bytes, place: str, allowance: size_limits.Allowance) -> None:
         self.place = place
-        limits.require_within(place, data.count(b"PK\x01\x02"), _MOST_PARTS, "packed files")
+        size_limits.require_within(place, data.count(b"PK\x01\x02"), _MOST_PARTS, "packed files")
         with refusing_damage(place):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._parts = {
@@ -74,14 +74,16 @@ def xml_elements(archive: Archive, part: str, names: Sequence[str]) -> Iterator[
     if b"<!DOCTYPE" in data or b"\x00" in data:
         raise ValueError("not the XML of a workbook")
     cells = max(data.count(b"<c "), _opened(data) // _ELEMENTS_A_CELL)
-    limits.require_within(archive.place, cells, limits.CELLS, "cells")
+    size_limits.require_within(archive.place, cells, size_limits.CELLS, "cells")
     endings = tuple("}" + name for name in names)
     parser: Any = XMLPullParser()
     held = 0
     for start in range(0, len(data), _CHUNK):
         chunk = data[start : start + _CHUNK]
         held += _opened(chunk)
-        limits.require_within(archive.place, held, limits.WORKBOOK_ITEMS, "rows or distinct texts")
+        size_limits.require_within(
+            archive.place, held, size_limits.WORKBOOK_ITEMS, "rows or distinct texts"
+        )
         parser.feed(chunk)
         for _, element in parser.read_events():
             if element.tag.endswith(endings):

@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 
 from engine.problem.errors import InputError
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.formats.encodings import decode
 from engine.tables.formats.grid import Grid, Rows
 from engine.tables.schema import is_header_word
@@ -26,11 +26,11 @@ _SAMPLE = 200_000
 
 
 def read_delimited(
-    data: bytes, place: str, allowance: limits.Allowance, encoding: str | None = None
+    data: bytes, place: str, allowance: size_limits.Allowance, encoding: str | None = None
 ) -> Grid:
     # No encoding hides line ends, so a file that is too long is refused before it is decoded.
     lines = max(data.count(b"\n"), data.count(b"\r"))
-    limits.require_within(place, lines, limits.ROWS, "rows")
+    size_limits.require_within(place, lines, size_limits.ROWS, "rows")
     text, notices = decode(data, place, encoding)
     if _MARKUP.match(text) or len(_BINARY.findall(text, 0, 2000)) > 20:
         raise InputError(f"{place}: this is not a table. Save it as CSV or as an .xlsx workbook.")
@@ -47,7 +47,9 @@ def read_delimited(
         allowance.hold(place, inner.count(separator))
         rows = _parse(inner, separator, place)
         notices.append("each row was one cell, and was split into columns.")
-    limits.require_within(place, max(map(len, rows), default=0), limits.COLUMNS, "columns")
+    size_limits.require_within(
+        place, max(map(len, rows), default=0), size_limits.COLUMNS, "columns"
+    )
     if "'" in text or '="' in text:
         rows = [[unguarded(cell) for cell in row] for row in rows]
     if separator != ",":

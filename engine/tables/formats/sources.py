@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
 from engine.problem.errors import InputError
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.formats.archives import Archive
 from engine.tables.formats.delimited import read_delimited
 from engine.tables.formats.grid import Grid
@@ -51,7 +51,7 @@ class Sheet:
 def open_sheets(source: Source, encoding: str | None = None) -> list[Sheet]:
     opener = _Opener(encoding)
     if isinstance(source, Mapping):
-        limits.require_within("The upload", len(source), limits.FILES, "files")
+        size_limits.require_within("The upload", len(source), size_limits.FILES, "files")
         for name, data in source.items():
             opener.allowance.read(name, len(data))
         files = [(name, partial(bytes, data)) for name, data in source.items()]
@@ -64,7 +64,7 @@ def open_sheets(source: Source, encoding: str | None = None) -> list[Sheet]:
     return opener.among(dict(files), unzip=True)
 
 
-def read_file(path: Path, allowance: limits.Allowance) -> bytes:
+def read_file(path: Path, allowance: size_limits.Allowance) -> bytes:
     try:
         if not path.is_file():
             raise InputError(f"{path}: there is no such file or folder. Check the name.")
@@ -97,7 +97,7 @@ def _unreadable(path: Path, error: OSError) -> InputError:
 
 class _Opener:
     def __init__(self, encoding: str | None) -> None:
-        self.allowance = limits.Allowance()
+        self.allowance = size_limits.Allowance()
         self._encoding = encoding
 
     def read(self, path: Path) -> bytes:
@@ -106,7 +106,7 @@ class _Opener:
     def among(self, files: Mapping[str, Callable[[], bytes]], unzip: bool = False) -> list[Sheet]:
         """A file that cannot be opened matters only if it turns out to be one of the tables."""
         sheets = list(self._each(files, unzip))
-        limits.require_within("The input", len(sheets), limits.FILES, "files and sheets")
+        size_limits.require_within("The input", len(sheets), size_limits.FILES, "files and sheets")
         return sheets
 
     def _each(self, files: Mapping[str, Callable[[], bytes]], unzip: bool) -> Iterator[Sheet]:
@@ -133,7 +133,7 @@ class _Opener:
         archive = Archive(data, name, self.allowance)
         if MAIN_PART in archive.names:
             book = Workbook(archive, self.allowance)
-            limits.require_within(name, len(book.sheets), limits.FILES, "sheets")
+            size_limits.require_within(name, len(book.sheets), size_limits.FILES, "sheets")
             return [Sheet(name, title, partial(book.grid, title)) for title in book.sheets]
         if not unzip or name.lower().endswith((*_WORKBOOKS, *_OTHER_WORKBOOKS)):
             raise _other_format(name)

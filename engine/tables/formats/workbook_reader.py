@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from xml.etree.ElementTree import Element
 
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.formats.archives import Archive, refusing_damage, xml_elements
 from engine.tables.formats.grid import Grid, Merged, Numeral, Uncalculated
 from engine.tables.text import listed, quoted
@@ -21,7 +21,7 @@ _PADDED = re.compile(r'(?:"[^"]*"|\\.|[0 -])+')
 
 
 class Workbook:
-    def __init__(self, archive: Archive, allowance: limits.Allowance) -> None:
+    def __init__(self, archive: Archive, allowance: size_limits.Allowance) -> None:
         self._archive, self._allowance = archive, allowance
         with refusing_damage(archive.place):
             found = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
@@ -53,7 +53,7 @@ class Workbook:
                     continue
                 number = int(element.get("r", number + 1))
                 if row := self._row(element, grid.place):
-                    limits.require_within(grid.place, number, limits.ROWS, "rows")
+                    size_limits.require_within(grid.place, number, size_limits.ROWS, "rows")
                     if number <= len(grid.rows):
                         raise ValueError("rows out of order")
                     self._allowance.hold(grid.place, len(row) + number - len(grid.rows) - 1)
@@ -78,7 +78,7 @@ class Workbook:
             column = _column(reference.rstrip("0123456789")) if reference else column + 1
             if len(cell) and (text := self._text(cell)):
                 if column != len(row):
-                    limits.require_within(place, column + 1, limits.COLUMNS, "columns")
+                    size_limits.require_within(place, column + 1, size_limits.COLUMNS, "columns")
                     if column < len(row):
                         raise ValueError("cells out of order")
                     row.extend([""] * (column - len(row)))
@@ -157,7 +157,7 @@ def _part_name(target: str) -> str:
     return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
 
 
-@lru_cache(maxsize=limits.COLUMNS)
+@lru_cache(maxsize=size_limits.COLUMNS)
 def _column(letters: str) -> int:
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise ValueError("not a column")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from engine.problem.errors import InputError
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.encodings import ENCODINGS, decode
 from engine.tables.formats.sources import read_file
@@ -49,7 +49,7 @@ def read_mapping(source: MappingSource) -> FileMapping:
     place, given = "The mapping", source if source is not None else {}
     if isinstance(source, str | Path):
         path = Path(source)
-        place, given = path.name, parse_mapping(read_file(path, limits.Allowance()), path.name)
+        place, given = path.name, parse_mapping(read_file(path, size_limits.Allowance()), path.name)
     checker = _Checker(place)
     top = checker.entries("", given, (*TABLES, "names", "encoding"))
     names = checker.entries("names", top.get("names", {}), ("localities", "professions"))
@@ -64,7 +64,7 @@ def read_mapping(source: MappingSource) -> FileMapping:
 
 
 def parse_mapping(data: bytes, place: str) -> Any:
-    limits.require_size(place, len(data), limits.MEGABYTE)
+    size_limits.require_size(place, len(data), size_limits.MEGABYTE)
     try:
         return json.loads(decode(data, place, None)[0])
     except json.JSONDecodeError as error:

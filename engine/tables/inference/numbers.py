@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from engine.problem.arrays import Floats
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.formats.grid import Merged, Numeral, Uncalculated
 from engine.tables.inference.table import SPREADSHEET_ERROR, UNCALCULATED, Table
 from engine.tables.schema import says_percent
@@ -62,7 +62,10 @@ def read_numbers(table: Table, column: int, kind: Kind, *, required: bool = Fals
                 refused[row] = "is merged over several rows. Give each row its own number."
     for faulty, why in (
         (values < 0, "is negative. Type 0 or more."),
-        (values > limits.LARGEST_NUMBER, f"is too large. Type {limits.LARGEST_NUMBER:,} or less."),
+        (
+            values > size_limits.LARGEST_NUMBER,
+            f"is too large. Type {size_limits.LARGEST_NUMBER:,} or less.",
+        ),
         (kind == "count" and np.floor(values) < values, "is not a whole number. Round it."),
         (kind == "flag" and (values > 0) & (values != 1), _EXAMPLES["flag"]),
         (required and np.isnan(values), "needs a number. Type one, or 0 for none."),

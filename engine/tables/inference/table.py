@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import compress
 
 from engine.problem.errors import InputError
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.grid import Grid, Merged, Uncalculated, column_letters
 from engine.tables.inference.headers import Header, NameTest, assign_fields, find_header
@@ -137,7 +137,7 @@ def _columns(
 ) -> tuple[list[str], list[Sequence[str]]]:
     """Headers and cells, without columns that are empty or repeat another."""
     width = max(len(names), max(map(len, body), default=0))
-    limits.require_within(place, width * len(body), limits.CELLS, "cells")
+    size_limits.require_within(place, width * len(body), size_limits.CELLS, "cells")
     headers: list[str] = []
     columns: list[Sequence[str]] = []
     seen: dict[str, list[str]] = {}

@@ -4,7 +4,7 @@ import re
 
 from engine.problem.errors import InputError
 from engine.problem.instance import TextColumns
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.inference.numbers import NOTHING
 from engine.tables.inference.table import Table
 from engine.tables.schema import FIELDS, RESOURCE_PREFIX, resource_of
@@ -16,8 +16,8 @@ LIST_SEPARATORS = re.compile(r"[;,\n\uff1b\uff0c\u060c]")
 def require_rows(table: Table, limit: int) -> None:
     if not table.rows:
         raise InputError(f"{table.place}: there are no rows below the header. Add at least one.")
-    limits.require_within(table.place, len(table.rows), limit, "rows")
-    limits.require_within(table.place, len(table.headers), limits.OWN_COLUMNS, "columns")
+    size_limits.require_within(table.place, len(table.rows), limit, "rows")
+    size_limits.require_within(table.place, len(table.headers), size_limits.OWN_COLUMNS, "columns")
 
 
 def read_lists(table: Table, field: str) -> list[tuple[str, ...]]:
@@ -34,7 +34,9 @@ def read_lists(table: Table, field: str) -> list[tuple[str, ...]]:
 def pair_resources(migrants: Table, localities: Table) -> dict[str, tuple[str, str]]:
     """Finds each X that has both `uses X` and `capacity X`, and adds those fields to the tables."""
     uses, capacities = _resource_columns(migrants), _resource_columns(localities)
-    limits.require_within(localities.place, len(capacities), limits.RESOURCES, "further capacities")
+    size_limits.require_within(
+        localities.place, len(capacities), size_limits.RESOURCES, "further capacities"
+    )
     pairs = {}
     for key in [key for key in capacities if key in uses]:
         (_, used), (name, limited) = uses.pop(key), capacities.pop(key)

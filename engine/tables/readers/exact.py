@@ -13,7 +13,7 @@ import numpy as np
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance, TextColumns
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.export.writing import Columns, full_tables, pools
 from engine.tables.formats.grid import Cell, Grid
 from engine.tables.formats.sources import Sheet
@@ -28,7 +28,7 @@ class ExactSheet:
     def __init__(self, grid: Grid) -> None:
         self._place = grid.place
         width = max(map(len, grid.rows), default=0)
-        limits.require_within(grid.place, width * len(grid.rows), limits.CELLS, "cells")
+        size_limits.require_within(grid.place, width * len(grid.rows), size_limits.CELLS, "cells")
         columns = list(zip_longest(*grid.rows, fillvalue=""))
         self.headers = [str(column[0]) for column in columns]
         self._columns = [[str(cell) for cell in column[1:]] for column in columns]
@@ -132,8 +132,8 @@ def exact_instance(book: ExactBook) -> Instance:
     headers = ["migrant", "case", "profession", "probability", "size", "locked_to", "needs"]
     people = book.sheet("migrants", [*headers, *(f"uses {x}" for x in resources)])
     migrants, localities = tuple(people.texts(0)), tuple(places.texts(0))
-    limits.require_within("The project", len(migrants), limits.PEOPLE, "people")
-    limits.require_within("The project", len(localities), limits.LOCALITIES, "localities")
+    size_limits.require_within("The project", len(migrants), size_limits.PEOPLE, "people")
+    size_limits.require_within("The project", len(localities), size_limits.LOCALITIES, "localities")
     case_of = people.indices(1, cases, required=True)
     first_rows = np.unique(case_of, return_index=True)[1]
     needs = people.lists(6)

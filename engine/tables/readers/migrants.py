@@ -9,7 +9,7 @@ from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import NOWHERE
 from engine.problem.wording import counted
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.mapping import Aliases
 from engine.tables.inference.names import LEFT_OUT, UNKNOWN, Names, defined_names
@@ -42,7 +42,7 @@ def read_people(table: Table, aliases: Aliases) -> People:
     if "case" not in table.fields:
         table.require("migrant")
     drop_extras(table, ("migrant", "case", "profession"))
-    require_rows(table, limits.PEOPLE)
+    require_rows(table, size_limits.PEOPLE)
     _tell_of_bare_names(table)
     migrants = _migrants(table)
     cases, case_of = _cases(table, migrants)
@@ -55,7 +55,9 @@ def read_people(table: Table, aliases: Aliases) -> People:
     texts = ["" if text in void else text for text in texts]
     for text in dict.fromkeys(texts):
         professions.add(text)
-    limits.require_within(table.place, len(professions), limits.PROFESSIONS, "professions")
+    size_limits.require_within(
+        table.place, len(professions), size_limits.PROFESSIONS, "professions"
+    )
     return People(
         table,
         Names("migrant", table.place, migrants),
@@ -155,7 +157,7 @@ def _sizes(table: Table) -> Ints:
             table.at(None, columns[0]), f"took 1 as the size in {table.numbered(blank)}."
         )
     sizes = np.where(sizes >= 1, sizes, 1)
-    limits.require_within(table.place, int(sizes.sum()), limits.PEOPLE, "people")
+    size_limits.require_within(table.place, int(sizes.sum()), size_limits.PEOPLE, "people")
     return sizes.astype(np.int64)
 
 

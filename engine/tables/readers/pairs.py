@@ -9,7 +9,7 @@ import numpy as np
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.wording import counted
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.inference.extras import drop_extras, is_total
 from engine.tables.inference.names import BLANK, LEFT_OUT, UNKNOWN, Names, name_test
 from engine.tables.inference.numbers import Kind, holds_numbers, read_numbers
@@ -140,7 +140,9 @@ def _look_up(table: Table, field: str, names: Names, *, fill_down: bool = False)
 def _add_professions(table: Table, professions: Names, texts: list[str]) -> None:
     for text in dict.fromkeys(texts):
         professions.add(text)
-    limits.require_within(table.place, len(professions), limits.PROFESSIONS, "professions")
+    size_limits.require_within(
+        table.place, len(professions), size_limits.PROFESSIONS, "professions"
+    )
 
 
 def _long(
@@ -240,7 +242,9 @@ def _numbers_the_rows(table: Table, column: int) -> bool:
 
 
 def _gather(table: Table, field: str, cells: _Cells, shape: tuple[int, int]) -> Pairs:
-    limits.require_within(table.place, shape[0] * shape[1], limits.PAIRS, "pairs of names")
+    size_limits.require_within(
+        table.place, shape[0] * shape[1], size_limits.PAIRS, "pairs of names"
+    )
     mentioned = np.zeros(shape[0], np.bool_)
     mentioned[cells.first[cells.first >= 0]] = True
     given = (cells.first >= 0) & (cells.second >= 0) & ~np.isnan(cells.values)

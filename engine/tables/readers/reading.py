@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import NO_PROFESSION, Instance
-from engine.tables import limits
+from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet, Source, open_sheets
 from engine.tables.inference.extras import drop_extras
@@ -103,10 +103,12 @@ class Reading:
             return None
         is_name = name_test(*(names for axis in axes for names in axis.values()))
         grid = self._sheets[kind].grid
-        most = {"migrants": limits.PEOPLE, "localities": limits.LOCALITIES}.get(kind, limits.ROWS)
+        most = {"migrants": size_limits.PEOPLE, "localities": size_limits.LOCALITIES}.get(
+            kind, size_limits.ROWS
+        )
         # Titles and totals are not yet told from data, so this refuses only what is far over.
         if (filled := sum(map(any, grid.rows))) > 1.5 * most:
-            limits.require_within(grid.place, filled, most, "rows")
+            size_limits.require_within(grid.place, filled, most, "rows")
         if (
             axes
             and not any(cell.strip() for row in grid.rows for cell in row)
@@ -127,7 +129,7 @@ class Reading:
             table.require("capacity")
         table.require("locality")
         drop_extras(table, ["locality"])
-        require_rows(table, limits.LOCALITIES)
+        require_rows(table, size_limits.LOCALITIES)
         names = defined_names(table, "locality")
         self.localities = Names("locality", table.place, names, self._mapping.localities)
         spelling: dict[str, str] = {}

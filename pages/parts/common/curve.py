@@ -12,7 +12,7 @@ from engine.problem.result import CurvePoint
 from engine.solvers import ALGORITHMS
 from engine.support import colours
 from engine.support.runs import Run
-from engine.workbench import wording
+from engine.workbench import sentences
 from engine.workbench.outcome import Outcome
 from engine.workbench.watching import status_of
 from pages.parts.common import charts
@@ -34,7 +34,7 @@ def progress_bar(run: Run[Outcome]) -> None:
     status = status_of(run)
     message = "Waiting" if run.queue_position else _PHASES[status.phase]
     if status.seconds_left is not None:
-        message += f": about {wording.duration(status.seconds_left)} left"
+        message += f": about {sentences.duration(status.seconds_left)} left"
     st.progress(min(status.fraction, 1.0), message)
 
 

@@ -5,22 +5,22 @@ import streamlit as st
 from engine.models import MODELS
 from engine.problem.instance import Instance
 from engine.tables import plan_bytes
-from engine.workbench import people, wording
+from engine.workbench import people, sentences
 from engine.workbench.outcome import Outcome
 from pages.parts.common import bars, charts, text, widgets
 
 
 def provenance(outcome: Outcome) -> None:
-    sentences = (
+    parts = (
         f"{outcome.name}, {MODELS[outcome.score.model].label.lower()} model: "
-        f"{wording.precision(outcome.score)}.",
-        wording.quality(outcome) or "",
+        f"{sentences.precision(outcome.score)}.",
+        sentences.quality(outcome) or "",
     )
-    st.caption(text.markdown(" ".join(sentences)))
+    st.caption(text.markdown(" ".join(parts)))
 
 
-def warn(*sentences: str | None) -> None:
-    for sentence in filter(None, sentences):
+def warn(*warnings: str | None) -> None:
+    for sentence in filter(None, warnings):
         st.warning(text.markdown(sentence), icon=":material/warning:")
 
 

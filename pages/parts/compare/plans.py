@@ -8,7 +8,7 @@ import streamlit as st
 from engine.problem.wording import counted, head_count
 from engine.support import colours
 from engine.tables import read_plan
-from engine.workbench import people, wording
+from engine.workbench import people, sentences
 from engine.workbench.bench import Workbench
 from engine.workbench.comparison import Comparison, plans_on_offer
 from engine.workbench.outcome import Outcome, scored
@@ -40,7 +40,7 @@ def two_plans(bench: Workbench, comparison: Comparison | None) -> None:
     )
     if left.score.model == right.score.model:
         sentence += (
-            f" In work with {right.name}: {wording.compared(right.score, left.score, left.name)}."
+            f" In work with {right.name}: {sentences.compared(right.score, left.score, left.name)}."
         )
     st.markdown(text.markdown(sentence))
     views = {
@@ -83,7 +83,7 @@ def _uploaded_plan(bench: Workbench) -> Outcome | None:
 
 def _about(bench: Workbench, outcome: Outcome, side: str) -> None:
     st.markdown(
-        f"**{wording.headline(outcome)}**, {head_count(outcome.score.people_placed)} placed"
+        f"**{sentences.headline(outcome)}**, {head_count(outcome.score.people_placed)} placed"
     )
     summary.provenance(outcome)
     if outcome.broken:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.problem.wording import head_count
-from engine.workbench import people, wording
+from engine.workbench import people, sentences
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
@@ -60,15 +60,15 @@ def _change(outcome: Outcome, baseline: Outcome | None) -> None:
     score = outcome.score
     if baseline and (baseline.score is score or baseline.score.model != score.model):
         baseline = None
-    sentence = wording.headline(outcome)
+    sentence = sentences.headline(outcome)
     if baseline:
-        sentence += f", {wording.compared(score, baseline.score, 'the baseline')}"
+        sentence += f", {sentences.compared(score, baseline.score, 'the baseline')}"
     st.header(text.markdown(sentence), anchor=False)
     summary.provenance(outcome)
     in_work = placed = None
     moved = 0
     if baseline:
-        difference = wording.real_difference(score, baseline.score)
+        difference = sentences.real_difference(score, baseline.score)
         in_work = f"{difference:+,.1f}" if difference else None
         more = score.people_placed - baseline.score.people_placed
         placed = f"{more:+,}" if more else None
@@ -80,7 +80,7 @@ def _change(outcome: Outcome, baseline: Outcome | None) -> None:
     )
     for column, label, (value, delta) in zip(st.columns(3), _MEASURES, figures, strict=True):
         column.metric(label, value, delta, border=True, height=_MEASURE_HEIGHT)
-    summary.warn(*wording.warnings(outcome))
+    summary.warn(*sentences.warnings(outcome))
 
 
 def _welcome(state: State) -> None:
@@ -89,6 +89,6 @@ def _welcome(state: State) -> None:
         "Press **Run** for a plan that keeps families together, keeps every rule, and puts as "
         "many people as it can in reach of work. Then move a capacity slider to see what changes."
     )
-    summary.warn(wording.shortage(state.instance))
+    summary.warn(sentences.shortage(state.instance))
     st.page_link("pages/data.py", label="Use your own tables", icon=":material/upload:")
     summary.supply_and_demand(state.instance)

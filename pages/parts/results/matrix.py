@@ -10,7 +10,7 @@ from engine.problem.arrays import Bools, Ints
 from engine.problem.instance import NOWHERE
 from engine.problem.wording import counted
 from engine.support import colours
-from engine.workbench import people, wording
+from engine.workbench import people, sentences
 from engine.workbench.outcome import Outcome
 from pages.parts.common import charts, text, widgets
 
@@ -93,7 +93,7 @@ def figure(
             z=z, text=hover.tolist(), hoverinfo="text", hoverongaps=False, xgap=2, ygap=2, **style
         )
 
-    names = [wording.locality_name(instance, there) for there in columns]
+    names = [sentences.locality_name(instance, there) for there in columns]
     layout = charts.layout(190 + 20 * len(rows), "Locality", "Person")
     layout["xaxis"] |= charts.named_axis(names) | _rules(len(columns)) | {"side": "top"}
     layout["xaxis"]["tickangle"] = 0 if len(columns) <= _MOST_LEVEL_NAMES else -60

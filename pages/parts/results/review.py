@@ -6,7 +6,7 @@ import streamlit as st
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import counted, head_count
 from engine.project import Override
-from engine.workbench import alternatives, people, wording
+from engine.workbench import alternatives, people, sentences
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
@@ -60,7 +60,7 @@ def _chosen_case(instance: Instance) -> int | None:
 
 def _prospects(outcome: Outcome, case: int) -> None:
     instance, locality = outcome.instance, int(outcome.plan.locality_of[case])
-    where = text.markdown(wording.locality_name(instance, locality))
+    where = text.markdown(sentences.locality_name(instance, locality))
     needs = f" Needs: {', '.join(instance.needs[case])}." if instance.needs[case] else ""
     about = f"{head_count(int(instance.case_size[case]))}.{needs} {outcome.unplaced.get(case, '')}"
     st.markdown(f"**{where}**: {text.markdown(about)}")

@@ -9,7 +9,7 @@ from engine.problem.plan import Plan
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def deal(market: Market) -> Plan:
+def construct(market: Market) -> Plan:
     """Deal each profession out like cards, in proportion to its jobs, so that all get a fair mix.
 
     The result may break rules. Completion mends that.

@@ -11,7 +11,7 @@ from engine.rules import complete
 from engine.solvers.solver import PROOF_TOLERANCE
 
 
-class Ledger:
+class Incumbent:
     """Only plans that place at least `least_people` count."""
 
     def __init__(self, market: Market, least_people: int) -> None:

@@ -1,8 +1,8 @@
 """Packs families well when nobody competes, from the prices of the linear program.
 
-At those prices each case has only a few localities worth trying, but whole families rarely fit
-them exactly. Annealing that may overfill a locality for a while, at a fine, finds the long chains
-of moves that make them fit. HiGHS needs seconds for the same.
+At those prices each case has only a few localities worth trying, but whole families rarely fit them
+exactly. Annealing that may overfill a locality for a while, at a penalty, finds the long chains of
+moves that make them fit. HiGHS needs seconds for the same.
 """
 
 from typing import Any, NamedTuple
@@ -15,15 +15,15 @@ from engine.problem.arrays import Floats, Ints, Words
 from engine.problem.instance import NOWHERE, TOLERANCE
 from engine.problem.plan import Plan
 from engine.rules.loads import ceilings, demands
-from engine.solvers.bounds.ledger import Ledger
+from engine.solvers.bounds.incumbent import Incumbent
 
 _OPTIONS_A_CASE = 3
 _STAGES = 30
 _MOVES_AN_OPTION = 900
 _MOST_MOVES = 1_000_000
-# First and last: temperatures as shares of the largest loss, and fines as multiples of those.
+# First and last: temperatures as shares of the largest loss, and penalties as multiples of those.
 _TEMPERATURES = 0.15, 0.045
-_FINES = 2.2, 3.6
+_PENALTIES = 2.2, 3.6
 
 
 class _Options(NamedTuple):
@@ -60,35 +60,35 @@ def warm_up() -> None:
     )
 
 
-def pack(ledger: Ledger, prices: Floats) -> None:
+def pack(incumbent: Incumbent, prices: Floats) -> None:
     """`prices` are locality x limit, with that of leaving a person unplaced in a last row."""
-    instance, demand = ledger.market.instance, demands(ledger.market.instance)
+    instance, demand = incumbent.market.instance, demands(incumbent.market.instance)
     most = np.vstack([ceilings(instance), demand.sum(axis=0)])
-    most[-1, 0] -= ledger.least_people
+    most[-1, 0] -= incumbent.least_people
     least = np.zeros_like(most)
     least[:-1, 0] = instance.minimum
     limits = _Limits(demand, least, np.minimum(most, demand.sum(axis=0)), np.maximum(prices, 0))
-    options, chosen, largest_loss = _options(ledger, demand, prices)
+    options, chosen, largest_loss = _options(incumbent, demand, prices)
     load = np.zeros_like(most)
     np.add.at(load, options.locality[chosen], demand)
-    packing = _Packing(chosen, load, chosen.copy(), np.array([ledger.value]), new_stream(0))
+    packing = _Packing(chosen, load, chosen.copy(), np.array([incumbent.value]), new_stream(0))
     moves = min(_MOVES_AN_OPTION * len(options.case), _MOST_MOVES)
     temperatures = np.geomspace(*_TEMPERATURES, _STAGES) * largest_loss
-    for temperature, fine in zip(temperatures, np.geomspace(*_FINES, _STAGES), strict=True):
+    for temperature, penalty in zip(temperatures, np.geomspace(*_PENALTIES, _STAGES), strict=True):
         before = packing.best_gain[0]
-        _anneal(options, limits, packing, temperature, fine * temperature, moves)
+        _anneal(options, limits, packing, temperature, penalty * temperature, moves)
         if packing.best_gain[0] > before:
             found = options.locality[packing.best]
-            ledger.offer_mended(Plan(np.where(found == len(most) - 1, NOWHERE, found)))
-        if ledger.is_closed():
+            incumbent.offer_mended(Plan(np.where(found == len(most) - 1, NOWHERE, found)))
+        if incumbent.is_closed():
             return
 
 
-def _options(ledger: Ledger, demand: Floats, prices: Floats) -> tuple[_Options, Ints, float]:
+def _options(incumbent: Incumbent, demand: Floats, prices: Floats) -> tuple[_Options, Ints, float]:
     """The pairs that lose least, each case's best among them, and the most that one loses."""
-    instance = ledger.market.instance
+    instance = incumbent.market.instance
     gain = np.zeros((len(demand), len(prices)))
-    gain[:, :-1] = ledger.market.direct
+    gain[:, :-1] = incumbent.market.direct
     is_open = np.column_stack([instance.permitted, instance.locked_to == NOWHERE])
     worth = np.where(is_open, gain - np.einsum("cr,lr", demand, prices), -np.inf)
     loss = worth.max(axis=1, keepdims=True) - worth
@@ -106,7 +106,7 @@ def _anneal(
     limits: _Limits,
     packing: _Packing,
     temperature: float,
-    fine: float,
+    penalty: float,
     moves: int,
 ) -> None:
     chosen, load, gain, breaches = packing.chosen, packing.load, 0.0, 0
@@ -126,8 +126,8 @@ def _anneal(
             for limit in range(load.shape[1]):
                 before = load[locality, limit]
                 after = before + sign * limits.demand[case, limit]
-                cost += _cost(limits, locality, limit, after, fine)
-                cost -= _cost(limits, locality, limit, before, fine)
+                cost += _cost(limits, locality, limit, after, penalty)
+                cost -= _cost(limits, locality, limit, before, penalty)
                 change += _excess(limits, locality, limit, after) > 0
                 change -= _excess(limits, locality, limit, before) > 0
         if cost > 0 and (
@@ -152,8 +152,8 @@ def _excess(limits: _Limits, locality: int, limit: int, load: float) -> Any:
 
 
 @subroutine
-def _cost(limits: _Limits, locality: int, limit: int, load: float, fine: float) -> Any:
+def _cost(limits: _Limits, locality: int, limit: int, load: float, penalty: float) -> Any:
     unused = max(0.0, limits.most[locality, limit] - load)
-    return fine * _excess(limits, locality, limit, load) + unused * min(
-        fine, limits.price[locality, limit]
+    return penalty * _excess(limits, locality, limit, load) + unused * min(
+        penalty, limits.price[locality, limit]
     )

@@ -1,4 +1,4 @@
-"""Stock people: a few chances that stand in for all, so that every pool of them can be listed."""
+"""Representative types: a few chances that stand in for all, so that every pool can be listed."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from engine.problem.arrays import Floats, Ints
 
 
-class Stock(NamedTuple):
+class Representatives(NamedTuple):
     chances: Floats
     """Of each kind, ascending to 1."""
     counts: Ints

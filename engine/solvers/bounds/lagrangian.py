@@ -1,8 +1,8 @@
-"""A bound for any size of instance, from tolls on jobs and places (Lagrangian relaxation).
+"""A bound for any size of instance, from multipliers on jobs and places (Lagrangian relaxation).
 
-Charge a toll for each job and place instead of limiting them, and let every case choose freely.
-What the cases then earn, plus the tolls on all that there is, is at least the value of any plan.
-That holds for any tolls, so they can be improved for as long as there is time.
+Charge a multiplier for each job and place instead of limiting them, and let every case choose
+freely. What the cases then earn, plus the multipliers on all that there is, is at least the value
+of any plan. That holds for any multipliers, so they can be improved for as long as there is time.
 """
 
 from collections.abc import Callable, Iterator
@@ -38,15 +38,17 @@ class _Choices(NamedTuple):
 
 
 @by_reference
-class _Tolls(NamedTuple):
+class _Multipliers(NamedTuple):
     job: Floats
     """Locality x profession x band. Where people are hired in turn, at most one takes the last
-    job, one the last but one, and so on, so these bands of openings have tolls of their own."""
+    job, one the last but one, and so on, so these bands of openings each have a multiplier."""
     place: Floats
-    """Locality x limit, with the unplaced last. A negative toll rewards meeting a minimum."""
+    """Locality x limit, with the unplaced last. A negative multiplier rewards meeting a minimum."""
 
 
-def toll_bounds(market: Market, least_people: int, hurry: Callable[[], float]) -> Iterator[float]:
+def lagrangian_bounds(
+    market: Market, least_people: int, hurry: Callable[[], float]
+) -> Iterator[float]:
     """Ever lower bounds, yielded often. The rounds shorten to end when `hurry()` reaches 1."""
     instance = market.instance
     in_turn = market.competition is not None and market.competition.hires_in_turn
@@ -62,18 +64,18 @@ def toll_bounds(market: Market, least_people: int, hurry: Callable[[], float]) -
     unit = np.maximum(total, TOLERANCE) / np.maximum((choices.demand > 0).sum(axis=0), 1)
     unit[0] = 1
 
-    tolls = _Tolls(np.zeros(openings.shape), np.zeros(most.shape))
-    job_pace, place_pace = _Pace(), _Pace()
+    multipliers = _Multipliers(np.zeros(openings.shape), np.zeros(most.shape))
+    job_adam, place_adam = _Adam(), _Adam()
     best = float(most_hired(market) + market.direct.max(axis=1).sum())
     cases, stride = len(instance.cases), max(1, _PAIRS_A_CALL // (len(most) * bands))
     for round_number in range(_ROUNDS):
-        used = _Tolls(np.zeros_like(tolls.job), np.zeros_like(tolls.place))
-        cheapest_first = np.argsort(tolls.job[..., 0], axis=1)
-        bound = (tolls.job * openings).sum()
-        bound += (tolls.place * np.where(tolls.place > 0, most, least)).sum()
+        used = _Multipliers(np.zeros_like(multipliers.job), np.zeros_like(multipliers.place))
+        cheapest_first = np.argsort(multipliers.job[..., 0], axis=1)
+        bound = (multipliers.job * openings).sum()
+        bound += (multipliers.place * np.where(multipliers.place > 0, most, least)).sum()
         for first in range(0, cases, stride):
             bound += _choose(
-                choices, tolls, cheapest_first, first, min(cases, first + stride), used
+                choices, multipliers, cheapest_first, first, min(cases, first + stride), used
             )
             yield best
         best = min(best, float(bound))
@@ -81,16 +83,18 @@ def toll_bounds(market: Market, least_people: int, hurry: Callable[[], float]) -
         if progress >= 1:
             break
         step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
-        wanted = np.where(tolls.place > 0, most, np.clip(used.place, least, most))
-        wanted = np.where(tolls.place < 0, least, wanted)
-        tolls.job[:] = np.clip(tolls.job + step * job_pace.direction(used.job - openings), 0, 1)
-        place = tolls.place + step * place_pace.direction(used.place - wanted) / unit
-        tolls.place[:] = np.where(least > 0, place, np.maximum(place, 0))
+        wanted = np.where(multipliers.place > 0, most, np.clip(used.place, least, most))
+        wanted = np.where(multipliers.place < 0, least, wanted)
+        multipliers.job[:] = np.clip(
+            multipliers.job + step * job_adam.direction(used.job - openings), 0, 1
+        )
+        place = multipliers.place + step * place_adam.direction(used.place - wanted) / unit
+        multipliers.place[:] = np.where(least > 0, place, np.maximum(place, 0))
     yield best
 
 
-class _Pace:
-    """Smooths and rescales each toll's excess demand, as the Adam method does."""
+class _Adam:
+    """Smooths and rescales each multiplier's excess demand, as the Adam method does."""
 
     def __init__(self) -> None:
         self._mean: Any = 0.0
@@ -119,10 +123,15 @@ def _choices(market: Market) -> _Choices:
 
 @kernel
 def _choose(
-    choices: _Choices, tolls: _Tolls, cheapest_first: Ints, first: int, end: int, used: _Tolls
+    choices: _Choices,
+    multipliers: _Multipliers,
+    cheapest_first: Ints,
+    first: int,
+    end: int,
+    used: _Multipliers,
 ) -> float:
     """What these cases earn in their best localities. What they take is added to `used`."""
-    waiting, total = len(tolls.place) - 1, 0.0
+    waiting, total = len(multipliers.place) - 1, 0.0
     for case in range(first, end):
         best, chosen = -np.inf, waiting
         seekers = range(choices.first_seeker[case], choices.first_seeker[case + 1])
@@ -133,9 +142,11 @@ def _choose(
                     continue
                 earned = choices.direct[case, min(locality, choices.direct.shape[1] - 1)]
                 for seeker in seekers:
-                    earned += _earnings(choices, tolls, cheapest_first, seeker, locality, used, 0.0)
+                    earned += _earnings(
+                        choices, multipliers, cheapest_first, seeker, locality, used, 0.0
+                    )
             for limit in range(choices.demand.shape[1]):
-                earned -= tolls.place[locality, limit] * choices.demand[case, limit]
+                earned -= multipliers.place[locality, limit] * choices.demand[case, limit]
             if earned > best:
                 best, chosen = earned, locality
         total += best
@@ -143,21 +154,21 @@ def _choose(
             used.place[chosen, limit] += choices.demand[case, limit]
         if chosen < waiting:
             for seeker in seekers:
-                _earnings(choices, tolls, cheapest_first, seeker, chosen, used, 1.0)
+                _earnings(choices, multipliers, cheapest_first, seeker, chosen, used, 1.0)
     return total
 
 
 @subroutine
 def _earnings(
     choices: _Choices,
-    tolls: _Tolls,
+    multipliers: _Multipliers,
     cheapest_first: Ints,
     seeker: int,
     locality: int,
-    used: _Tolls,
+    used: _Multipliers,
     share: float,
 ) -> Any:
-    """A seeker's expected wage of 1, less the toll on the cheapest job that they can get."""
+    """A seeker's expected wage of 1, less the multiplier on the cheapest job that they can get."""
     own = choices.profession[seeker]
     own_miss = 1.0 - choices.own[seeker, min(locality, choices.own.shape[1] - 1)]
     if choices.skills.shape[1]:
@@ -166,11 +177,11 @@ def _earnings(
             miss = own_miss if profession == own else 1.0 - choices.skills[seeker, profession]
             if miss < 1.0:
                 hired = still_looking * (1.0 - miss ** choices.jobs[locality, profession])
-                earned += hired * (1.0 - tolls.job[locality, profession, 0])
+                earned += hired * (1.0 - multipliers.job[locality, profession, 0])
                 used.job[locality, profession, 0] += share * hired
                 still_looking -= hired
         return earned
-    jobs, bands = choices.jobs[locality, own], tolls.job.shape[2]
+    jobs, bands = choices.jobs[locality, own], multipliers.job.shape[2]
     if jobs == 0:
         return 0.0
     width = (jobs + bands - 1) // bands
@@ -178,7 +189,7 @@ def _earnings(
     miss, miss_band = own_miss ** (jobs - last * width), own_miss**width
     best, best_band, best_hired = 0.0, 0, 0.0
     for band in range(last, -1, -1):
-        earned = (1.0 - miss) * (1.0 - tolls.job[locality, own, band])
+        earned = (1.0 - miss) * (1.0 - multipliers.job[locality, own, band])
         if earned > best:
             best, best_band, best_hired = earned, band, 1.0 - miss
         miss *= miss_band

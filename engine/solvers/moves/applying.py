@@ -1,42 +1,42 @@
-"""Making a priced draft part of a plan."""
+"""Applying a move whose delta is known."""
 
 from typing import Any
 
 from engine.native.compiling import subroutine
-from engine.solvers.moves.draft import newly_placed, ring_of
-from engine.solvers.moves.pricing import is_weaker
-from engine.solvers.moves.state import END, UNMOVED, State
+from engine.solvers.moves.delta import is_weaker
+from engine.solvers.moves.move import newly_placed, ring_of
+from engine.solvers.moves.state import END, UNMOVED, SearchState
 
 
 @subroutine
-def make(state: State, parent: int, slot: int, gain: int) -> None:
-    """Put the parent's plan, changed by the draft, in `slot`, which may be the parent's own."""
-    draft, plans = state.draft, state.plans
+def apply(state: SearchState, parent: int, slot: int, gain: int) -> None:
+    """Put the parent's plan, changed by the move, in `slot`, which may be the parent's own."""
+    move, plans = state.move, state.plans
     if slot != parent:
         _copy_plan(state, parent, slot)
     plans.value[slot] += gain
     plans.placed[slot] += newly_placed(state, slot)
-    for entry in range(draft.touched[0]):
-        plans.pool_key[slot, draft.pools[entry]] = draft.keys[entry]
-        plans.pool_value[slot, draft.pools[entry]] = draft.values[entry]
-    for entry in range(draft.moved[0]):
-        case = draft.cases[entry]
-        origin, locality = plans.locality_of[slot, case], draft.target[case]
-        draft.target[case] = UNMOVED
-        for limit in range(draft.shift.shape[1]):
+    for entry in range(move.touched[0]):
+        plans.pool_hash[slot, move.pools[entry]] = move.keys[entry]
+        plans.pool_value[slot, move.pools[entry]] = move.values[entry]
+    for entry in range(move.moved[0]):
+        case = move.cases[entry]
+        origin, locality = plans.locality_of[slot, case], move.target[case]
+        move.target[case] = UNMOVED
+        for limit in range(move.shift.shape[1]):
             plans.load[slot, origin, limit] -= state.rules.demand[case, limit]
             plans.load[slot, locality, limit] += state.rules.demand[case, limit]
-            draft.shift[origin, limit] = draft.shift[locality, limit] = 0
+            move.shift[origin, limit] = move.shift[locality, limit] = 0
         if origin != locality:
             plans.locality_of[slot, case] = locality
             _relink_case(state, slot, case, locality)
             for seeker in range(state.seekers.first[case], state.seekers.first[case + 1]):
                 _relink_seeker(state, slot, seeker, origin, locality)
-    draft.moved[0] = 0
+    move.moved[0] = 0
 
 
 @subroutine
-def _relink_case(state: State, slot: int, case: int, locality: int) -> None:
+def _relink_case(state: SearchState, slot: int, case: int, locality: int) -> None:
     after, before, ring = (
         state.plans.after[slot],
         state.plans.before[slot],
@@ -49,16 +49,16 @@ def _relink_case(state: State, slot: int, case: int, locality: int) -> None:
 
 
 @subroutine
-def _relink_seeker(state: State, slot: int, seeker: int, origin: int, locality: int) -> None:
+def _relink_seeker(state: SearchState, slot: int, seeker: int, origin: int, locality: int) -> None:
     following, trade = state.plans.next_seeker[slot], state.seekers.trade[seeker]
-    pool = origin * state.prices.trades + trade
-    if state.prices.salt[pool]:
+    pool = origin * state.valuation.trades + trade
+    if state.valuation.empty_hash[pool]:
         node = len(state.seekers.case) + pool
         while following[node] != seeker:
             node = following[node]
         following[node] = following[seeker]
-    pool = locality * state.prices.trades + trade
-    if state.prices.salt[pool]:
+    pool = locality * state.valuation.trades + trade
+    if state.valuation.empty_hash[pool]:
         node = len(state.seekers.case) + pool
         while following[node] != END and is_weaker(state, following[node], seeker, locality):
             node = following[node]
@@ -67,13 +67,13 @@ def _relink_seeker(state: State, slot: int, seeker: int, origin: int, locality: 
 
 
 @subroutine
-def _copy_plan(state: State, parent: int, slot: int) -> None:
+def _copy_plan(state: SearchState, parent: int, slot: int) -> None:
     plans = state.plans
     copy_row(plans.locality_of[parent], plans.locality_of[slot])
     copy_row(plans.after[parent], plans.after[slot])
     copy_row(plans.before[parent], plans.before[slot])
     copy_row(plans.next_seeker[parent], plans.next_seeker[slot])
-    copy_row(plans.pool_key[parent], plans.pool_key[slot])
+    copy_row(plans.pool_hash[parent], plans.pool_hash[slot])
     copy_row(plans.pool_value[parent], plans.pool_value[slot])
     for locality in range(plans.load.shape[1]):
         for limit in range(plans.load.shape[2]):

@@ -1,0 +1,97 @@
+"""Building a move, and checking it against the constraints."""
+
+from typing import Any
+
+from engine.native.compiling import subroutine
+from engine.solvers.moves.state import UNMOVED, SearchState
+
+
+@subroutine
+def where(state: SearchState, slot: int, case: int) -> Any:
+    """The case's locality once the move is made."""
+    target = state.move.target[case]
+    return state.plans.locality_of[slot, case] if target == UNMOVED else target
+
+
+@subroutine
+def relocate(state: SearchState, slot: int, case: int, locality: int) -> None:
+    move, demand = state.move, state.rules.demand
+    origin = where(state, slot, case)
+    if move.target[case] == UNMOVED:
+        move.cases[move.moved[0]] = case
+        move.moved[0] += 1
+    move.target[case] = locality
+    for limit in range(demand.shape[1]):
+        move.shift[origin, limit] -= demand[case, limit]
+        move.shift[locality, limit] += demand[case, limit]
+
+
+@subroutine
+def discard(state: SearchState, slot: int) -> None:
+    move = state.move
+    for entry in range(move.moved[0]):
+        case = move.cases[entry]
+        for limit in range(move.shift.shape[1]):
+            move.shift[state.plans.locality_of[slot, case], limit] = 0
+            move.shift[move.target[case], limit] = 0
+        move.target[case] = UNMOVED
+    move.moved[0] = 0
+
+
+@subroutine
+def is_permitted(state: SearchState, case: int, locality: int) -> Any:
+    return locality == state.rules.waiting or state.rules.permitted[case, locality]
+
+
+@subroutine
+def exceeded_limit(state: SearchState, slot: int, locality: int) -> int:
+    """The first limit that the move exceeds here, or -1."""
+    for limit in range(state.rules.ceiling.shape[1]):
+        load = state.plans.load[slot, locality, limit] + state.move.shift[locality, limit]
+        if load > state.rules.ceiling[locality, limit]:
+            return limit
+    return -1
+
+
+@subroutine
+def is_short(state: SearchState, slot: int, locality: int) -> Any:
+    people = state.plans.load[slot, locality, 0] + state.move.shift[locality, 0]
+    return people < state.rules.minimum[locality]
+
+
+@subroutine
+def fits(state: SearchState, slot: int) -> bool:
+    """Whether the move keeps permissions and capacities. Minimums are another matter."""
+    for entry in range(state.move.moved[0]):
+        case = state.move.cases[entry]
+        locality = state.move.target[case]
+        if not is_permitted(state, case, locality) or exceeded_limit(state, slot, locality) >= 0:
+            return False
+    return True
+
+
+@subroutine
+def newly_placed(state: SearchState, slot: int) -> int:
+    """The move's change in the number of cases placed."""
+    change, waiting = 0, state.rules.waiting
+    for entry in range(state.move.moved[0]):
+        case = state.move.cases[entry]
+        change += state.plans.locality_of[slot, case] == waiting
+        change -= state.move.target[case] == waiting
+    return change
+
+
+@subroutine
+def ring_of(state: SearchState, locality: int) -> int:
+    """The node at which the ring of a locality's cases starts and ends."""
+    return len(state.move.target) + locality
+
+
+@subroutine
+def relocate_all(state: SearchState, slot: int, origin: int, locality: int) -> None:
+    """Move every free case that the plan has in `origin`."""
+    ring = ring_of(state, origin)
+    case = state.plans.after[slot, ring]
+    while case != ring:
+        relocate(state, slot, case, locality)
+        case = state.plans.after[slot, case]
