@@ -9,10 +9,9 @@ from engine.problem.arrays import Ints
 from engine.problem.errors import RulesError
 from engine.problem.instance import NOWHERE, TOLERANCE, Instance
 from engine.problem.plan import Plan, require_match
-from engine.problem.wording import amount, head_count
+from engine.problem.wording import amount, head_count, named
 from engine.rules.loads import PEOPLE, ceilings, demands, loads
 from engine.rules.reasons import exclusion
-from engine.rules.wording import named
 
 _MOST_CASES = 50
 

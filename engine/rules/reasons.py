@@ -5,9 +5,8 @@ import numpy as np
 from engine.problem.arrays import Floats
 from engine.problem.instance import NOWHERE, TOLERANCE, Instance
 from engine.problem.plan import Plan, require_match
-from engine.problem.wording import amount, counted, head_count
+from engine.problem.wording import amount, counted, head_count, listed, named
 from engine.rules.loads import PEOPLE, ceilings, demands, loads
-from engine.rules.wording import named, quoted
 
 
 def why_not(instance: Instance, plan: Plan, case: int, locality: int) -> str | None:
@@ -42,7 +41,7 @@ def exclusion(instance: Instance, case: int, locality: int) -> str | None:
         return None
     name = instance.localities[locality]
     if lacking := [need for need in instance.needs[case] if need not in instance.offers[locality]]:
-        return f"it needs {quoted(lacking)}, which “{name}” does not offer"
+        return f"it needs {listed(lacking, 10)}, which “{name}” does not offer"
     if instance.allowed is not None and not instance.allowed[case, locality]:
         return f"the allowed table rules out “{name}”"
     members = np.flatnonzero(instance.case_of == case)
@@ -91,8 +90,8 @@ def _nowhere_permitted(instance: Instance, case: int) -> str:
     if instance.allowed is not None and not instance.allowed[case].any():
         return "the allowed table rules out every one"
     if not any(set(needs).issubset(offers) for offers in instance.offers):
-        return f"none offers {quoted(needs)}{' together' if len(needs) > 1 else ''}"
-    causes = [f"its need of {quoted(needs)}"] if needs else []
+        return f"none offers {listed(needs, 10)}{' together' if len(needs) > 1 else ''}"
+    causes = [f"its need of {listed(needs, 10)}"] if needs else []
     if instance.allowed is not None and not instance.allowed[case].all():
         causes.append("the allowed table")
     missing = np.isnan(instance.probability[instance.case_of == case])

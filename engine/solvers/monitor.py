@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from time import perf_counter
 
+from engine.problem.curves import extended
 from engine.problem.result import CurvePoint, Phase, Progress
 from engine.solvers.budget import Budget, Clock
 from engine.solvers.solver import Snapshot
 
 _REPORT_SECONDS = 0.05
-_MOST_POINTS = 600
 
 
 class Monitor:
@@ -16,15 +16,10 @@ class Monitor:
         self._on_progress = on_progress or (lambda _progress: None)
         self._budget = Budget()
         self._clock = self._budget.clock
-        self._curve: list[CurvePoint] = []
-        self._spacing = 0.0
+        self.curve: tuple[CurvePoint, ...] = ()
         self._fraction = 0.0
         self._reported_at = 0.0
         self._enter("checking")
-
-    @property
-    def curve(self) -> tuple[CurvePoint, ...]:
-        return tuple(self._curve)
 
     def new_clock(self) -> Clock:
         """A clock that stands still while kernels are compiled or loaded."""
@@ -37,14 +32,14 @@ class Monitor:
 
     def observe(self, snapshot: Snapshot) -> None:
         point = CurvePoint(self._budget.spent, self._budget.clock.seconds, snapshot.value)
-        self._extend_curve(point)
+        self.curve = extended(self.curve, point)
         self._fraction = max(self._fraction, snapshot.fraction)
         if self._phase != "searching" or perf_counter() > self._reported_at + _REPORT_SECONDS:
             self._enter("searching", point, snapshot)
 
     def finish(self, last: Snapshot) -> None:
         self._fraction = 1.0
-        self._enter("finishing", self._curve[-1], last)
+        self._enter("finishing", self.curve[-1], last)
 
     def pause(self) -> None:
         self._clock.pause()
@@ -63,13 +58,3 @@ class Monitor:
         plan = snapshot.plan if snapshot else None
         self._on_progress(Progress(phase=phase, fraction=self._fraction, point=point, plan=plan))
         self._reported_at = perf_counter()
-
-    def _extend_curve(self, point: CurvePoint) -> None:
-        """The last point is always the latest. A long search keeps ever fewer of the others."""
-        curve = self._curve
-        if len(curve) > 1 and curve[-1].seconds - curve[-2].seconds < self._spacing:
-            curve.pop()
-        curve.append(point)
-        if len(curve) > _MOST_POINTS:
-            del curve[1:-1:2]
-            self._spacing = point.seconds / len(curve)

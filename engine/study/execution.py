@@ -7,8 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from engine.problem.curves import thinned
 from engine.problem.errors import InputError, PlannerError
 from engine.problem.result import CurvePoint, Progress
 from engine.solvers import ALGORITHMS
@@ -16,7 +15,7 @@ from engine.solvers.pipeline import solve
 from engine.study.design import PlannedRun
 from engine.study.records import Record, RunKey
 
-_CURVE_POINTS = 80
+_CURVE_POINTS = 120
 _SECONDS_TO_CONNECT = 10
 
 
@@ -165,15 +164,10 @@ def _run(
         seconds=round(float(result.seconds), 4),
         optimal=bool(result.optimal),
         fingerprint=task.instance.fingerprint,
-        curve=_thinned(result.curve) if ALGORITHMS[key.algorithm].anytime else (),
+        curve=_stored(result.curve) if ALGORITHMS[key.algorithm].anytime else (),
     )
 
 
-def _thinned(curve: Sequence[CurvePoint]) -> tuple[tuple[int, float], ...]:
-    """Evenly on a logarithmic axis, where the early climb shows."""
-    if len(curve) > _CURVE_POINTS:
-        counts = [point.evaluations for point in curve]
-        marks = np.geomspace(1, max(counts[-1], 1), _CURVE_POINTS).round()
-        kept = np.unique(np.searchsorted(counts, marks, side="right") - 1)
-        curve = [curve[index] for index in kept if index >= 0]
+def _stored(curve: Sequence[CurvePoint]) -> tuple[tuple[int, float], ...]:
+    curve = thinned(curve, _CURVE_POINTS)
     return tuple((int(point.evaluations), round(float(point.value), 4)) for point in curve)

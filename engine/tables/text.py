@@ -1,13 +1,11 @@
-"""How names are compared, quoted in messages, and kept from running as formulas."""
+"""How names are compared, and kept from running as formulas."""
 
 import difflib
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from itertools import islice
-
-from engine.problem.wording import joined
 
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff"
 _TYPOGRAPHY = str.maketrans(
@@ -49,16 +47,6 @@ def words(text: str) -> str:
 def natural_order(text: str) -> str:
     """Sorts P2 before P10."""
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), name_key(text))
-
-
-def quoted(text: str) -> str:
-    shown = "".join(letter if letter.isprintable() else " " for letter in text[:60])
-    return f"“{shown}…”" if len(text) > 60 else f"“{shown}”"
-
-
-def listed(items: Sequence[object], most: int = 5) -> str:
-    shown = [quoted(item) if isinstance(item, str) else str(item) for item in items[:most]]
-    return joined(shown, len(items) - most)
 
 
 def nearest(name: str, names: Iterable[str], *, cutoff: float = 0.0) -> list[str]:

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 
+from engine.problem.curves import extended
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
 from engine.problem.result import CurvePoint, Phase, Progress
@@ -11,8 +12,6 @@ from engine.project import Override
 from engine.solvers.pipeline import solve
 from engine.support.runs import Run
 from engine.workbench.outcome import Outcome, found
-
-MOST_POINTS = 400
 
 
 @dataclass(frozen=True)
@@ -61,13 +60,3 @@ def curve_of(run: Run[Outcome]) -> tuple[CurvePoint, ...]:
     if run.result is not None and run.result.result is not None:
         return run.result.result.curve
     return status_of(run).curve
-
-
-def extended(curve: tuple[CurvePoint, ...], point: CurvePoint) -> tuple[CurvePoint, ...]:
-    """The curve with one more point. It stays short, and keeps its start, where most happens."""
-    if len(curve) >= 2 and curve[-2].value == curve[-1].value == point.value:
-        curve = curve[:-1]
-    if len(curve) >= MOST_POINTS:
-        early = MOST_POINTS // 4
-        curve = curve[:early] + curve[early::2]
-    return (*curve, point)

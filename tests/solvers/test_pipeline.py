@@ -86,8 +86,9 @@ def test_compiling_is_announced_and_is_no_part_of_the_search_time(now):
 
 def test_a_long_curve_stays_short_and_keeps_its_ends(now):
     monitor = Monitor(None)
-    monitor.begin(None, None)
+    budget = monitor.begin(None, None)
     for step in range(20_000):
+        budget.spent += 100
         now[0] += 0.02
         monitor.observe(Snapshot(Plan([0]), step, 0))
     assert 250 < len(monitor.curve) <= 601

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+from engine.problem.curves import MOST_POINTS, extended
 from engine.problem.result import CurvePoint
 from engine.workbench import sentences
 from engine.workbench.comparison import compare, out_of_time, plans_on_offer, summary, verdict
 from engine.workbench.scenarios import scaled_capacity, side_by_side
-from engine.workbench.watching import MOST_POINTS, extended
 from tests.workbench.desk import EAST, NORTH, PATIENCE, SOUTH, THREE, outcome_of, planned
 
 

@@ -10,7 +10,7 @@ from engine.problem.errors import RulesError
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
 from engine.problem.result import ShouldStop
-from engine.problem.wording import amount, head_count
+from engine.problem.wording import amount, head_count, joined, named
 from engine.rules.checker import misplaced_cases, overfull_localities
 from engine.rules.loads import PEOPLE
 from engine.rules.repair.assignment import Assignment
@@ -18,7 +18,6 @@ from engine.rules.repair.classes import classes_of
 from engine.rules.repair.counting import most_with_whole_cases, most_within
 from engine.rules.repair.minimums import MinimumChains
 from engine.rules.repair.programs import Programs
-from engine.rules.wording import listed, named
 
 _CASES_DESPITE_STOP = 2000
 
@@ -137,5 +136,5 @@ def _nearest_miss(assignment: Assignment, *, proven: bool) -> str:
     )
     return (
         f"{verdict} The closest plan found is {head_count(assignment.shortfall)} short. "
-        f"One remedy is to lower the minimum of {listed(changes)}."
+        f"One remedy is to lower the minimum of {joined(changes[:10], len(changes) - 10)}."
     )

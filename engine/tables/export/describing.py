@@ -3,8 +3,7 @@
 import numpy as np
 
 from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
-from engine.problem.wording import counted
-from engine.tables.text import listed
+from engine.problem.wording import counted, listed
 
 
 def contents(instance: Instance) -> str:

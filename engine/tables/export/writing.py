@@ -13,13 +13,13 @@ import numpy as np
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
+from engine.problem.wording import listed
 from engine.support.files import require_writable, write_atomically
 from engine.tables.formats.delimited import csv_bytes
 from engine.tables.formats.grid import Cell, Rows
 from engine.tables.formats.workbook_writer import workbook_bytes
 from engine.tables.readers.columns import LIST_SEPARATORS
 from engine.tables.schema import TABLES
-from engine.tables.text import listed
 
 Columns: TypeAlias = list[tuple[str, Sequence[Cell]]]
 

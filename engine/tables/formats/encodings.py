@@ -4,7 +4,7 @@ import codecs
 import re
 
 from engine.problem.errors import InputError
-from engine.tables.text import quoted
+from engine.problem.wording import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from xml.etree.ElementTree import Element
 
+from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
 from engine.tables.formats.archives import Archive, refusing_damage, xml_elements
 from engine.tables.formats.grid import Grid, Merged, Numeral, Uncalculated
-from engine.tables.text import listed, quoted
 
 MAIN_PART = "xl/workbook.xml"
 _ESCAPE = re.compile(r"_x((?![dD][89a-fA-F])[0-9a-fA-F]{4})_")

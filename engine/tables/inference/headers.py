@@ -9,11 +9,12 @@ from itertools import islice, pairwise, takewhile, zip_longest
 from typing import TypeAlias
 
 from engine.problem.errors import InputError
+from engine.problem.wording import listed, quoted
 from engine.tables.findings import Findings
 from engine.tables.formats.grid import Grid, column_letters
 from engine.tables.inference.mapping import TableMapping
 from engine.tables.schema import field_of, resource_of
-from engine.tables.text import listed, name_key, quoted, tidy, words
+from engine.tables.text import name_key, tidy, words
 
 NameTest: TypeAlias = Callable[[str], object]
 """For a name that another table defines, what kind of name it is; otherwise something false."""

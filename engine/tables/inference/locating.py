@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from engine.problem.errors import InputError
+from engine.problem.wording import listed, quoted
 from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet
 from engine.tables.inference.headers import find_header
 from engine.tables.inference.mapping import FileMapping, TableMapping
 from engine.tables.schema import REQUIRED_TABLES, TABLES, field_of
-from engine.tables.text import listed, name_key, quoted, words
+from engine.tables.text import name_key, words
 
 _SINGULAR = {"migrant": "migrants", "locality": "localities", "job": "jobs", "skill": "skills"}
 _NAMES = {table: table for table in TABLES} | _SINGULAR | {"probability": "probabilities"}

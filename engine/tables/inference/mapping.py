@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from engine.problem.errors import InputError
+from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.encodings import ENCODINGS, decode
 from engine.tables.formats.sources import read_file
 from engine.tables.schema import FIELDS, RESOURCE_PREFIX, TABLES
-from engine.tables.text import listed, name_key, quoted
+from engine.tables.text import name_key
 
 MappingSource: TypeAlias = Mapping[str, Any] | str | Path | None
 Aliases: TypeAlias = Mapping[str, str | None]

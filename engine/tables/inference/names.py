@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.problem.arrays import Ints
+from engine.problem.wording import listed
 from engine.tables.inference.headers import NameTest
 from engine.tables.inference.mapping import Aliases
 from engine.tables.inference.table import Table
-from engine.tables.text import listed, name_key, nearest, term_key, tidy
+from engine.tables.text import name_key, nearest, term_key, tidy
 
 UNKNOWN = -2
 LEFT_OUT = -3

@@ -8,11 +8,12 @@ from typing import Literal
 import numpy as np
 
 from engine.problem.arrays import Floats
+from engine.problem.wording import quoted
 from engine.tables import size_limits
 from engine.tables.formats.grid import Merged, Numeral, Uncalculated
 from engine.tables.inference.table import SPREADSHEET_ERROR, UNCALCULATED, Table
 from engine.tables.schema import says_percent
-from engine.tables.text import name_key, quoted
+from engine.tables.text import name_key
 
 Kind = Literal["count", "amount", "chance", "flag"]
 

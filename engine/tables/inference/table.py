@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from itertools import compress
 
 from engine.problem.errors import InputError
+from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.grid import Grid, Merged, Uncalculated, column_letters
 from engine.tables.inference.headers import Header, NameTest, assign_fields, find_header
 from engine.tables.inference.mapping import TableMapping
 from engine.tables.schema import says_percent
-from engine.tables.text import listed, name_key, quoted, tidy, words
+from engine.tables.text import name_key, tidy, words
 
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|WERT!|#+)")
 UNCALCULATED = "is a formula with no saved result. Open the workbook in Excel and save it again."

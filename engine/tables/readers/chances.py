@@ -5,11 +5,10 @@ import numpy as np
 from engine.problem.arrays import Bools, Floats
 from engine.problem.errors import InputError
 from engine.problem.instance import NO_PROFESSION
-from engine.problem.wording import counted
+from engine.problem.wording import counted, listed
 from engine.tables.inference.names import Names
 from engine.tables.readers.migrants import People
 from engine.tables.readers.pairs import Pairs
-from engine.tables.text import listed
 
 _PERCENT_HINT = "If it is a percentage, add the % sign to it or to its header."
 _ABOVE_ONE = f"is above 1. Type a chance from 0 to 1. {_PERCENT_HINT}"

@@ -4,11 +4,12 @@ import re
 
 from engine.problem.errors import InputError
 from engine.problem.instance import TextColumns
+from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
 from engine.tables.inference.numbers import NOTHING
 from engine.tables.inference.table import Table
 from engine.tables.schema import FIELDS, RESOURCE_PREFIX, resource_of
-from engine.tables.text import listed, name_key, nearest, quoted, tidy, unused, words
+from engine.tables.text import name_key, nearest, tidy, unused, words
 
 LIST_SEPARATORS = re.compile(r"[;,\n\uff1b\uff0c\u060c]")
 

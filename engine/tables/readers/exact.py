@@ -13,11 +13,11 @@ import numpy as np
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance, TextColumns
+from engine.problem.wording import quoted
 from engine.tables import size_limits
 from engine.tables.export.writing import Columns, full_tables, pools
 from engine.tables.formats.grid import Cell, Grid
 from engine.tables.formats.sources import Sheet
-from engine.tables.text import quoted
 
 _REMEDY = "Undo the edit, or open an earlier copy."
 _ORDERED = ("cases", "professions", "resources")

@@ -8,7 +8,7 @@ import numpy as np
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import NOWHERE
-from engine.problem.wording import counted
+from engine.problem.wording import counted, listed, quoted
 from engine.tables import size_limits
 from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.mapping import Aliases
@@ -17,7 +17,7 @@ from engine.tables.inference.numbers import NOTHING, holds_numbers, read_field
 from engine.tables.inference.table import Table
 from engine.tables.readers.columns import read_lists, require_rows
 from engine.tables.schema import HEAD_COUNTS
-from engine.tables.text import listed, name_key, nearest, quoted, term_key, unused, words
+from engine.tables.text import name_key, nearest, term_key, unused, words
 
 _NO_CASE = NOTHING - {"na"}
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
-from engine.problem.wording import counted
+from engine.problem.wording import counted, listed, quoted
 from engine.tables import size_limits
 from engine.tables.inference.extras import drop_extras, is_total
 from engine.tables.inference.names import BLANK, LEFT_OUT, UNKNOWN, Names, name_test
 from engine.tables.inference.numbers import Kind, holds_numbers, read_numbers
 from engine.tables.inference.table import Table
 from engine.tables.schema import FIELDS, field_of
-from engine.tables.text import listed, quoted, tidy, words
+from engine.tables.text import tidy, words
 
 Axis: TypeAlias = Mapping[str, Names]
 """The fields that can name one side of a pair, in order of preference."""

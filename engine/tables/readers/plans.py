@@ -12,6 +12,7 @@ from engine.problem.arrays import Ints
 from engine.problem.errors import InputError, RulesError
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score, require_match
+from engine.problem.wording import listed, quoted
 from engine.rules import unplaced_reasons
 from engine.support.files import write_atomically
 from engine.tables.export.writing import Columns, names_at, number_cells, rows_of
@@ -25,7 +26,7 @@ from engine.tables.inference.mapping import MappingSource, TableMapping, read_ma
 from engine.tables.inference.names import BLANK, UNKNOWN, Names, name_test
 from engine.tables.inference.numbers import NOTHING
 from engine.tables.inference.table import Table, read_table
-from engine.tables.text import listed, name_key, quoted, unused, words
+from engine.tables.text import name_key, unused, words
 
 _NO_NOTES: Mapping[int, str] = MappingProxyType({})
 _UNPLACED = NOTHING | {"unplaced", "not placed", "unassigned", "nowhere"}

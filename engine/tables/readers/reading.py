@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import NO_PROFESSION, Instance
+from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet, Source, open_sheets
@@ -31,7 +32,7 @@ from engine.tables.readers.migrants import (
     read_people,
 )
 from engine.tables.readers.pairs import Axis, Pairs, read_pairs
-from engine.tables.text import listed, natural_order, nearest, quoted, term_key
+from engine.tables.text import natural_order, nearest, term_key
 
 
 @dataclass(frozen=True)
