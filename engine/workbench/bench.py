@@ -17,6 +17,7 @@ from engine.project import Override, Project
 from engine.support.runs import Run, Runner
 from engine.workbench import overrides
 from engine.workbench.background import Background
+from engine.workbench.memory import Memory
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State, from_project, revised
 from engine.workbench.watching import search
@@ -33,8 +34,7 @@ class Workbench:
         self.state = State(title=title, tables=tables, instance=tables)
         self.run: Run[Outcome] | None = None
         """The search for the inputs as they are now; kept after it ends, for its problems."""
-        self.memory: dict[str, Any] = {}
-        """For whatever else a screen wants to find again after a refresh."""
+        self.memory = Memory()
         self.background = Background(runner)
         """Work on the tables, which is stopped when they are replaced."""
         self._unrelated = Background(runner)

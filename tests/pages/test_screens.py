@@ -59,14 +59,14 @@ class Screen:
 @pytest.mark.parametrize("name", EDGE_INSTANCES)
 def test_edge_instances_work_on_every_page(name, monkeypatch):
     screen = Screen(EDGE_INSTANCES[name], monkeypatch)
-    screen.bench.memory |= {"map-source": "Your data", "compare-seconds": 1}
+    screen.bench.memory.choices |= {"map-source": "Your data", "compare-seconds": 1}
     assert screen.click("plan", "Run") == []
     assert screen.bench.state.current is not None
     screen.bench.keep_scenario("Kept")
     assert screen.click("compare", "Compare") == []
     for page, tabs in TABS.items():
         for tab in tabs:
-            screen.bench.memory[f"{page}-tab"] = tab
+            screen.bench.memory.choices[f"{page}-tab"] = tab
             assert screen.show(page) == [], (page, tab)
     for page in ("data", "study", "map"):
         assert screen.show(page) == [], page

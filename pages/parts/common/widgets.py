@@ -55,7 +55,7 @@ def remembered(
     widget: Callable[..., Any], label: str, *, key: str, default: Any, **options: Any
 ) -> Any:
     """A widget that keeps its own value, for as long as that is among its options."""
-    memory = workbench().memory
+    memory = workbench().memory.choices
     current = memory.get(key, default)
     if "options" in options:
         if isinstance(current, list):
@@ -90,7 +90,7 @@ def action(function: Callable[..., object], *arguments: object) -> Callable[[], 
 
 def tabs(views: Mapping[str, Callable[[], None]], key: str) -> None:
     """Tabs of which only the open one is computed."""
-    memory, labels = workbench().memory, list(views)
+    memory, labels = workbench().memory.choices, list(views)
     containers = bound(
         st.tabs,
         labels,

@@ -5,16 +5,20 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
+from engine.problem.instance import Instance
 from engine.problem.wording import counted, head_count
 from engine.support import colours
 from engine.tables import read_plan
 from engine.workbench import people, sentences
 from engine.workbench.bench import Workbench
 from engine.workbench.comparison import Comparison, plans_on_offer
+from engine.workbench.memory import Key
 from engine.workbench.outcome import Outcome, scored
 from pages.parts.common import bars, charts, summary, text, widgets
 from pages.parts.common.problems import show_problems
 from pages.parts.results import matrix
+
+_UPLOADED = Key[tuple[Instance, Outcome, tuple[str, ...]]]("uploaded plan")
 
 
 def two_plans(bench: Workbench, comparison: Comparison | None) -> None:
@@ -62,8 +66,8 @@ def _uploaded_plan(bench: Workbench) -> Outcome | None:
             return
         loaded = read_plan(state.instance, {file.name: file.getvalue()})
         outcome = scored("Uploaded plan", state.instance, state.settings, loaded.plan)
-        bench.memory["uploaded-plan"] = state.tables, outcome, loaded.notices
-        bench.memory |= {"compare-left": "Uploaded plan", "compare-right": "Present plan"}
+        bench.memory.put(_UPLOADED, (state.tables, outcome, loaded.notices))
+        bench.memory.choices |= {"compare-left": "Uploaded plan", "compare-right": "Present plan"}
 
     with st.expander("Upload an existing plan"):
         st.file_uploader(
@@ -72,7 +76,7 @@ def _uploaded_plan(bench: Workbench) -> Outcome | None:
             key="plan-file",
             on_change=widgets.action(read),
         )
-    tables, outcome, notices = bench.memory.get("uploaded-plan", (None, None, ()))
+    tables, outcome, notices = bench.memory.get(_UPLOADED) or (None, None, ())
     if tables is not bench.tables:
         return None
     with st.container():

@@ -10,16 +10,18 @@ from engine.support import colours
 from engine.workbench import comparison as logic
 from engine.workbench.bench import Workbench
 from engine.workbench.comparison import Comparison
+from engine.workbench.memory import Key
 from engine.workbench.outcome import Outcome
 from engine.workbench.watching import curve_of, status_of
 from pages.parts.common import charts, curve, live, text, widgets
 from pages.parts.common.problems import show_problems
 
 _AXES = {"Evaluations": "evaluations", "Time": "seconds"}
+_COMPARISON = Key[Comparison]("comparison")
 
 
 def algorithms(bench: Workbench) -> Comparison | None:
-    comparison: Comparison | None = bench.memory.get("comparison")
+    comparison = bench.memory.get(_COMPARISON)
     if comparison and comparison.state.tables is not bench.tables:
         comparison = None
     controls, answer = st.container(), st.container()
@@ -49,18 +51,19 @@ def algorithms(bench: Workbench) -> Comparison | None:
 
 def _controls(bench: Workbench, comparison: Comparison | None) -> None:
     def start() -> None:
-        if earlier := bench.memory.get("comparison"):
+        if earlier := bench.memory.get(_COMPARISON):
             earlier.stop()
         # A choice made with the same click is in memory, but not yet in the variables below.
-        latest = bench.memory.get
-        bench.memory["comparison"] = logic.compare(
+        latest = bench.memory.choices.get
+        comparison = logic.compare(
             bench,
             latest("compare-algorithms", chosen),
             seeds=latest("compare-seeds", seeds),
             seconds=latest("compare-seconds", seconds),
         )
+        bench.memory.put(_COMPARISON, comparison)
         for side in ("left", "right"):
-            bench.memory.pop(f"compare-{side}", None)
+            bench.memory.choices.pop(f"compare-{side}", None)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = widgets.remembered(

@@ -14,6 +14,7 @@ from engine.tables.export.editing import edited, table_sizes, table_text
 from engine.tables.export.template import MEANINGS
 from engine.tables.export.writing import instance_workbook
 from engine.workbench.bench import Workbench
+from engine.workbench.memory import Key
 from pages.parts.common import text
 from pages.parts.common.problems import problems_shown
 from pages.parts.common.widgets import download, remembered
@@ -21,6 +22,7 @@ from pages.parts.common.widgets import download, remembered
 # Beyond this, sending a table to the browser on every click makes the page slow.
 _MOST_CELLS = 300_000
 _FIRST_ROW = 2
+_TEXT = Key[tuple[str, list[list[str]]]]("table text")
 
 
 def summary(bench: Workbench) -> None:
@@ -80,9 +82,10 @@ def editor(bench: Workbench) -> None:
 def _grid(bench: Workbench, name: str) -> None:
     tables = bench.tables
     identity = f"data editor {name} {tables.fingerprint}"
-    if bench.memory.get("data text", (None,))[0] != identity:
-        bench.memory["data text"] = identity, table_text(tables, name)
-    header, *rows = bench.memory["data text"][1]
+    kept = bench.memory.get(_TEXT)
+    if kept is None or kept[0] != identity:
+        kept = bench.memory.put(_TEXT, (identity, table_text(tables, name)))
+    header, *rows = kept[1]
     data, config = frame(header, rows, range(_FIRST_ROW, _FIRST_ROW + len(rows)))
     st.caption(f"{MEANINGS[name]['']} Double-click a cell to change it, then apply your changes.")
     with st.form(f"form of {identity}", border=False, enter_to_submit=False):

@@ -3,16 +3,18 @@
 import streamlit as st
 
 from engine.problem.wording import counted
+from engine.tables import Loaded
 from engine.tables.export.describing import contents
 from engine.tables.export.template import template_bytes
 from engine.tables.inference.upload import Upload
 from engine.workbench.bench import Workbench
+from engine.workbench.memory import Key
 from pages.parts.common.problems import show_problems
 from pages.parts.common.widgets import action, download
 from pages.parts.data import mapping as data_mapping
 from pages.parts.data import tables as data_tables
 
-_UPLOAD, _TAKEN = "upload", "upload taken"
+_UPLOAD, _TAKEN = Key[Upload]("upload"), Key[Loaded]("upload taken")
 
 
 def show(bench: Workbench) -> None:
@@ -27,19 +29,21 @@ def show(bench: Workbench) -> None:
     with right:
         about = "The tables and their columns, with a few invented rows to replace."
         download("Template workbook", template_bytes, "template.xlsx", width="stretch", help=about)
-    if files and _UPLOAD not in bench.memory:
+    if files and bench.memory.get(_UPLOAD) is None:
         with st.spinner("Reading the files…"):
             # A file added again under the same name is the corrected one.
-            upload = bench.memory[_UPLOAD] = Upload({file.name: file.getvalue() for file in files})
+            upload = bench.memory.put(
+                _UPLOAD, Upload({file.name: file.getvalue() for file in files})
+            )
         if upload.loaded is not None and not upload.mapping:
             _load(bench, upload)
             st.rerun()
-    if _UPLOAD in bench.memory:
-        _review(bench, bench.memory[_UPLOAD])
+    if pending := bench.memory.get(_UPLOAD):
+        _review(bench, pending)
 
 
 def _forget(bench: Workbench) -> None:
-    bench.memory.pop(_UPLOAD, None)
+    bench.memory.forget(_UPLOAD)
 
 
 def _load(bench: Workbench, upload: Upload) -> None:
@@ -47,7 +51,7 @@ def _load(bench: Workbench, upload: Upload) -> None:
     first, *rest = upload.files
     title = f"{first} and {counted(len(rest), 'more file')}" if rest else first
     bench.load(upload.loaded.instance, title, upload.loaded.notices)
-    bench.memory[_TAKEN] = upload.loaded
+    bench.memory.put(_TAKEN, upload.loaded)
 
 
 def _review(bench: Workbench, upload: Upload) -> None:

@@ -43,7 +43,9 @@ def show(bench: Workbench, instance: Instance, landscape: Landscape) -> None:
 
 def _capacities(bench: Workbench, instance: Instance) -> Ints:
     """Sliders that recolour the map and leave the plan alone."""
-    changes: dict[int, int] = bench.memory.setdefault(f"map capacity {instance.fingerprint}", {})
+    changes: dict[int, int] = bench.memory.choices.setdefault(
+        f"map capacity {instance.fingerprint}", {}
+    )
     st.markdown("**Capacity**, on this map only")
     shown: range | list[int] = range(len(instance.localities))
     if len(shown) > _MOST_SLIDERS:

@@ -10,12 +10,15 @@ from engine.study.outputs import runs_csv, tables_markdown
 from engine.study.records import FILE_NAME, Study, study_bytes
 from engine.study.tables import Table, tables
 from engine.workbench.bench import Workbench
+from engine.workbench.memory import Key
 from pages.parts.common import charts, text
 from pages.parts.common.widgets import download, remembered
 
+STUDY = Key[Study]("study")
+
 
 def show(bench: Workbench) -> None:
-    study: Study | None = bench.memory.get("study")
+    study = bench.memory.get(STUDY)
     if study is None:
         return
     if study.damaged_lines:

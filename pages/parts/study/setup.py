@@ -14,16 +14,19 @@ from engine.study.records import FILE_NAME, Study, read_study
 from engine.study.tables import label
 from engine.support.runs import Run
 from engine.workbench.bench import Workbench
+from engine.workbench.memory import Key
 from pages.parts.common import live
 from pages.parts.common.problems import show_problems
 from pages.parts.common.widgets import action, remembered
+from pages.parts.study.results import STUDY
 
 _ABLATION = ["additive", "greedy", "gsemo", "gsemo-s", "gsemo-r", "gsemo-sr"]
 _BUDGETS = (10_000, 100_000, 500_000, 2_000_000, 10_000_000)
+_RUN = Key[Run[Study]]("study run")
 
 
 def show(bench: Workbench) -> None:
-    run: Run[Study] | None = bench.memory.get("study_run")
+    run = bench.memory.get(_RUN)
     new, finished = st.tabs(["Run a small study", "Open a finished study"])
     if run is not None:
         live.watch([run], partial(_progress, run))
@@ -115,10 +118,10 @@ def _form(bench: Workbench, running: bool) -> None:
             type="primary",
             icon=":material/play_arrow:",
             disabled=running or not runs,
-            on_click=action(lambda: bench.memory.update(study_run=bench.submit(work))),
+            on_click=action(lambda: bench.memory.put(_RUN, bench.submit(work))),
         )
-        if running:
-            st.button("Stop", icon=":material/stop:", on_click=bench.memory["study_run"].stop)
+        if running and (run := bench.memory.get(_RUN)):
+            st.button("Stop", icon=":material/stop:", on_click=run.stop)
         st.caption(
             f"Runs: {runs:,}. For more cores or your own instances, use `resettle study`."
             if runs
@@ -128,8 +131,8 @@ def _form(bench: Workbench, running: bool) -> None:
 
 def _open(bench: Workbench) -> None:
     if upload := st.session_state["study_upload"]:
-        bench.memory["study"] = read_study(upload.getvalue(), upload.name)
-        bench.memory.pop("study_run", None)
+        bench.memory.put(STUDY, read_study(upload.getvalue(), upload.name))
+        bench.memory.forget(_RUN)
 
 
 def _progress(run: Run[Study]) -> None:
@@ -147,7 +150,7 @@ def _progress(run: Run[Study]) -> None:
 def _collect(bench: Workbench, run: Run[Study]) -> None:
     show_problems(run.problems)
     if run.result is not None and run.result.records:
-        bench.memory["study"] = run.result
+        bench.memory.put(STUDY, run.result)
         if run.status.done < run.status.total:
             st.info(f"Stopped after {run.status.done:,} of {run.status.total:,} runs.")
     elif not run.problems:
