@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.problem.arrays import Bools, Floats, Ints, frozen
 from engine.problem.errors import InputError
+from engine.problem.wording import listed, quoted
 
 NOWHERE = -1
 NO_PROFESSION = -1
@@ -21,6 +22,8 @@ TextColumns = tuple[tuple[str, tuple[str, ...]], ...]
 
 # An optional array. `Instance` fills in the neutral value, so it is never None afterwards.
 _OMITTED: Any = None
+# Saved studies hold fingerprints, so a field that they lack must leave those as they were.
+_COUNTED_IF_USED = ("lower_limits", "ranks", "preference_problems")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -69,6 +72,13 @@ class Instance:
     """Migrant x resource."""
     limits: Floats = _OMITTED
     """Locality x resource; infinite for no limit."""
+    lower_limits: Floats = _OMITTED
+    """Locality x resource: the least that must be used; 0 by default."""
+
+    ranks: Ints | None = None
+    """Case x locality: 1 for a first choice, 2 for a second, and 0 for no choice."""
+    preference_problems: tuple[str, ...] = ()
+    """Why the preferences table could not be read. They matter only if wishes are asked for."""
 
     migrant_columns: TextColumns = ()
     """The user's own columns, as (header, a text for each migrant)."""
@@ -94,6 +104,23 @@ class Instance:
     @property
     def default_model(self) -> str:
         return "independent" if self.jobs is None else "interview"
+
+    @cached_property
+    def has_chances(self) -> bool:
+        """Whether anyone has a probability. A caseload without can still be given learned ones."""
+        return not np.isnan(self.probability).all()
+
+    def column(self, header: str) -> tuple[str, ...]:
+        """One of the user's own columns of migrants, by its header in any letter case."""
+        columns = dict(self.migrant_columns)
+        if self.professions:
+            professions = (*self.professions, "")
+            columns.setdefault("profession", tuple(professions[at] for at in self.profession_of))
+        for name in (header, *(name for name in columns if _alike(name, header))):
+            if name in columns:
+                return columns[name]
+        choices = f"Choose from {listed(list(columns), 20)}." if columns else "Add it."
+        raise InputError(f"The migrants table has no column {quoted(header)}. {choices}")
 
     @cached_property
     def case_size(self) -> Ints:
@@ -132,6 +159,8 @@ class Instance:
         digest = hashlib.sha256()
         for item in fields(self):
             value = getattr(self, item.name)
+            if item.name in _COUNTED_IF_USED and (value is None or not np.any(value)):
+                continue
             if isinstance(value, np.ndarray):
                 digest.update(repr(value.shape).encode())
                 digest.update(value.tobytes())
@@ -166,6 +195,8 @@ class Instance:
             "allowed": (np.bool_, None),
             "uses": (np.float64, np.zeros((migrants, len(self.resources)))),
             "limits": (np.float64, np.full((localities, len(self.resources)), np.inf)),
+            "lower_limits": (np.float64, np.zeros((localities, len(self.resources)))),
+            "ranks": (np.int64, None),
         }
         for name, (dtype, default) in arrays.items():
             value = default if getattr(self, name) is None else getattr(self, name)
@@ -194,6 +225,8 @@ class Instance:
             "allowed": (cases, localities),
             "uses": (migrants, len(self.resources)),
             "limits": (localities, len(self.resources)),
+            "lower_limits": (localities, len(self.resources)),
+            "ranks": (cases, localities),
         }
         for name, shape in shapes.items():
             value = getattr(self, name)
@@ -222,6 +255,8 @@ class Instance:
             "skills": (0, 1),
             "uses": (0, np.finfo(float).max),
             "limits": (0, np.inf),
+            "lower_limits": (0, np.finfo(float).max),
+            "ranks": (0, np.inf),
             "profession_of": (NO_PROFESSION, len(self.professions) - 1),
             "case_of": (0, len(self.cases) - 1),
             "locked_to": (NOWHERE, len(self.localities) - 1),
@@ -238,3 +273,7 @@ class Instance:
                 f"The probability of “{self.migrants[migrant]}” must lie between 0 and "
                 f"{self.size[migrant]}."
             )
+
+
+def _alike(one: str, other: str) -> bool:
+    return one.casefold().replace("_", " ").split() == other.casefold().replace("_", " ").split()

@@ -15,7 +15,15 @@ _RANGES: dict[str, tuple[Any, float, float]] = {
     "mutation_probability": (Real, 0, 1),
     "population_size": (Integral, 2, 10**5),
     "move_cost": (Real, 0, 1000),
+    "wishes": (Real, 0, 100),
+    "least_chance": (Real, 0, 1000),
+    "balance": (Real, 0, 1),
 }
+
+# The aims beyond employment, in the order in which they give way to each other.
+AIMS = ("balance", "priority", "least_chance", "fair_by", "wishes")
+# The settings that say what the best plan is. The others say how to look for it.
+_QUESTION = ("model", "allow_unplaced", *AIMS, "priority_order")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +46,31 @@ class Settings:
     move_cost: float = 0.0
     """With a starting plan, `auto` moves a case only for more expected employment than this."""
 
+    priority: str | None = None
+    """A column of migrants. As many as can be are placed of priority 1, then of 2, and so on."""
+    priority_order: tuple[str, ...] = ()
+    """The words of that column, most urgent first, if it does not hold numbers."""
+    wishes: float | None = None
+    """Meet families' wishes, giving up at most this percentage of employment."""
+    least_chance: float | None = None
+    """Leave as few cases as possible whose job seekers' chances add up to less than this."""
+    fair_by: str | None = None
+    """A column of migrants. No group of it does worse than under a lottery."""
+    balance: float | None = None
+    """Each locality gets at least this part of its share, by capacity, of the people placed."""
+
+    @property
+    def aims(self) -> tuple[str, ...]:
+        """The names of the aims beyond employment that are set."""
+        return tuple(name for name in AIMS if getattr(self, name) is not None)
+
+    def question(self, default_model: str | None = None) -> dict[str, Any]:
+        """The settings that define the objective, by name. Equal ones ask for the same plan."""
+        question = {name: getattr(self, name) for name in _QUESTION}
+        return question | {"model": self.model or default_model}
+
     def __post_init__(self) -> None:
+        object.__setattr__(self, "priority_order", tuple(self.priority_order))
         problems = []
         for name, (kind, least, most) in _RANGES.items():
             value = getattr(self, name)

@@ -22,7 +22,7 @@ _FORMAT = "Resettlement Planner project"
 _PLACE = "The project"
 _CURRENT, _BASELINE = "current", "baseline"
 _OVERRIDE_HEADERS = ("scenario", "case", "locality", "locked", "reason")
-_WORDED_SETTINGS = ("model", "algorithm")
+_WORDED_SETTINGS = ("model", "algorithm", "priority", "fair_by")
 
 
 @dataclass(frozen=True)
@@ -164,6 +164,8 @@ def _values(instance: Instance, attribute: str, sheet: ExactSheet, column: int) 
 def _scenario_columns(states: dict[str, Project | Scenario]) -> Columns:
     def cell(value: object) -> str:
         # As text, since a workbook's numbers would round a long seed.
+        if isinstance(value, tuple):
+            return "\n".join(value)
         return "" if value is None else str(value)
 
     return [
@@ -197,6 +199,8 @@ def _setting(sheet: ExactSheet, column: int, row: int) -> Any:
     name, text = sheet.headers[column], sheet.texts(column)[row]
     if name in _WORDED_SETTINGS:
         return text
+    if isinstance(getattr(Settings, name), tuple):
+        return tuple(text.split("\n"))
     try:
         if isinstance(getattr(Settings, name), bool):
             return {"true": True, "false": False}[text.lower()]

@@ -143,11 +143,7 @@ class Workbench:
 
     def adopt(self, outcome: Outcome) -> None:
         """Make this the plan, and go back to the capacities, jobs and locks that it had."""
-        settings = replace(
-            self.state.settings,
-            model=outcome.score.model,
-            allow_unplaced=outcome.settings.allow_unplaced,
-        )
+        settings = replace(self.state.settings, **outcome.question)
         self._change(
             "adopting a plan",
             lambda state: replace(
@@ -235,12 +231,7 @@ class Workbench:
 
     def _start_replan(self) -> None:
         chosen, latest = self.state.settings, self.state.outcome
-        settings = Settings(
-            model=chosen.model,
-            seed=chosen.seed,
-            allow_unplaced=chosen.allow_unplaced,
-            move_cost=chosen.move_cost,
-        )
+        settings = Settings(seed=chosen.seed, move_cost=chosen.move_cost, **chosen.question())
         self._start(settings, latest.plan if latest else None)
 
     def _start(self, settings: Settings, start: Plan | None) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from engine.models import score
 from engine.problem.instance import Instance
@@ -42,12 +43,15 @@ class Outcome:
             for override in self.overrides
         }
 
+    @property
+    def question(self) -> dict[str, Any]:
+        return self.settings.question(self.score.model)
+
     def answers(self, instance: Instance, settings: Settings) -> bool:
         """Whether this is a plan for these inputs, whichever algorithm found it."""
         return (
             self.instance.fingerprint == instance.fingerprint
-            and self.score.model == (settings.model or instance.default_model)
-            and self.settings.allow_unplaced == settings.allow_unplaced
+            and self.question == settings.question(instance.default_model)
             and not self.broken
         )
 

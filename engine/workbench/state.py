@@ -35,9 +35,9 @@ class State:
         return self.settings.model or self.instance.default_model
 
     @property
-    def question(self) -> tuple[str, bool]:
+    def question(self) -> dict[str, Any]:
         """The settings that say what the best plan is, rather than how to look for it."""
-        return self.model, self.settings.allow_unplaced
+        return self.settings.question(self.instance.default_model)
 
     @property
     def current(self) -> Outcome | None:
