@@ -4,8 +4,9 @@ Bytes become grids of text (`sources`), grids become tables with known columns (
 tables become an instance (`reading`). Each step adds to one list of problems and notices.
 """
 
+from engine.tables.export.plans import plan_bytes, write_plan
 from engine.tables.export.writing import write_instance
-from engine.tables.readers.plans import LoadedPlan, plan_bytes, read_plan, write_plan
+from engine.tables.readers.plans import LoadedPlan, read_plan
 from engine.tables.readers.reading import Loaded, read_instance
 
 __all__ = [

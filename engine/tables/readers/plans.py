@@ -1,34 +1,25 @@
-"""Plans as files, both ways."""
+"""From a file to a plan."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from types import MappingProxyType
-from typing import Literal
 
 import numpy as np
 
 from engine.problem.arrays import Ints
 from engine.problem.errors import InputError, RulesError
 from engine.problem.instance import NOWHERE, Instance
-from engine.problem.plan import Plan, Score, require_match
+from engine.problem.plan import Plan
 from engine.problem.wording import listed, quoted
-from engine.rules import unplaced_reasons
-from engine.support.files import write_atomically
-from engine.tables.export.writing import Columns, names_at, number_cells, rows_of
 from engine.tables.findings import Findings
-from engine.tables.formats.delimited import csv_bytes
 from engine.tables.formats.sources import Sheet, Source, open_sheets
-from engine.tables.formats.workbook_writer import workbook_bytes
 from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.locating import fields_in, stem
 from engine.tables.inference.mapping import MappingSource, TableMapping, read_mapping
 from engine.tables.inference.names import BLANK, UNKNOWN, Names, name_test
 from engine.tables.inference.numbers import NOTHING
 from engine.tables.inference.table import Table, read_table
-from engine.tables.text import name_key, unused, words
+from engine.tables.text import name_key, words
 
-_NO_NOTES: Mapping[int, str] = MappingProxyType({})
 _UNPLACED = NOTHING | {"unplaced", "not placed", "unassigned", "nowhere"}
 _DATA = "the data"
 
@@ -68,65 +59,6 @@ def read_plan(instance: Instance, source: Source, mapping: MappingSource = None)
         cases = listed([instance.cases[case] for case in absent])
         findings.notice(table.place, f"{cases}: not listed, so read as unplaced.")
     return LoadedPlan(Plan(locality_of), findings.told())
-
-
-def plan_bytes(
-    instance: Instance,
-    plan: Plan,
-    score: Score,
-    *,
-    kind: Literal["csv", "xlsx"] = "csv",
-    notes: Mapping[int, str] = _NO_NOTES,
-) -> bytes:
-    """`notes` are by case. An unplaced case's reason is added to them."""
-    rows = rows_of(_plan_columns(instance, plan, score, notes))
-    if kind == "csv":
-        return csv_bytes(rows)
-    totals: Columns = [
-        ("locality", instance.localities),
-        ("capacity", instance.capacity.tolist()),
-        ("people_placed", plan.people_by_locality(instance).tolist()),
-        ("expected_employed", number_cells(score.by_locality.round(4))),
-    ]
-    return workbook_bytes({"plan": rows, "by locality": rows_of(totals)})
-
-
-def write_plan(
-    path: str | Path,
-    instance: Instance,
-    plan: Plan,
-    score: Score,
-    *,
-    notes: Mapping[int, str] = _NO_NOTES,
-) -> None:
-    """Write a workbook if the path ends in .xlsx, and otherwise CSV."""
-    kind: Literal["csv", "xlsx"] = "xlsx" if Path(path).suffix.lower() == ".xlsx" else "csv"
-    write_atomically(path, plan_bytes(instance, plan, score, kind=kind, notes=notes))
-
-
-def _plan_columns(
-    instance: Instance, plan: Plan, score: Score, notes: Mapping[int, str]
-) -> Columns:
-    require_match(instance, plan)
-    reasons = unplaced_reasons(instance, plan)
-    remarks = [
-        " ".join(filter(None, (notes.get(case), reasons.get(case))))
-        for case in range(len(instance.cases))
-    ]
-    columns: Columns = [
-        ("migrant", instance.migrants),
-        ("case", names_at(instance.cases, instance.case_of)),
-        ("profession", names_at(instance.professions, instance.profession_of)),
-        ("locality", names_at(instance.localities, plan.locality_of[instance.case_of])),
-        ("employment_chance", number_cells(score.chances.round(12))),
-        ("note", names_at(remarks, instance.case_of)),
-    ]
-    taken = {header for header, _ in columns}
-    for header, texts in instance.migrant_columns:
-        clashes = words(header).replace(" ", "_") in taken
-        columns.append((unused(f"own {header}" if clashes else header, taken), texts))
-        taken.add(name_key(columns[-1][0]))
-    return columns
 
 
 def _plan_sheet(sheets: Sequence[Sheet], findings: Findings) -> Sheet:
