@@ -1,10 +1,13 @@
 """Options that several subcommands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
+
+Command = Callable[..., Any]
 
 # The readers report a missing or unreadable file themselves, in the planner's terms.
 PATH = click.Path(path_type=Path, readable=False)
@@ -16,8 +19,8 @@ mapping = click.option(
 model = click.option(
     "--model",
     metavar="M",
-    help="interview, coordination or independent. Default: interview, or independent without a "
-    "jobs table.",
+    help="interview, coordination, correction or independent. Default: interview, or independent "
+    "without a jobs table.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 by_locality = click.option(
@@ -39,11 +42,29 @@ _SEARCH = (
 )
 
 
-def search(command: Callable[..., Any]) -> Callable[..., Any]:
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in text.split(","))
+
+
+_AIMS = (
+    ("--priority", str, "COLUMN", "Place as many of priority 1 as can be, then of 2, and so on."),
+    ("--priority-order", _words, "A,B", "The words of that column, most urgent first."),
+    ("--wishes", float, "X", "Meet families' wishes, giving up at most X percent of employment."),
+    ("--least-chance", float, "P", "Leave as few cases as possible with a chance below P."),
+    ("--fair-by", str, "COLUMN", "No group of this column does worse than under a lottery."),
+    ("--balance", float, "S", "Give each locality at least S (0 to 1) of its share of people."),
+)
+
+
+def _settings(rows: Sequence[tuple[str, Any, str, str]], command: Command) -> Command:
     """Adds options that are named after fields of `Settings`, which checks their values."""
-    for flag, kind, metavar, text in reversed(_SEARCH):
+    for flag, kind, metavar, text in reversed(rows):
         command = click.option(flag, type=kind, metavar=metavar, help=text)(command)
     return command
+
+
+search = partial(_settings, _SEARCH)
+aims = partial(_settings, _AIMS)
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from engine.cli.summary import result_fields, result_text
 from engine.cli.terminal import INTERRUPTED, Bar, say, stop_on_interrupt, warn
 from engine.problem.errors import InputError
 from engine.problem.settings import Settings
+from engine.problem.wording import joined
 from engine.support.files import require_writable
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     metavar="C",
     help="With --start, move a case only to gain more expected employment than this.",
 )
+@options.aims
 @options.mapping
 @click.option("--out", type=options.PATH, metavar="FILE", help="Write the plan, as .csv or .xlsx.")
 @options.as_json
@@ -61,8 +63,8 @@ def command(
     settings = Settings(**options.given(chosen))
     if settings.move_cost and start is None:
         raise InputError("--move-cost counts moves from a plan. Give that plan with --start.")
-    if start is not None and settings.algorithm != "auto":
-        raise InputError("Only auto can re-plan. Leave out --start, or leave out --algorithm.")
+    if start is not None:
+        _require_replanning(settings.algorithm)
     loaded = read_instance(source, mapping)
     warn(loaded.notices)
     first = None
@@ -93,6 +95,15 @@ def command(
         say(result_text(result))
         say(f"Plan:             {out or 'not saved; add --out plan.csv to save it'}")
     return INTERRUPTED if interrupted() else 0
+
+
+def _require_replanning(algorithm: str) -> None:
+    from engine.solvers import ALGORITHMS
+
+    if algorithm not in (able := [name for name, one in ALGORITHMS.items() if one.replans]):
+        raise InputError(
+            f"Only {joined(able)} can re-plan. Leave out --start, or leave out --algorithm."
+        )
 
 
 def _protect_input(source: Path, out: Path) -> None:

@@ -2,16 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.models.estimator import Estimator
+from engine.models.hiring import HiringLaw
 from engine.models.representatives import Representatives
 from engine.problem.arrays import Floats, Ints
 
 # The final score is at least as precise as this many plain simulations, as in the paper.
 FINAL_SIMULATIONS = 10_000
+
+
+class Bound(Enum):
+    """A kind of upper bound, by the property of a model that it rests on."""
+
+    JOBS = "No job is filled twice."
+    OPENINGS = "People are hired in turn, each with the tries that the jobs still open give them."
+    REPRESENTATIVES = "A pool's value is submodular, and linear in each person's hiring curve."
 
 
 class PoolScore(NamedTuple):
@@ -39,8 +49,10 @@ class Competition:
     """
 
     crosses_professions: bool
-    hires_in_turn: bool
-    """Whether a person can only take a job that nobody before them took."""
+    hiring_law: HiringLaw
+    """Rivals can only lower a person's chance from what this gives them."""
+    bounds: frozenset[Bound]
+    """Those that hold. Without any, only the hiring law and exact lists of subsets are used."""
     score: Callable[[Floats, Ints, np.random.Generator, int], PoolScore]
     """The last argument is the number of plain simulations to match in precision."""
     is_small: Callable[[int, Ints], bool]
@@ -60,3 +72,8 @@ class Model:
     description: str
     competition: Competition | None
     """None when each person's number is their chance of work, whoever else is there."""
+    in_paper: bool = False
+
+    @property
+    def crosses_professions(self) -> bool:
+        return self.competition is not None and self.competition.crosses_professions

@@ -31,9 +31,10 @@ def _pair_values(market: Market, samples: int | None, seed: int) -> Floats:
     """Case x locality: the sum of each seeker's chance of work with all the jobs to themselves."""
     if market.competition is None:
         return market.direct
-    miss = (1 - market.own) ** market.jobs.T[market.profession]
+    law = market.competition.hiring_law
+    miss = (1 - market.own) ** law.tries(market.jobs.T[market.profession])
     for profession in np.flatnonzero(market.skills.any(axis=0)):
-        miss *= (1 - market.skills[:, profession, None]) ** market.jobs[:, profession]
+        miss *= (1 - market.skills[:, profession, None]) ** law.tries(market.jobs[:, profession])
     chances = 1 - miss
     if samples:
         chances = np.random.default_rng(seed).binomial(samples, chances) / samples

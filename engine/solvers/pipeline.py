@@ -56,7 +56,7 @@ def solve(
 
     with watching_compiler(monitor):
         budget = monitor.begin(settings.evaluations, settings.seconds)
-        start = start if settings.algorithm == "auto" else None
+        start = start if ALGORITHMS[settings.algorithm].replans else None
         task = Task(market, settings, budget, start, should_stop)
         with closing(ALGORITHMS[settings.algorithm].search(task)) as steps:
             for last in steps:

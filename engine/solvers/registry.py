@@ -16,6 +16,9 @@ ALGORITHMS = {
         "Our own search. It also says how far from the best possible its plan can be.",
         auto,
         anytime=True,
+        replans=True,
+        sets_own_budget=True,
+        studied=False,
     ),
     "additive": Algorithm(
         "Additive",

@@ -46,3 +46,11 @@ class Algorithm(NamedTuple):
     search: Callable[[Task], Steps]
     anytime: bool
     """It improves for as long as it runs, rather than building one plan."""
+    replans: bool = False
+    """It starts from `Task.start`, and honours `Settings.move_cost`."""
+    sets_own_budget: bool = False
+    """It fits its search to the time that it is given, instead of counting to the paper's."""
+    studied: bool = True
+    """A study includes it unless told otherwise."""
+    aims: frozenset[str] = frozenset()
+    """The names in `AIMS` that it honours. It is refused the others."""

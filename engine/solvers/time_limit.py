@@ -12,6 +12,6 @@ def at_most(seconds: float, instance: Instance, settings: Settings) -> Settings:
     if not ALGORITHMS[settings.algorithm].anytime:
         return replace(settings, seconds=None)  # Cut short, it would have half of a plan.
     evaluations = settings.evaluations
-    if evaluations is None and settings.algorithm != "auto":
+    if evaluations is None and not ALGORITHMS[settings.algorithm].sets_own_budget:
         evaluations = paper_budget(instance)
     return replace(settings, seconds=seconds, evaluations=evaluations)

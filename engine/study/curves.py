@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.problem.arrays import Floats, Ints
 from engine.study.records import Record, natural_order
-from engine.study.tables import in_order, label
+from engine.study.tables import in_order, label, model_order
 from engine.support.colours import algorithm_colour
 
 _POINTS = 80
@@ -29,7 +29,7 @@ def curves(records: Iterable[Record]) -> dict[tuple[str, str], list[Curve]]:
     groups: dict[tuple[str, str], list[Record]] = defaultdict(list)
     for record in records:
         groups[record.column, record.model].append(record)
-    order = sorted(groups, key=lambda key: (natural_order(key[0]), key[1] != "interview", key[1]))
+    order = sorted(groups, key=lambda key: (natural_order(key[0]), model_order(key[1])))
     return {key: _chart_curves(groups[key]) for key in order}
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.invented.generators import SWEEPS, generate
+from engine.models import MODELS
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.settings import Settings
@@ -13,7 +14,7 @@ from engine.solvers import ALGORITHMS
 from engine.study.records import RunKey, natural_order, sweep_of
 from engine.tables import read_instance
 
-PAPER_MODELS = ("interview", "coordination")
+PAPER_MODELS = tuple(name for name, model in MODELS.items() if model.in_paper)
 
 
 @dataclass(frozen=True)
@@ -102,9 +103,13 @@ def tasks(
             replace(settings, model=model, algorithm=algorithm, allow_unplaced=True),
         )
         for trial in trials
-        for model in models or (["independent"] if trial.instance.jobs is None else PAPER_MODELS)
-        for algorithm in algorithms or [name for name in ALGORITHMS if name != "auto"]
+        for model in models or _default_models(trial.instance)
+        for algorithm in algorithms or [name for name, one in ALGORITHMS.items() if one.studied]
     ]
+
+
+def _default_models(instance: Instance) -> tuple[str, ...]:
+    return (instance.default_model,) if instance.jobs is None else PAPER_MODELS
 
 
 def _columns(name: str) -> list[tuple[str, int]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.models import MODELS
 from engine.solvers import ALGORITHMS
 from engine.study.records import Record, natural_order, sweep_of
 
@@ -111,12 +112,17 @@ def tables(records: Iterable[Record]) -> list[Table]:
     groups: dict[tuple[str, str], list[Record]] = defaultdict(list)
     for record in records:
         groups[sweep_of(record.column), record.model].append(record)
-    order = sorted(groups, key=lambda group: (group[0], group[1] != "interview", group[1]))
+    order = sorted(groups, key=lambda group: (group[0], model_order(group[1])))
     return [_table(sweep, model, groups[sweep, model]) for sweep, model in order]
 
 
 def label(algorithm: str) -> str:
     return ALGORITHMS[algorithm].label if algorithm in ALGORITHMS else algorithm
+
+
+def model_order(name: str) -> tuple[int, str]:
+    """A sort key. A study from a later release can name a model that this one lacks."""
+    return [*MODELS, name].index(name), name
 
 
 def in_order(algorithms: Iterable[str]) -> tuple[str, ...]:

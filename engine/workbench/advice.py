@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.models import MODELS
 from engine.problem.instance import NO_PROFESSION, NOWHERE
 from engine.rules import broken_rules
 from engine.workbench.effects import Effects, Moves, best_few
@@ -61,7 +62,8 @@ def extra_places(outcome: Outcome, should_stop: Callable[[], bool]) -> list[Extr
 
 def extra_jobs(outcome: Outcome, should_stop: Callable[[], bool]) -> list[ExtraJob]:
     """Best first, with everyone staying where they are."""
-    if outcome.score.model == "independent":
+    model = MODELS[outcome.score.model]
+    if model.competition is None:
         return []
     instance, effects = outcome.instance, Effects(outcome)
     jobs = []
@@ -70,7 +72,7 @@ def extra_jobs(outcome: Outcome, should_stop: Callable[[], bool]) -> list[ExtraJ
             break
         here = effects.locality_of[instance.case_of] == locality
         professions = set(instance.profession_of[here].tolist()) - {NO_PROFESSION}
-        if instance.skills is not None and outcome.score.model == "coordination":
+        if instance.skills is not None and model.crosses_professions:
             professions.update(np.flatnonzero(instance.skills[here].any(axis=0)).tolist())
         jobs += [
             ExtraJob(locality, profession, effects.gain_from_job(locality, profession))

@@ -125,7 +125,7 @@ def out_of_time(outcomes: dict[str, list[Outcome]]) -> list[str]:
     return [
         ALGORITHMS[algorithm].label
         for algorithm, seeds in outcomes.items()
-        if algorithm != "auto"  # It fits its search to the time that it is given.
+        if not ALGORITHMS[algorithm].sets_own_budget
         and any(
             one.result and one.settings.seconds and one.result.seconds >= one.settings.seconds
             for one in seeds

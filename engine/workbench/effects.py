@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.models import locality_value
+from engine.models import MODELS, locality_value
 from engine.problem.arrays import Floats, Ints
+from engine.problem.by_locality import values_at
 from engine.problem.instance import NO_PROFESSION, NOWHERE
 from engine.problem.plan import Plan
 from engine.workbench.outcome import Outcome
@@ -49,9 +50,9 @@ class Effects:
         if locality == NOWHERE:
             return -self._case_employment
         instance = self.instance
-        column = locality if instance.probability.shape[1] > 1 else 0
-        chance = np.nan_to_num(instance.probability[:, column])
-        if instance.jobs is not None and self.outcome.score.model != "independent":
+        chance = np.nan_to_num(values_at(instance.probability, slice(None), locality))
+        competition = MODELS[self.outcome.score.model].competition
+        if instance.jobs is not None and competition:
             here = self.locality_of[instance.case_of] == locality
             here &= instance.profession_of != NO_PROFESSION
             jobs = instance.jobs[locality]
@@ -59,7 +60,7 @@ class Effects:
                 instance.profession_of[here], self.outcome.score.chances[here], len(jobs)
             )
             left = np.append(np.maximum(jobs - filled, 0), 0)[instance.profession_of]
-            chance = np.minimum(1 - (1 - np.minimum(chance, 1)) ** np.maximum(left, 1), 1)
+            chance = competition.hiring_law.chance(np.minimum(chance, 1), np.maximum(left, 1))
             chance *= np.minimum(left, 1)
         return np.bincount(instance.case_of, chance) - self._case_employment
 

@@ -5,23 +5,16 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
+from engine.models import MODELS
+from engine.models.registry import seekers
 from engine.problem.arrays import Ints
-from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
+from engine.problem.instance import NOWHERE, Instance
 from engine.workbench.outcome import Outcome
 
 UNPLACED = "Unplaced"
 LOW_CHANCE = 0.05
 ORDERS = ("Case", "Locality", "Profession", "Chance of work")
 SHARES = ("Chance of work", "Share in work")
-
-
-def seekers(instance: Instance, model: str) -> Ints:
-    """Job seekers in each row. A household's score above 1 stands for several."""
-    highest = np.fmax.reduce(instance.probability, axis=1)
-    seeking = ~np.isnan(highest)
-    if model != "independent":
-        return (seeking & (instance.profession_of != NO_PROFESSION)).astype(np.int64)
-    return np.where(seeking, np.maximum(np.ceil(highest), 1), 0).astype(np.int64)
 
 
 def assignments(outcome: Outcome) -> pd.DataFrame:
@@ -86,7 +79,7 @@ def by_locality(outcome: Outcome) -> pd.DataFrame:
 def seekers_and_jobs(instance: Instance) -> pd.DataFrame:
     """By profession, before any plan. The instance must have a jobs table."""
     assert instance.jobs is not None
-    professions = instance.profession_of[seekers(instance, "interview") > 0]
+    professions = instance.profession_of[seekers(instance, instance.default_model) > 0]
     return pd.DataFrame(
         {
             "Profession": instance.professions,
@@ -131,7 +124,7 @@ def almost_no_chance(outcome: Outcome, below: float = LOW_CHANCE) -> pd.DataFram
     table = assignments(outcome)
     where = outcome.plan.locality_of[instance.case_of]
     table = table[(where != NOWHERE) & (table["Chance of work"] < below)].drop(columns="Note")
-    if instance.jobs is not None and outcome.score.model != "independent":
+    if instance.jobs is not None and MODELS[outcome.score.model].competition:
         rows = table.index.to_numpy()
         table["Jobs there in their profession"] = instance.jobs[
             where[rows], instance.profession_of[rows]

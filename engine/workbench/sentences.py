@@ -2,11 +2,11 @@
 
 import math
 
+from engine.models.registry import seekers
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Score
 from engine.problem.wording import counted, head_count
 from engine.workbench.outcome import Outcome
-from engine.workbench.people import seekers
 
 # Less than this rounds to nothing on screen.
 _SMALLEST_DIFFERENCE = 0.05

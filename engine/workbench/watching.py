@@ -16,7 +16,7 @@ from engine.workbench.outcome import Outcome, found
 
 @dataclass(frozen=True)
 class SearchStatus:
-    algorithm: str = "auto"
+    algorithm: str = Settings.algorithm
     phase: Phase = "checking"
     fraction: float = 0.0
     curve: tuple[CurvePoint, ...] = ()

@@ -1,7 +1,8 @@
 """A locality matches people to the jobs that they suit, filling as many as it can."""
 
 from engine.models.coordination import estimators, exact, scorer
-from engine.models.model import Competition, Model
+from engine.models.hiring import A_TRY_FOR_EACH_JOB
+from engine.models.model import Bound, Competition, Model
 
 __all__ = ["COORDINATION"]
 
@@ -9,9 +10,11 @@ COORDINATION = Model(
     label="Coordination",
     description="Each locality matches its people to the jobs that they suit, across professions "
     "too, and fills as many as it can.",
+    in_paper=True,
     competition=Competition(
         crosses_professions=True,
-        hires_in_turn=False,
+        hiring_law=A_TRY_FOR_EACH_JOB,
+        bounds=frozenset({Bound.JOBS, Bound.REPRESENTATIVES}),
         score=scorer.score_pool,
         is_small=exact.is_small,
         subset_values=exact.subset_values,

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.models.market import Market
+from engine.models.model import Bound
 from engine.native.compiling import kernel, subroutine
 from engine.native.references import by_reference
 from engine.problem.arrays import Bools, Floats, Ints
@@ -51,7 +52,7 @@ def lagrangian_bounds(
 ) -> Iterator[float]:
     """Ever lower bounds, yielded often. The rounds shorten to end when `hurry()` reaches 1."""
     instance = market.instance
-    in_turn = market.competition is not None and market.competition.hires_in_turn
+    in_turn = market.competition is not None and Bound.OPENINGS in market.competition.bounds
     bands = int(np.clip(market.jobs.max(initial=1), 1, _MOST_BANDS)) if in_turn else 1
     choices = _choices(market)
     width = -(-market.jobs // bands)[..., None]

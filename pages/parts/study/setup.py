@@ -99,8 +99,8 @@ def _form(bench: Workbench, running: bool) -> None:
             st.multiselect,
             "Models",
             key="study_models",
-            default=["interview"],
-            options=PAPER_MODELS,
+            default=list(PAPER_MODELS[:1]),
+            options=[name for name, model in MODELS.items() if model.competition],
             format_func=lambda name: MODELS[name].label,
         )
     runs = len(values) * count * len(algorithms) * len(models)
