@@ -15,6 +15,8 @@ from pages.parts.common.session import workbench
 # In the order of the work. File name: (title, icon).
 _PAGES = {
     "data": ("Data", "table"),
+    "learn": ("Learn", "school"),
+    "year": ("Year", "calendar_month"),
     "plan": ("Plan", "tune"),
     "results": ("Results", "fact_check"),
     "compare": ("Compare", "compare_arrows"),

@@ -1,0 +1,5 @@
+"""The Learn page."""
+
+from pages.parts.common.page import open_page
+
+bench = open_page("Learn")
