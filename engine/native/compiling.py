@@ -4,55 +4,27 @@ Nothing compiled here allocates: kernels fill arrays that Python made. That lets
 reference counts, which otherwise cost more than a move of the search does.
 """
 
-import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import cache
-from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
 from numba import extending, njit
-from numba.core import caching, event
+from numba.core import event
 from numba.extending import register_jitable
+
+from engine.native.disk_cache import DiskCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 
 
-@cache
-def _kernel_sources_digest() -> str:
-    digest = hashlib.sha256()
-    engine = Path(__file__).parents[1]
-    for package in ("native", "models", "solvers"):
-        for path in sorted((engine / package).rglob("*.py")):
-            source = path.read_bytes()
-            if b"numba" in source or b"engine.native" in source:
-                digest.update(source)
-    return digest.hexdigest()[:12]
-
-
-class _Cache(caching.FunctionCache):
-    """Numba watches only a kernel's own file, and so misses changes to what the kernel calls."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        digest = _kernel_sources_digest()
-        self._cache_file = caching.IndexDataCacheFile(
-            self._cache_path, f"{self._impl.filename_base}.{digest}", digest
-        )
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # A full disk costs a compilation, not the run.
-            super().save_overload(sig, data)
-
-
 def kernel(function: Function) -> Function:
     """Compile on first use, keep on disk, and run without the GIL."""
     dispatcher: Any = njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)  # type: ignore[call-overload]
     with suppress(RuntimeError):  # Raised when no folder is writable.
-        dispatcher._cache = _Cache(function)
+        dispatcher._cache = DiskCache(function)
     return cast(Function, dispatcher)
 
 

@@ -27,6 +27,10 @@ class _Reference(types.Type):
         self.record = record
         super().__init__(name=f"&{record}")
 
+    @property
+    def key(self) -> Any:
+        return self.record
+
     def field(self, name: str) -> tuple[int, Any]:
         """Its position and type. Named tuples inside are references too."""
         position = self.record.fields.index(name)
