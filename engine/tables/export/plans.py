@@ -1,20 +1,30 @@
 """From a plan to a file."""
 
-from collections.abc import Mapping
+import io
+import zipfile
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
-from typing import Literal
+from typing import Any, Literal
 
-from engine.problem.instance import Instance
+import numpy as np
+
+from engine.explaining import placement_reasons
+from engine.problem.arrays import Ints
+from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score, require_match
+from engine.problem.settings import Settings
 from engine.rules import unplaced_reasons
 from engine.support.files import write_atomically
+from engine.tables.export.locality_lists import locality_sheets
+from engine.tables.export.provenance import provenance
 from engine.tables.export.writing import Columns, names_at, number_cells, rows_of
 from engine.tables.formats.delimited import csv_bytes
+from engine.tables.formats.grid import Rows
 from engine.tables.formats.workbook_writer import workbook_bytes
 from engine.tables.text import name_key, unused, words
 
-_NO_NOTES: Mapping[int, str] = MappingProxyType({})
+_NOTHING: Mapping[Any, str] = MappingProxyType({})
 
 
 def plan_bytes(
@@ -22,20 +32,82 @@ def plan_bytes(
     plan: Plan,
     score: Score,
     *,
-    kind: Literal["csv", "xlsx"] = "csv",
-    notes: Mapping[int, str] = _NO_NOTES,
+    kind: Literal["csv", "xlsx", "zip"] = "csv",
+    notes: Mapping[int, str] = _NOTHING,
+    settings: Settings | None = None,
+    about: Mapping[str, str] = _NOTHING,
+    cases: Sequence[int] | None = None,
+    settled: Collection[int] = (),
+    saves_room: bool = False,
 ) -> bytes:
-    """`notes` are by case. An unplaced case's reason is added to them."""
-    rows = rows_of(_plan_columns(instance, plan, score, notes))
+    """Make the file of a plan in memory, with a row for each migrant.
+
+    Parameters
+    ----------
+    instance, plan, score
+        The tables, a plan for them, and its score.
+    kind : {"csv", "xlsx", "zip"}
+        A zip holds a workbook for each locality, with only the people who go there.
+    notes : mapping of int to str
+        By case, for the column ``note``. An unplaced case's reason is added to them.
+    settings : Settings, optional
+        Those that the plan was made with. They add the column ``reason``, and a record of the
+        version, settings, aims and the tables' fingerprint: the first cell of a last column
+        ``made_with`` in a CSV, and the sheet ``made with`` in a workbook. A workbook also gains
+        a sheet for each locality.
+    about : mapping of str to str
+        Further facts for that record, by name.
+    cases : sequence of int, optional
+        Export only these cases, such as one week's. The totals then count only them.
+    settled : collection of int
+        Cases placed earlier in the year, whose reasons say so.
+    saves_room : bool
+        Whether the plan keeps places free for later arrivals, which reasons then mention.
+
+    Returns
+    -------
+    bytes
+        The file. `read_plan` reads a CSV or workbook back.
+
+    Raises
+    ------
+    InputError
+        If the plan was made for other tables, or a workbook cannot hold it.
+    """
+    require_match(instance, plan)
+    rows = np.arange(len(instance.migrants))
+    if cases is not None:
+        rows = rows[np.isin(instance.case_of, cases)]
+    columns, facts = _plan_columns(instance, plan, score, notes, rows), {}
+    if settings is not None:
+        reasons = placement_reasons(
+            instance, plan, score, settings, cases=cases, settled=settled, saves_room=saves_room
+        )
+        _append(columns, "reason", [reasons[case] for case in instance.case_of[rows].tolist()])
+        facts = provenance(instance, settings, score.model, about)
     if kind == "csv":
-        return csv_bytes(rows)
-    totals: Columns = [
-        ("locality", instance.localities),
-        ("capacity", instance.capacity.tolist()),
-        ("people_placed", plan.people_by_locality(instance).tolist()),
-        ("expected_employed", number_cells(score.by_locality.round(4))),
-    ]
-    return workbook_bytes({"plan": rows, "by locality": rows_of(totals)})
+        if facts:
+            record = " | ".join(f"{name}: {fact}" for name, fact in facts.items())
+            _append(columns, "made_with", [record, *[""] * len(rows)][: len(rows)])
+        return csv_bytes(rows_of(columns))
+    header, *people = rows_of(columns)
+    where = plan.locality_of[instance.case_of[rows]].tolist()
+    made_with: dict[str, Rows] = {"made with": [("fact", "value"), *facts.items()]} if facts else {}
+    sheets: dict[str, Rows] = {
+        "plan": [header, *people],
+        "by locality": rows_of(_totals(instance, plan, score, None if cases is None else rows)),
+        **made_with,
+    }
+    if kind == "xlsx" and not facts:
+        return workbook_bytes(sheets)
+    lists = locality_sheets(instance.localities, header, people, where, beside=sheets)
+    if kind == "xlsx":
+        return workbook_bytes({**sheets, **lists})
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, sheet in lists.items():
+            archive.writestr(f"{name}.xlsx", workbook_bytes({name: sheet, **made_with}))
+    return output.getvalue()
 
 
 def write_plan(
@@ -44,33 +116,85 @@ def write_plan(
     plan: Plan,
     score: Score,
     *,
-    notes: Mapping[int, str] = _NO_NOTES,
+    notes: Mapping[int, str] = _NOTHING,
+    settings: Settings | None = None,
+    about: Mapping[str, str] = _NOTHING,
+    cases: Sequence[int] | None = None,
+    settled: Collection[int] = (),
+    saves_room: bool = False,
 ) -> None:
-    """Write a workbook if the path ends in .xlsx, and otherwise CSV."""
-    kind: Literal["csv", "xlsx"] = "xlsx" if Path(path).suffix.lower() == ".xlsx" else "csv"
-    write_atomically(path, plan_bytes(instance, plan, score, kind=kind, notes=notes))
+    """Write the file of a plan, whole or not at all.
+
+    Parameters
+    ----------
+    path : str or Path
+        A workbook is written if it ends in .xlsx, and otherwise CSV.
+    instance, plan, score
+        The tables, a plan for them, and its score.
+    notes, settings, about, cases, settled, saves_room
+        As for `plan_bytes`. Give `settings` to get a reason for each placement.
+
+    Raises
+    ------
+    InputError
+        If the plan was made for other tables, or the file cannot be written.
+    """
+    data = plan_bytes(
+        instance,
+        plan,
+        score,
+        kind="xlsx" if Path(path).suffix.lower() == ".xlsx" else "csv",
+        notes=notes,
+        settings=settings,
+        about=about,
+        cases=cases,
+        settled=settled,
+        saves_room=saves_room,
+    )
+    write_atomically(path, data)
 
 
 def _plan_columns(
-    instance: Instance, plan: Plan, score: Score, notes: Mapping[int, str]
+    instance: Instance, plan: Plan, score: Score, notes: Mapping[int, str], rows: Ints
 ) -> Columns:
-    require_match(instance, plan)
     reasons = unplaced_reasons(instance, plan)
     remarks = [
         " ".join(filter(None, (notes.get(case), reasons.get(case))))
         for case in range(len(instance.cases))
     ]
+    case_of = instance.case_of[rows]
     columns: Columns = [
-        ("migrant", instance.migrants),
-        ("case", names_at(instance.cases, instance.case_of)),
-        ("profession", names_at(instance.professions, instance.profession_of)),
-        ("locality", names_at(instance.localities, plan.locality_of[instance.case_of])),
-        ("employment_chance", number_cells(score.chances.round(12))),
-        ("note", names_at(remarks, instance.case_of)),
+        ("migrant", names_at(instance.migrants, rows)),
+        ("case", names_at(instance.cases, case_of)),
+        ("profession", names_at(instance.professions, instance.profession_of[rows])),
+        ("locality", names_at(instance.localities, plan.locality_of[case_of])),
+        ("employment_chance", number_cells(score.chances[rows].round(12))),
+        ("note", names_at(remarks, case_of)),
     ]
     taken = {header for header, _ in columns}
     for header, texts in instance.migrant_columns:
         clashes = words(header).replace(" ", "_") in taken
-        columns.append((unused(f"own {header}" if clashes else header, taken), texts))
-        taken.add(name_key(columns[-1][0]))
+        name = unused(f"own {header}" if clashes else header, taken)
+        columns.append((name, names_at(texts, rows)))
+        taken.add(name_key(name))
     return columns
+
+
+def _append(columns: Columns, header: str, cells: Sequence[str]) -> None:
+    """After the user's own columns, which keep their places and names."""
+    columns.append((unused(header, {name_key(name) for name, _ in columns}), cells))
+
+
+def _totals(instance: Instance, plan: Plan, score: Score, rows: Ints | None) -> Columns:
+    people, in_work = plan.people_by_locality(instance), score.by_locality
+    if rows is not None:
+        rows = rows[plan.locality_of[instance.case_of[rows]] != NOWHERE]
+        where, count = plan.locality_of[instance.case_of[rows]], len(instance.localities)
+        people = np.bincount(where, instance.size[rows], count).astype(np.int64)
+        in_work = np.bincount(where, score.chances[rows], count).astype(np.float64)
+    return [
+        ("locality", instance.localities),
+        ("capacity", instance.capacity.tolist()),
+        ("people_placed", people.tolist()),
+        ("expected_employed", number_cells(in_work.round(4))),
+    ]

@@ -1,13 +1,18 @@
 """What several screens say about a plan or its inputs."""
 
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
 from engine.models import MODELS
 from engine.problem.instance import Instance
-from engine.tables import plan_bytes
 from engine.workbench import people, sentences
+from engine.workbench.handover import Kind, export
 from engine.workbench.outcome import Outcome
 from pages.parts.common import bars, charts, text, widgets
+from pages.parts.common.session import workbench
 
 
 def provenance(outcome: Outcome) -> None:
@@ -30,15 +35,21 @@ def supply_and_demand(instance: Instance) -> None:
         charts.show(figure, "supply")
 
 
-def plan_downloads(outcome: Outcome, key: str, primary: bool = False) -> None:
-    def csv() -> bytes:
-        return plan_bytes(outcome.instance, outcome.plan, outcome.score, notes=outcome.notes)
+def plan_downloads(
+    outcome: Outcome,
+    key: str,
+    primary: bool = False,
+    *,
+    cases: Sequence[int] | None = None,
+    name: str = "plan",
+) -> None:
+    """Buttons for the plan, or for these cases of it. `name` begins the files' names."""
+    state = workbench().state
 
-    def xlsx() -> bytes:
-        return plan_bytes(
-            outcome.instance, outcome.plan, outcome.score, kind="xlsx", notes=outcome.notes
-        )
+    def button(label: str, kind: Kind, file_name: str, **options: Any) -> None:
+        make = partial(export, state, outcome, kind, cases)
+        widgets.download(label, make, file_name, key=f"{key}-{kind}", **options)
 
-    kind = "primary" if primary else "secondary"
-    widgets.download("Download CSV", csv, "plan.csv", key=f"{key}-csv", type=kind)
-    widgets.download("Download Excel", xlsx, "plan.xlsx", key=f"{key}-xlsx")
+    button("Download CSV", "csv", f"{name}.csv", type="primary" if primary else "secondary")
+    button("Download Excel", "xlsx", f"{name}.xlsx")
+    button("Lists for localities", "zip", f"{name}-by-locality.zip")

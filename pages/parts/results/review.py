@@ -1,5 +1,7 @@
 """One case at a time: its prospects, its alternatives, and the planner's decision."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 import streamlit as st
 
@@ -16,14 +18,14 @@ _ALTERNATIVES = 3
 _MOST_CASES_LISTED = 2000
 
 
-def review(bench: Workbench, state: State) -> None:
+def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -> None:
     outcome = state.current
     if outcome is None:
         st.markdown("Re-plan first: cases can be moved only in a plan that matches the inputs.")
         return
     left, right = st.columns([1.1, 1], gap="large")
     with left:
-        case = _chosen_case(outcome.instance)
+        case = _chosen_case(outcome.instance, cases)
         if case is None:
             return
         _prospects(outcome, case)
@@ -45,8 +47,8 @@ def review(bench: Workbench, state: State) -> None:
         )
 
 
-def _chosen_case(instance: Instance) -> int | None:
-    names = list(instance.cases)
+def _chosen_case(instance: Instance, cases: Sequence[int] | None) -> int | None:
+    names = list(instance.cases) if cases is None else [instance.cases[case] for case in cases]
     if len(names) > _MOST_CASES_LISTED:
         wanted = widgets.remembered(st.text_input, "Find a case", key="review-find", default="")
         wanted = wanted.strip().casefold()

@@ -1,0 +1,98 @@
+"""Whether a placed case would do better in another locality, and what stands in the way.
+
+Chances without rivals are a ceiling that is known for every case and locality at once, and it
+settles most cases. The rest are scored, those with the lowest chance first, for a fixed amount of
+work. A case that is not reached is left `OPEN`, which claims nothing.
+"""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.explaining.prospects import Prospects
+from engine.problem.arrays import Bools, Floats, Ints
+from engine.problem.instance import NOWHERE, TOLERANCE
+from engine.rules.loads import ceilings, demands, loads
+
+# Less than half a percentage point rounds away.
+CLEARLY = 0.005
+# A few seconds of scoring, which would reach too few of more cases than this to be worth it.
+_WORK, _MOST_CASES = 15_000, 2_000
+_PAIRS_AT_ONCE = 1_000_000
+
+
+class Verdict(Enum):
+    BEST = auto()
+    """No locality open to the case gives it more."""
+    FULL = auto()
+    """None with room gives it more. `locality` is the most promising of those without."""
+    CROWDING = auto()
+    """`locality` has room and gives it more, but a move would not raise the total."""
+    BETTER = auto()
+    """`locality` has room and gives it more, and a move would raise the total."""
+    OPEN = auto()
+    """`locality` has room, and might give it more."""
+
+
+class Elsewhere(NamedTuple):
+    verdict: Verdict
+    locality: int = NOWHERE
+    in_work: float = 0.0
+    """The case's own, in that locality: a ceiling unless a move there was scored."""
+
+
+def look_elsewhere(prospects: Prospects, cases: Ints) -> dict[int, Elsewhere]:
+    """For placed cases that have a job seeker."""
+    instance = prospects.instance
+    demand = demands(instance)
+    room = ceilings(instance) - loads(instance, prospects.plan.locality_of)
+    share = prospects.in_work[cases] / prospects.job_seekers[cases]
+    cases = cases[np.argsort(share, kind="stable")]
+    step = max(_PAIRS_AT_ONCE // len(room), 1)
+    work = _WORK if len(cases) <= _MOST_CASES else 0
+    found = {}
+    for start in range(0, len(cases), step):
+        some = cases[start : start + step]
+        ceiling = np.where(instance.permitted[some], prospects.without_rivals(some), 0)
+        ceiling[np.arange(len(some)), prospects.plan.locality_of[some]] = 0
+        fits: Bools = np.ones(ceiling.shape, np.bool_)
+        for column in range(room.shape[1]):
+            fits &= demand[some, column, None] <= room[:, column] + TOLERANCE
+        roomy, full = np.where(fits, ceiling, 0), np.where(fits, 0, ceiling)
+        to_beat = prospects.in_work[some] + CLEARLY * prospects.job_seekers[some]
+        best_roomy, best_full = roomy.argmax(axis=1).tolist(), full.argmax(axis=1).tolist()
+        for row, case in enumerate(some.tolist()):
+            there, crowded, least = best_roomy[row], best_full[row], to_beat[row]
+            better = None
+            if roomy[row, there] > least:
+                if prospects.market.competition is None:
+                    better = Elsewhere(Verdict.BETTER, there, roomy[row, there])
+                elif prospects.work < work:
+                    better = _with_room(prospects, case, roomy[row], least)
+                else:
+                    better = Elsewhere(Verdict.OPEN, there, roomy[row, there])
+            if better:
+                found[case] = better
+            elif full[row, crowded] > least:
+                found[case] = Elsewhere(Verdict.FULL, crowded, full[row, crowded])
+            else:
+                found[case] = Elsewhere(Verdict.BEST)
+    return found
+
+
+def _with_room(
+    prospects: Prospects, case: int, ceiling: Floats, to_beat: float
+) -> Elsewhere | None:
+    """The locality with room that gives the case most, if that is more than `to_beat`."""
+    best, for_rivals = NOWHERE, 0.0
+    for there in np.argsort(-ceiling, kind="stable").tolist():
+        if ceiling[there] <= to_beat:
+            break
+        own, change = prospects.joining(case, there)
+        if own > to_beat:
+            best, to_beat, for_rivals = there, own, change
+    if best == NOWHERE:
+        return None
+    overall = to_beat - prospects.in_work[case] + for_rivals + prospects.relief(case)
+    return Elsewhere(Verdict.BETTER if overall > CLEARLY else Verdict.CROWDING, best, to_beat)

@@ -1,0 +1,195 @@
+"""A reason for each placement, in words that can be read to the family.
+
+A reason states what holds for the plan as it is, and never what a search had in mind. So it is
+true of a plan from any algorithm, of one changed by hand, and of one read from a file.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from engine.explaining.elsewhere import Elsewhere, Verdict, look_elsewhere
+from engine.explaining.prospects import Prospects
+from engine.models.registry import seekers
+from engine.problem.instance import NOWHERE, Instance
+from engine.problem.plan import Plan, Score, require_match
+from engine.problem.settings import Settings
+from engine.problem.wording import counted, joined
+from engine.rules import unplaced_reasons
+
+_MOST_CHANCES_LISTED = 4
+_CHOICES = ("first", "second", "third", "fourth", "fifth")
+
+
+def placement_reasons(
+    instance: Instance,
+    plan: Plan,
+    score: Score,
+    settings: Settings | None = None,
+    *,
+    cases: Sequence[int] | None = None,
+    settled: Collection[int] = (),
+    saves_room: bool = False,
+) -> dict[int, str]:
+    """Say why each case is where it is, or why it has no place.
+
+    Parameters
+    ----------
+    instance, plan, score
+        The tables, a plan for them, and its score.
+    settings : Settings, optional
+        Those that the plan was made with, for its aims.
+    cases : sequence of int, optional
+        The cases to explain; all by default. In a large caseload with room to spare, a few cases
+        get a closer look at the other localities than all of them at once.
+    settled : collection of int
+        Cases placed earlier in the year. They are not set against the room that is left today.
+    saves_room : bool
+        Whether the plan keeps places free for later arrivals.
+
+    Returns
+    -------
+    dict of int to str
+        A few plain sentences for each case, by its index.
+
+    Raises
+    ------
+    InputError
+        If the plan was made for other tables.
+    """
+    require_match(instance, plan)
+    wanted = np.arange(len(instance.cases)) if cases is None else np.array(cases, np.int64)
+    wording = _Wording(Prospects(instance, plan, score), settings or Settings(), saves_room)
+    settled = set(settled)
+    placed = wanted[plan.locality_of[wanted] != NOWHERE]
+    movable = (instance.locked_to[placed] == NOWHERE) & ~np.isin(placed, list(settled))
+    movable &= wording.open_localities[placed] > 1
+    seeking = wording.prospects.job_seekers[placed] > 0
+    elsewhere = look_elsewhere(wording.prospects, placed[movable & seeking])
+    unplaced = unplaced_reasons(instance, plan) if len(placed) < len(wanted) else {}
+    return {
+        case: unplaced.get(case)
+        or " ".join(wording.sentences(case, case in settled, elsewhere.get(case)))
+        for case in wanted.tolist()
+    }
+
+
+def percent(chance: float) -> str:
+    """An estimate never reads as certain, or as hopeless unless it is."""
+    if chance >= 0.995:
+        return "over 99%"
+    return "under 1%" if 0 < chance <= 0.005 else f"{chance:.0%}"
+
+
+class _Wording:
+    def __init__(self, prospects: Prospects, settings: Settings, saves_room: bool) -> None:
+        instance = self.instance = prospects.instance
+        self.prospects, self.settings, self.saves_room = prospects, settings, saves_room
+        self.open_localities = instance.permitted.sum(axis=1)
+        self._above_minimum = prospects.plan.people_by_locality(instance) - instance.minimum
+        self._seekers = seekers(instance, prospects.score.model)
+        rows = np.flatnonzero(self._seekers)
+        self._rows = rows[np.argsort(instance.case_of[rows], kind="stable")]
+        self._first_row = np.searchsorted(
+            instance.case_of[self._rows], np.arange(len(instance.cases) + 1)
+        )
+
+    def sentences(self, case: int, settled: bool, elsewhere: Elsewhere | None) -> Iterator[str]:
+        instance, here = self.instance, int(self.prospects.plan.locality_of[case])
+        name, who = instance.localities[here], self._who(case)
+        if not instance.permitted[case, here]:
+            yield f"This plan breaks a rule: {name} is not open to {who}."
+            return
+        if settled:
+            yield f"{who.capitalize()} was placed in {name} earlier in the year, and stays there."
+        elif instance.locked_to[case] != NOWHERE:
+            yield f"The case is locked to {name}, so no other locality was considered."
+        elif self.open_localities[case] == 1:
+            yield f"{name} is the only locality open to {who}."
+        if needs := instance.needs[case]:
+            yield f"{name} offers {joined(needs)}, which {who} needs."
+        if rank := self._rank(case, here):
+            choice = f"{_CHOICES[rank - 1]} choice" if rank <= len(_CHOICES) else f"choice {rank}"
+            yield f"{name} is {who}'s {choice}."
+        yield from self._work(case, here)
+        if elsewhere:
+            yield self._comparison(case, here, elsewhere)
+
+    def _who(self, case: int) -> str:
+        return "the family" if self.instance.case_size[case] > 1 else "this person"
+
+    def _rank(self, case: int, locality: int) -> int:
+        return 0 if self.instance.ranks is None else int(self.instance.ranks[case, locality])
+
+    def _work(self, case: int, here: int) -> Iterator[str]:
+        instance, prospects = self.instance, self.prospects
+        name, count = instance.localities[here], int(prospects.job_seekers[case])
+        if not count:
+            if instance.case_size[case] > 1:
+                yield f"Nobody in the family is seeking work, and {name} has room for everyone."
+            else:
+                yield f"This person is not seeking work, and {name} has room."
+            return
+        rows = self._rows[self._first_row[case] : self._first_row[case + 1]].tolist()
+        if prospects.market.competition is not None:
+            jobs = [
+                f"{_jobs(int(prospects.market.jobs[here, kind]))} in {instance.professions[kind]}"
+                for kind in dict.fromkeys(int(instance.profession_of[row]) for row in rows)
+            ]
+            yield f"{name} has {joined(jobs)}."
+            name = "there"
+        else:
+            name = f"in {name}"
+        if count == 1:
+            yield f"The estimated chance of work {name} is {percent(prospects.in_work[case])}."
+        elif count == len(rows) <= _MOST_CHANCES_LISTED:
+            chances = joined([percent(prospects.score.chances[row]) for row in rows])
+            yield f"The estimated chances of work {name} are {chances}."
+        else:
+            mean = self._mean(case, prospects.in_work[case])
+            yield f"The estimated chance of work {name} is {mean}."
+
+    def _mean(self, case: int, in_work: float) -> str:
+        count = self.prospects.job_seekers[case]
+        return percent(in_work / count) + " on average" * int(count > 1)
+
+    def _comparison(self, case: int, here: int, elsewhere: Elsewhere) -> str:
+        who, verdict = self._who(case), elsewhere.verdict
+        if verdict is Verdict.BEST:
+            return f"No other locality open to {who} offers a better chance."
+        there = self.instance.localities[elsewhere.locality]
+        if verdict is Verdict.FULL:
+            return (
+                f"No locality with room for {who} offers a better chance. "
+                f"{there} might, but has too little room left."
+            )
+        if verdict is Verdict.OPEN:
+            return (
+                f"{there} has room and might offer a better chance, but the plan also counts "
+                "the chances of everyone else who needs the same jobs."
+            )
+        offer = f"{there} has room and would offer {self._mean(case, elsewhere.in_work)}"
+        if verdict is Verdict.CROWDING:
+            return (
+                f"{offer}, but at the cost of job seekers placed there: "
+                "no more people would find work in all."
+            )
+        return offer + self._obstacle(case, here, elsewhere.locality)
+
+    def _obstacle(self, case: int, here: int, there: int) -> str:
+        """What may keep a case from a locality that is better for it and for the total."""
+        name = self.instance.localities[here]
+        if self.instance.case_size[case] > self._above_minimum[here]:
+            return f", but {name} would then fall below its minimum."
+        rank, rank_there = self._rank(case, here), self._rank(case, there)
+        if self.settings.wishes is not None and rank and not 0 < rank_there <= rank:
+            return f", but {self._who(case)} prefers {name}."
+        if self.saves_room:
+            return ", but the plan also saves room for people who arrive later."
+        if self.settings.aims:
+            return ", but the plan also follows aims other than employment."
+        return ", so this placement is worth a second look."
+
+
+def _jobs(count: int) -> str:
+    return counted(count, "job") if count else "no jobs"

@@ -1,0 +1,117 @@
+"""What a case could expect in other localities, while everyone else stays put."""
+
+from functools import cached_property
+
+import numpy as np
+
+from engine.models.model import FINAL_SIMULATIONS
+from engine.models.registry import market_for, seekers
+from engine.problem.arrays import Floats, Ints
+from engine.problem.by_locality import values_at
+from engine.problem.instance import NOWHERE, Instance
+from engine.problem.plan import Plan, Score
+
+# Past the first size, each person doubles the time to score a pool, until it is simulated.
+_QUICK_POOL, _SIMULATED_POOL = 8, 13
+# The chance of failing a try is kept above this, so that it has a logarithm.
+_TINY = 1e-300
+
+
+class Prospects:
+    """Every figure is a number of people expected in work, under the model of the score."""
+
+    def __init__(self, instance: Instance, plan: Plan, score: Score) -> None:
+        self.instance, self.plan, self.score = instance, plan, score
+        self.market = market_for(instance, score.model)
+        self.work = 0
+        """Spent on scoring so far, in quick pools."""
+
+    @cached_property
+    def in_work(self) -> Floats:
+        """By case, where it is now."""
+        return np.bincount(self.instance.case_of, self.score.chances).astype(np.float64)
+
+    @cached_property
+    def job_seekers(self) -> Ints:
+        """By case."""
+        by_row = seekers(self.instance, self.score.model)
+        return np.bincount(self.instance.case_of, by_row).astype(np.int64)
+
+    def without_rivals(self, cases: Ints) -> Floats:
+        """Case x locality, if each member had the jobs to themselves. No plan gives them more."""
+        market, localities = self.market, len(self.instance.localities)
+        if market.competition is None:
+            return np.broadcast_to(market.direct[cases], (len(cases), localities))
+        counts = self._first_seeker[cases + 1] - self._first_seeker[cases]
+        starts = np.cumsum(counts) - counts
+        rows = np.repeat(self._first_seeker[cases] - starts, counts) + np.arange(counts.sum())
+        tries = market.competition.hiring_law.tries(market.jobs).T
+        log_failure = _log_failure(market.own[rows]) * tries[market.profession[rows]]
+        if market.skills.size:
+            log_failure += _log_failure(market.skills[rows]) @ tries
+        totals = np.zeros((len(cases), localities))
+        if len(rows):
+            totals[counts > 0] = np.add.reduceat(-np.expm1(log_failure), starts[counts > 0])
+        return totals
+
+    def joining(self, case: int, locality: int, leaving: int | None = None) -> tuple[float, float]:
+        """What the case gets there, and the change for its rivals. `leaving` makes way for it."""
+        market = self.market
+        if market.competition is None:
+            return float(values_at(market.direct, case, locality)), 0.0
+        own = change = 0.0
+        members = self._seekers_of(case)
+        for trade in np.unique(market.trade[members]):
+            rivals = self._rivals(locality, trade, case, leaving)
+            pool = np.sort(np.append(rivals, members[market.trade[members] == trade]))
+            chances, is_member = self._chances(pool, locality), market.case[pool] == case
+            own += chances[is_member].sum()
+            change += chances[~is_member].sum() - self.score.chances[market.migrant[rivals]].sum()
+        return float(own), float(change)
+
+    def relief(self, case: int) -> float:
+        """What its present rivals would gain if the case left."""
+        market, here = self.market, int(self.plan.locality_of[case])
+        gain = 0.0
+        for trade in np.unique(market.trade[self._seekers_of(case)]) if here != NOWHERE else ():
+            rivals = self._rivals(here, trade, case)
+            now = self.score.chances[market.migrant[rivals]]
+            gain += float(self._chances(rivals, here).sum() - now.sum())
+        return gain
+
+    @cached_property
+    def _first_seeker(self) -> Ints:
+        return np.searchsorted(self.market.case, np.arange(len(self.instance.cases) + 1))
+
+    @cached_property
+    def _pool_of(self) -> Ints:
+        return self.plan.locality_of[self.market.case] * self.market.trades + self.market.trade
+
+    def _seekers_of(self, case: int) -> Ints:
+        return np.arange(self._first_seeker[case], self._first_seeker[case + 1])
+
+    def _rivals(self, locality: int, trade: int, *absent: int | None) -> Ints:
+        pool = np.flatnonzero(self._pool_of == locality * self.market.trades + trade)
+        for case in absent:
+            pool = pool[self.market.case[pool] != case]
+        return pool
+
+    def _chances(self, pool: Ints, locality: int) -> Floats:
+        market, chances = self.market, np.zeros(len(pool))
+        assert market.competition is not None
+        if not len(pool):
+            return chances
+        suits, jobs = market.pool(pool, locality)
+        able = suits.any(axis=1)
+        if able.any():
+            doublings = min(max(len(pool), _QUICK_POOL), _SIMULATED_POOL) - _QUICK_POOL
+            self.work += 2**doublings * (1 + len(pool) // 50)
+            # The final scorer's seed, so that a move gives the figure that was shown for it.
+            random = np.random.default_rng([locality, market.profession[pool[able][0]]])
+            scored = market.competition.score(suits[able], jobs, random, FINAL_SIMULATIONS)
+            chances[able] = scored.chances
+        return chances
+
+
+def _log_failure(probability: Floats) -> Floats:
+    return np.log(np.maximum(1 - probability, _TINY))

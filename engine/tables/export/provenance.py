@@ -1,0 +1,31 @@
+"""What a plan was made with, so that it can be checked and made again."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+
+from engine.problem.instance import Instance
+from engine.problem.settings import Settings
+from engine.version import VERSION
+
+_ALWAYS_STATED = ("model", "algorithm", "seed")
+
+
+def provenance(
+    instance: Instance, settings: Settings, model: str, about: Mapping[str, str]
+) -> dict[str, str]:
+    """Facts by name. The settings are JSON that `Settings` takes, less those at their default."""
+    defaults = asdict(Settings())
+    chosen = {
+        name: value
+        for name, value in (asdict(settings) | {"model": model}).items()
+        if name in _ALWAYS_STATED or value != defaults[name]
+    }
+    return {
+        "version": VERSION,
+        # NumPy's numbers pass as settings, and JSON does not know them.
+        "settings": json.dumps(chosen, ensure_ascii=False, default=lambda number: number.item()),
+        "aims": "Employment alone.",
+        "tables fingerprint": instance.fingerprint,
+        **about,
+    }
