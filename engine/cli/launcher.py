@@ -9,15 +9,27 @@ import webbrowser
 from collections.abc import Callable
 from pathlib import Path
 
+from engine.cli.closing import close_promptly
 from engine.problem.errors import InputError
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
 
 
-def launch(port: int | None, *, open_browser: bool, on_ready: Callable[[str], None]) -> None:
-    """Serve until Ctrl-C. Without a port, take the first free one from 8501."""
+def launch(
+    port: int | None,
+    *,
+    open_browser: bool,
+    on_ready: Callable[[str], None],
+    projects: Path | None = None,
+) -> None:
+    """Serve until Ctrl-C. Without a port, take the first free one from 8501.
+
+    `projects` is the folder in which planners may choose to keep their work.
+    """
     port = choose_port(port)
+    if projects is not None:
+        os.environ["RESETTLE_PROJECTS"] = str(projects.expanduser().resolve())
     from streamlit.web import cli
 
     def announce() -> None:
@@ -37,6 +49,7 @@ def launch(port: int | None, *, open_browser: bool, on_ready: Callable[[str], No
         "browser.gatherUsageStats": "false",
     }
     arguments = [f"--{name}={value}" for name, value in flags.items()]
+    close_promptly()
     cli.main(["run", str(_app()), *arguments], prog_name="streamlit", standalone_mode=False)
 
 

@@ -17,12 +17,23 @@ def write_atomically(path: str | Path, data: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
+    _sync_folder(target.parent)
 
 
 def require_writable(path: str | Path) -> None:
     """Find out before a long search that its result could not be saved."""
     with _draft_beside(path):
         pass
+
+
+def _sync_folder(folder: Path) -> None:
+    """Or a power cut could undo the renaming. Windows and some network drives do not allow it."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
@@ -92,12 +93,13 @@ class Runner:
             return queued
 
     def shut_down(self, seconds: float = 1.0) -> None:
-        """Stop everything, and give each run a moment to leave native code."""
+        """Stop everything, and give the runs this long in all to leave native code."""
         with self._lock:
             runs = [*self._running, *self._queued]
         stop_all(runs)
+        deadline = time.monotonic() + seconds
         for run in runs:
-            run.wait(seconds)
+            run.wait(max(0.0, deadline - time.monotonic()))
 
     def _fill_slots(self) -> None:
         while self._queued and len(self._running) < self.slots:

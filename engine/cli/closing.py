@@ -1,0 +1,47 @@
+"""Ctrl-C closes the dashboard at once, whatever it is doing."""
+
+import atexit
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from types import FrameType
+from typing import Any, NoReturn
+
+_SECONDS_TO_TIDY_UP = 1.5
+
+
+def close_promptly() -> None:
+    """Call before serving. The server still closes in its own way, but against a deadline.
+
+    Python would wait for a page that is reading a large file, or for a download being made.
+    """
+    from streamlit.web import bootstrap
+
+    install_handlers = bootstrap._set_up_signal_handler
+    deadline = threading.Timer(_SECONDS_TO_TIDY_UP, _leave)
+    deadline.daemon = True
+
+    def on_signal(close: Callable[..., None], number: int, frame: FrameType | None) -> None:
+        if deadline.ident is None:
+            deadline.start()
+        close(number, frame)
+
+    def install_with_deadline(server: Any) -> None:
+        install_handlers(server)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, partial(on_signal, signal.getsignal(number)))  # type: ignore[arg-type]
+
+    bootstrap._set_up_signal_handler = install_with_deadline
+    # Registered first, so it runs last. Taking Python apart under a busy solver can abort it.
+    atexit.register(lambda: deadline.ident and _leave())
+
+
+def _leave() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    os._exit(0)
