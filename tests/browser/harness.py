@@ -1,5 +1,6 @@
 """A real dashboard on loopback, and a real Chromium to drive it."""
 
+import os
 import re
 import shutil
 import socket
@@ -17,7 +18,7 @@ from engine.invented.samples import SAMPLES
 
 ROOT = Path(__file__).parents[2]
 # Generous, because a first run compiles. Tests wait on conditions, so it costs nothing.
-PATIENCE_MS = 300_000
+PATIENCE_MS = 1000 * int(os.environ.get("RESETTLE_TEST_PATIENCE", "300"))
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
 
@@ -106,15 +107,18 @@ class App:
 
 
 @contextmanager
-def serve(folder: Path) -> Iterator[Server]:
+def serve(folder: Path, script: Path = ROOT / "app.py") -> Iterator[Server]:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     log = folder / "server.log"
-    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")]
+    command = [sys.executable, "-m", "streamlit", "run", str(script)]
     command += ["--server.port", str(port), "--server.headless", "true"]
+    environment = os.environ | {"RESETTLE_PROJECTS": str(folder / "kept")}
     with log.open("wb") as output:
-        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=subprocess.STDOUT)
+        process = subprocess.Popen(
+            command, cwd=folder, env=environment, stdout=output, stderr=subprocess.STDOUT
+        )
     try:
         wait_for_port(port, process, log)
         yield Server(f"http://127.0.0.1:{port}", log, process.pid)

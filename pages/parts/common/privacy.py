@@ -2,9 +2,11 @@
 
 import logging
 import sys
+import threading
 from typing import Any
 
 from starlette.formparsers import MultiPartParser
+from streamlit import config
 
 from engine.support.faults import anonymous_traceback
 
@@ -22,6 +24,15 @@ def keep_names_out_of_logs() -> None:
         record = make_record(*args, **kwargs)
         if record.exc_info and record.exc_info[1] is not None:
             record.exc_text = anonymous_traceback(record.exc_info[1])
+            record.exc_info = None  # Or a handler could format it again, whole.
         return record
 
     logging.setLogRecordFactory(make_anonymous_record)
+    # Two ways round the log: rich, where it is installed, and a thread that dies.
+    config.set_option("logger.enableRich", False)
+    threading.excepthook = _log_dead_thread
+
+
+def _log_dead_thread(death: threading.ExceptHookArgs) -> None:
+    if not isinstance(death.exc_value, SystemExit):
+        logging.getLogger(__name__).error("A thread failed", exc_info=death.exc_value)

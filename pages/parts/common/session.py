@@ -10,7 +10,7 @@ from engine.invented.samples import SAMPLES, load_sample
 from engine.support.runs import Runner
 from engine.workbench.bench import Workbench
 from engine.workbench.sessions import Sessions
-from pages.parts.common import privacy
+from pages.parts.common import downloads, privacy, reruns
 
 _OPENING_SAMPLE = "agency"
 _TOKEN = "session"
@@ -35,6 +35,8 @@ def _sessions() -> Sessions[Workbench]:
     """Made once for the whole server."""
     privacy.keep_names_out_of_logs()
     privacy.keep_uploads_off_disk()
+    reruns.finish_every_run()
+    downloads.explain_failed_downloads()
     runner = Runner()
     atexit.register(runner.shut_down)
     sample = load_sample(_OPENING_SAMPLE)

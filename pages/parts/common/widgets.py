@@ -35,9 +35,18 @@ def bound(
     st.session_state[f"{key} shown"] = edition, current
     own_key = f"{key} {edition}" if edition else key
 
+    latest = current
+
     def changed() -> None:
-        st.session_state[f"{key} shown"] = edition, st.session_state[own_key]
-        store(st.session_state[own_key])
+        nonlocal latest
+        # Streamlit forgets a widget that was replaced, and takes its value in a late poll for news.
+        chosen = st.session_state.get(own_key, latest)
+        if chosen == latest:
+            return
+        latest = chosen
+        if st.session_state[f"{key} shown"][0] == edition:
+            st.session_state[f"{key} shown"] = edition, chosen
+        store(chosen)
 
     options = _start(widget, current, options) | options
     return widget(label, key=own_key, on_change=action(changed), **options)
