@@ -28,7 +28,12 @@ def complain(kind: str, sentences: Iterable[str]) -> None:
 
 
 def warn(sentences: Iterable[str]) -> None:
-    complain("Warning", sentences)
+    """What could change the plan comes first, and mere information after it."""
+    from engine.tables.findings import notes_among, warnings_among
+
+    sentences = tuple(sentences)
+    complain("Warning", warnings_among(sentences))
+    complain("Note", notes_among(sentences))
 
 
 class Bar:

@@ -1,6 +1,6 @@
 """What a reading has to tell the user."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -10,6 +10,18 @@ Fault = TypeVar("Fault")
 
 _MOST_OF_A_KIND = 15
 _MOST = 150
+
+
+class Note(str):
+    """A notice that is mere information. Any other could change the plan."""
+
+
+def warnings_among(notices: Iterable[str]) -> tuple[str, ...]:
+    return tuple(notice for notice in notices if not isinstance(notice, Note))
+
+
+def notes_among(notices: Iterable[str]) -> tuple[str, ...]:
+    return tuple(notice for notice in notices if isinstance(notice, Note))
 
 
 class Findings:
@@ -23,6 +35,10 @@ class Findings:
         self.problems.append(f"{place}: {text}")
 
     def notice(self, place: str, text: str) -> None:
+        self.notices.append(Note(f"{place}: {text}"))
+
+    def warning(self, place: str, text: str) -> None:
+        """A notice of something that changes the plan if it was not meant."""
         self.notices.append(f"{place}: {text}")
 
     def each(
@@ -51,7 +67,7 @@ class Findings:
             raise self.error()
 
     def told(self) -> tuple[str, ...]:
-        return _shortened(self.notices, "notices")
+        return _shortened([*warnings_among(self.notices), *notes_among(self.notices)], "notices")
 
 
 def _shortened(sentences: list[str], what: str) -> tuple[str, ...]:

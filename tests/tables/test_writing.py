@@ -60,7 +60,7 @@ def ruled():
 
 
 def test_an_untouched_table_changes_nothing(ruled):
-    assert len(table_sizes(ruled)) == 6
+    assert len(table_sizes(ruled)) == 7
     for name in table_sizes(ruled):
         assert_same(edited(ruled, name, rows(ruled, name)).instance, ruled)
 

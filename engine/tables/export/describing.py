@@ -16,7 +16,12 @@ def contents(instance: Instance) -> str:
 
 def rules_in_use(instance: Instance) -> str:
     seeks = ~np.isnan(instance.probability).all(axis=1)
-    if instance.jobs is None:
+    if not instance.has_chances:
+        trained = int((instance.profession_of != NO_PROFESSION).sum())
+        work = "No chances of work yet" + (
+            f" for its {counted(trained, 'job seeker')}." if trained else "."
+        )
+    elif instance.jobs is None:
         work = f"{counted(int(seeks.sum()), 'row')} with a chance of work, and no data on jobs."
     else:
         seekers = int((seeks & (instance.profession_of != NO_PROFESSION)).sum())
@@ -29,9 +34,16 @@ def rules_in_use(instance: Instance) -> str:
         (int((instance.locked_to != NOWHERE).sum()), "case", "cases", "locked"),
         (sum(map(bool, instance.needs)), "case", "cases", "with needs"),
         (barred, "case", "cases", "not allowed everywhere"),
-        (int((instance.minimum > 0).sum()), "locality", "localities", "with a minimum"),
+        (
+            int(((instance.minimum > 0) | instance.lower_limits.any(axis=1)).sum()),
+            "locality",
+            "localities",
+            "with a minimum",
+        ),
     )
     rules = [f"{counted(count, one, many)} {what}" for count, one, many, what in counts if count]
     if instance.resources:
         rules.append(f"limits on {listed(instance.resources)}")
+    if instance.ranks is not None:
+        work += f" Wishes of {counted(int(instance.ranks.any(axis=1).sum()), 'case')}."
     return f"{work} Rules: {', '.join(rules)}." if rules else work

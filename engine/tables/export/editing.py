@@ -1,44 +1,57 @@
 """Changing an instance by editing one of its tables, with the same checks as a file gets."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from engine.problem.errors import InputError
 from engine.problem.instance import Instance
-from engine.tables.export.writing import Columns, full_tables, rows_of, without_own_skills
+from engine.tables.definitions import NAMES_OF
+from engine.tables.export.writing import (
+    Columns,
+    full_tables,
+    matrix_table,
+    rows_of,
+    stored_matrix,
+    without_own_skills,
+)
 from engine.tables.formats.grid import Grid
 from engine.tables.formats.sources import Sheet
 from engine.tables.inference.mapping import FileMapping, TableMapping
 from engine.tables.readers.reading import Loaded, Reading
-from engine.tables.schema import TABLES
+from engine.tables.schema import MATRICES, SCHEMA, TABLES
 from engine.tables.text import tidy
 
 _DEFINES = {"migrants": ("migrant", "case"), "localities": ("locality",)}
-# Where other tables refer to the names in each defining column.
-_REFERENCES = {"migrant": ("migrant",), "case": ("case",), "locality": ("locality", "locked_to")}
 
 
 def table_sizes(instance: Instance) -> dict[str, int]:
     """The tables that can be shown, with about how many cells each has."""
-    rows, places = len(instance.migrants), len(instance.localities)
-    sizes = {
-        "migrants": rows * (7 + len(instance.resources) + len(instance.migrant_columns)),
-        "localities": places * (4 + len(instance.resources) + len(instance.locality_columns)),
-        "jobs": 0 if instance.jobs is None else instance.jobs.size,
-        "probabilities": rows * places if instance.probability.shape[1] > 1 else 0,
-        "skills": 0 if instance.skills is None else instance.skills.size,
-        "allowed": len(instance.cases) * places,
-    }
+    sizes = {}
+    for name, table in SCHEMA.items():
+        if table.matrix is None:
+            width = len(table.columns) + len(instance.resources) * len(table.per_resource)
+            width += len(getattr(instance, table.own_columns))
+            sizes[name] = width * len(getattr(instance, table.columns[0].attribute))
+        elif table.matrix.unstated is not None or stored_matrix(instance, name) is not None:
+            sizes[name] = math.prod(_shape(instance, name))
     return {name: size for name, size in sizes.items() if size}
 
 
 def table_text(instance: Instance, name: str) -> list[list[str]]:
     """A table as it is offered for editing, its header first."""
-    if name == "allowed" and instance.allowed is None:
-        instance = replace(instance, allowed=np.ones_like(instance.permitted))
+    if name in MATRICES and stored_matrix(instance, name) is None:
+        values = np.full(_shape(instance, name), MATRICES[name].unstated, np.float64)
+        return _text(matrix_table(instance, name, values, long=False))
     return _text(_tables(instance)[name])
+
+
+def _shape(instance: Instance, name: str) -> list[int]:
+    sides = MATRICES[name].down, MATRICES[name].across
+    return [len(getattr(instance, NAMES_OF[side])) for side in sides]
 
 
 def edited(instance: Instance, name: str, rows: Mapping[int, Sequence[str]]) -> Loaded:
@@ -64,14 +77,27 @@ def edited(instance: Instance, name: str, rows: Mapping[int, Sequence[str]]) -> 
         for other, table in tables.items()
     ]
     options = {other: TableMapping(header_row=1, skip_unknown=other != name) for other in TABLES}
-    return Reading(sheets, FileMapping(options)).loaded()
+    loaded = Reading(sheets, FileMapping(options), require_chances=False).loaded()
+    if SCHEMA[name].problems and (problems := getattr(loaded.instance, SCHEMA[name].problems)):
+        raise InputError(problems)
+    # A table that could not be read is not among these, and stays faulty until it is replaced.
+    kept = {
+        table.problems: getattr(instance, table.problems)
+        for other, table in SCHEMA.items()
+        if table.problems and other not in tables
+    }
+    return replace(loaded, instance=replace(loaded.instance, **kept))
 
 
 def _tables(instance: Instance) -> dict[str, Columns]:
     tables = full_tables(without_own_skills(instance))
-    if instance.jobs is not None and instance.professions:
-        by_profession = zip(instance.professions, instance.jobs.T.tolist(), strict=True)
-        tables["jobs"] = [("locality", instance.localities), *by_profession]
+    for name, matrix in MATRICES.items():
+        if (
+            matrix.written_long
+            and (values := stored_matrix(instance, name)) is not None
+            and values.size
+        ):
+            tables[name] = matrix_table(instance, name, values, long=False)
     return tables
 
 
@@ -81,9 +107,10 @@ def _text(columns: Columns) -> list[list[str]]:
 
 def _rename(name: str, table: list[list[str]], field: str, renamed: Mapping[str, str]) -> None:
     header = table[0]
-    for column, title in enumerate(header if name == "migrants" else header[:1]):
-        if title in _REFERENCES[field]:
+    for column, title in enumerate(header[:1] if name in MATRICES else header):
+        known = SCHEMA[name].by_name.get(title)
+        if known and field in (known.name, known.refers_to):
             for row in table[1:]:
                 row[column] = renamed.get(row[column], row[column])
-    if field == "locality" and name in ("probabilities", "allowed"):
+    if name in MATRICES and MATRICES[name].across == field:
         header[1:] = [renamed.get(title, title) for title in header[1:]]

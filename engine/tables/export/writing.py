@@ -15,17 +15,30 @@ from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.wording import listed
 from engine.support.files import require_writable, write_atomically
+from engine.tables.definitions import NAMES_OF, Column
 from engine.tables.formats.delimited import csv_bytes
 from engine.tables.formats.grid import Cell, Rows
 from engine.tables.formats.workbook_writer import workbook_bytes
 from engine.tables.readers.columns import LIST_SEPARATORS
-from engine.tables.schema import TABLES
+from engine.tables.schema import MATRICES, REQUIRED_TABLES, SCHEMA, TABLES
 
 Columns: TypeAlias = list[tuple[str, Sequence[Cell]]]
 
 
 def write_instance(instance: Instance, path: str | Path) -> None:
-    """Write a workbook or a zip if the path ends so, and otherwise a folder of CSV files."""
+    """Write an instance as tables that `read_instance` reads back.
+
+    Parameters
+    ----------
+    instance : Instance
+    path : str or Path
+        A workbook if it ends in .xlsx, a zip if in .zip, and otherwise a folder of CSV files.
+
+    Raises
+    ------
+    InputError
+        If the path cannot be written, or the folder holds tables of another instance.
+    """
     path = Path(path)
     if path.suffix.lower() == ".xlsx":
         write_atomically(path, instance_workbook(instance))
@@ -55,22 +68,23 @@ def instance_workbook(instance: Instance) -> bytes:
 def tables_of(instance: Instance) -> dict[str, Columns]:
     """The tables that `read_instance` reads back, without columns that would say nothing."""
     tables = full_tables(without_own_skills(instance))
-    idle = {
-        "case": instance.cases == instance.migrants,
-        "size": instance.people == len(instance.migrants),
-        "locked_to": not (instance.locked_to >= 0).any(),
-        "needs": not any(instance.needs),
-        "minimum": not instance.minimum.any(),
-        "offers": not any(instance.offers),
-    }
-    for name, own_columns in (
-        ("migrants", instance.migrant_columns),
-        ("localities", instance.locality_columns),
-    ):
+    for name in REQUIRED_TABLES:
         # Beside the user's own columns, all are written, so none of theirs is taken for one.
-        if not own_columns:
-            tables[name] = [column for column in tables[name] if not idle.get(column[0])]
+        if not getattr(instance, SCHEMA[name].own_columns):
+            idle = {column.name for column in SCHEMA[name].columns if _is_idle(instance, column)}
+            tables[name] = [column for column in tables[name] if column[0] not in idle]
     return tables
+
+
+def _is_idle(instance: Instance, column: Column) -> bool:
+    stored = getattr(instance, column.attribute)
+    if column.name == "case":
+        return instance.cases == instance.migrants
+    if column.required or column.name in ("profession", "probability"):
+        return False
+    if column.holds == "list":
+        return not any(stored)
+    return bool(np.all(stored == (-1 if column.refers_to else column.default)))
 
 
 def without_own_skills(instance: Instance) -> Instance:
@@ -82,24 +96,36 @@ def without_own_skills(instance: Instance) -> Instance:
 
 
 def full_tables(instance: Instance) -> dict[str, Columns]:
-    tables = {"migrants": _migrants(instance), "localities": _localities(instance)}
-    if instance.jobs is not None:
-        localities, professions = pools(instance.localities, instance.professions)
-        tables["jobs"] = [
-            ("locality", localities),
-            ("profession", professions),
-            ("jobs", instance.jobs.ravel().tolist()),
-        ]
-    if instance.probability.shape[1] > 1:
-        by_locality = _wide(instance.localities, instance.probability)
-        tables["probabilities"] = [("migrant", instance.migrants), *by_locality]
-    if instance.skills is not None:
-        skills = _wide(instance.professions, np.where(instance.skills > 0, instance.skills, np.nan))
-        tables["skills"] = [("migrant", instance.migrants), *skills]
-    if instance.allowed is not None:
-        allowed = _wide(instance.localities, instance.allowed.astype(np.float64))
-        tables["allowed"] = [("case", instance.cases), *allowed]
+    tables = {name: _row_table(instance, name) for name in REQUIRED_TABLES}
+    for name, matrix in MATRICES.items():
+        if (values := stored_matrix(instance, name)) is not None:
+            tables[name] = matrix_table(instance, name, values, long=matrix.written_long)
     return tables
+
+
+def stored_matrix(instance: Instance, name: str) -> Floats | None:
+    attribute = SCHEMA[name].value.attribute
+    values = getattr(instance, attribute)
+    # Chances that are the same everywhere are a column of migrants.
+    if values is None or (attribute == "probability" and values.shape[1] == 1):
+        return None
+    return np.asarray(values, np.float64)
+
+
+def matrix_table(instance: Instance, name: str, values: Floats, *, long: bool) -> Columns:
+    matrix, value = MATRICES[name], SCHEMA[name].value
+    down, across = (getattr(instance, NAMES_OF[side]) for side in (matrix.down, matrix.across))
+    if matrix.sparse:
+        values = np.where(values == value.default, np.nan, values)
+    if long:
+        keys = zip((matrix.down, matrix.across), pools(down, across), strict=True)
+        return [*keys, (value.name, number_cells(values.ravel()))]
+    return [(matrix.down, down), *_wide(across, values)]
+
+
+def is_written(instance: Instance, column: Column) -> bool:
+    """Whether the instance's tables have this one of the columns for each resource."""
+    return column.required or bool(np.any(getattr(instance, column.attribute) != column.default))
 
 
 def pools(localities: Sequence[str], professions: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -126,32 +152,28 @@ def number_cells(values: Floats) -> list[Cell]:
     ]
 
 
-def _migrants(instance: Instance) -> Columns:
-    general = instance.probability[:, 0]
-    if instance.probability.shape[1] > 1:
-        general = np.full_like(general, np.nan)
-    return [
-        ("migrant", instance.migrants),
-        ("case", names_at(instance.cases, instance.case_of)),
-        ("profession", names_at(instance.professions, instance.profession_of)),
-        ("probability", number_cells(general)),
-        ("size", instance.size.tolist()),
-        ("locked_to", names_at(instance.localities, instance.locked_to[instance.case_of])),
-        ("needs", names_at(_joined(instance.needs), instance.case_of)),
-        *_wide([f"uses {name}" for name in instance.resources], instance.uses),
-        *instance.migrant_columns,
-    ]
+def _row_table(instance: Instance, name: str) -> Columns:
+    schema = SCHEMA[name]
+    columns: Columns = [(column.name, _cells(instance, column)) for column in schema.columns]
+    for column in schema.per_resource:
+        if is_written(instance, column):
+            headers = [f"{column.name} {resource}" for resource in instance.resources]
+            columns += _wide(headers, getattr(instance, column.attribute))
+    return [*columns, *getattr(instance, schema.own_columns)]
 
 
-def _localities(instance: Instance) -> Columns:
-    return [
-        ("locality", instance.localities),
-        ("capacity", instance.capacity.tolist()),
-        ("minimum", instance.minimum.tolist()),
-        ("offers", _joined(instance.offers)),
-        *_wide([f"capacity {name}" for name in instance.resources], instance.limits),
-        *instance.locality_columns,
-    ]
+def _cells(instance: Instance, column: Column) -> Sequence[Cell]:
+    stored = getattr(instance, column.attribute)
+    cells: Sequence[Cell]
+    if column.refers_to:
+        cells = names_at(getattr(instance, NAMES_OF[column.refers_to]), stored)
+    elif column.is_text:
+        cells = _joined(stored) if column.holds == "list" else stored
+    elif stored.ndim == 2:
+        cells = number_cells(stored[:, 0]) if stored.shape[1] == 1 else [None] * len(stored)
+    else:
+        cells = stored.tolist() if column.holds == "count" else number_cells(stored)
+    return [cells[case] for case in instance.case_of.tolist()] if column.by_case else cells
 
 
 def _wide(headers: Sequence[str], values: Floats) -> Columns:

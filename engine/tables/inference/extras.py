@@ -115,7 +115,7 @@ def _is_totals_row(table: Table, row: int, column: int, keys: list[int], is_name
 
 def _doubt(table: Table, row: int, column: int, why: str) -> None:
     name = quoted(tidy(table.columns[column][row]))
-    table.findings.notice(
+    table.findings.warning(
         table.at(row, column), f"read {name} as a name, though {why}. Delete it if it is a total."
     )
 

@@ -19,19 +19,10 @@ from engine.tables.inference.mapping import FileMapping, TableMapping
 from engine.tables.inference.numbers import holds_numbers, read_numbers
 from engine.tables.inference.table import Table, read_table
 from engine.tables.readers.migrants import head_count_columns
-from engine.tables.schema import FIELDS, REQUIRED_TABLES, TABLES
+from engine.tables.schema import FIELDS, REQUIRED_TABLES, SCHEMA, TABLES
 from engine.tables.text import nearest, words
 
 _SAMPLED_ROWS = 300
-_NAME_HINTS = {
-    "migrants": "house|famil|case|people|person|refugee|arrival|client|individ|applic|haushalt",
-    "localities": "office|town|affiliate|cit[iy]|locat|site|commun|munici|capac|place|gemeinde",
-    "jobs": "job|vacanc|opening|position|employer|stellen|emploi",
-    "probabilities": "score|prob|predict|chance|outcome|estimate",
-    "skills": "skill|qualif",
-    "allowed": "fit|compat|allow|eligib|feasib|permit",
-}
-_NUMERIC_FIELDS = ("probability", "size", "capacity", "minimum", "jobs", "allowed")
 
 
 def guess_mapping(sheets: Sequence[Sheet]) -> dict[str, Any]:
@@ -105,7 +96,7 @@ def _guess_sheets(
 
 
 def _hinted(sheet: Sheet, kind: str) -> bool:
-    return bool(re.search(rf"\b({_NAME_HINTS[kind]})", words(sheet.title or stem(sheet))))
+    return bool(re.search(rf"\b({SCHEMA[kind].file_words})", words(sheet.title or stem(sheet))))
 
 
 def _likeness(sheet: Sheet, kind: str, sheets: Sequence[Sheet]) -> float:
@@ -163,7 +154,7 @@ def _guess_columns(table: Table, localities: set[str] | None = None) -> dict[str
         totals = [c for c in table.other_columns() if is_total(table.headers[c])]
         if counts and not ("migrant" in table.fields and "case" in table.fields):
             table.fields["size"] = tuple(totals[:1] or counts)
-    if table.rows and not wide:
+    if table.rows and not wide and not SCHEMA[table.kind].problems:
         _by_part_of_header(table)
         _by_contents(table, localities or set())
     return {
@@ -184,7 +175,11 @@ def _by_part_of_header(table: Table) -> None:
     ]
     for _, column, field in sorted(matches):
         numeric = holds_numbers(table.columns[column])
-        fits = numeric == (field in _NUMERIC_FIELDS) or field in ("migrant", "case", "locality")
+        fits = numeric == (not SCHEMA[table.kind].by_name[field].is_text) or field in (
+            "migrant",
+            "case",
+            "locality",
+        )
         if field == "migrant" and table.kind == "migrants":
             fits = _is_unique(table, column)
         if fits and field not in table.fields and column in table.other_columns():
@@ -211,7 +206,9 @@ def _by_contents(table: Table, localities: set[str]) -> None:
         return holds_numbers(table.columns[column])
 
     def is_chance(column: int) -> bool:
-        return is_numeric(column) and bool((_values(table, column) % 1).any())
+        values = _values(table, column) if is_numeric(column) else np.zeros(1)
+        # A household's number may pass 1, but not by much. Ages and years of schooling do.
+        return bool((values % 1).any() and np.median(values) <= 2)
 
     if table.kind == "localities":
         take("locality", lambda column: _is_unique(table, column) and not is_numeric(column))

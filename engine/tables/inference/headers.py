@@ -13,7 +13,7 @@ from engine.problem.wording import listed, quoted
 from engine.tables.findings import Findings
 from engine.tables.formats.grid import Grid, column_letters
 from engine.tables.inference.mapping import TableMapping
-from engine.tables.schema import field_of, resource_of
+from engine.tables.inference.vocabulary import field_of, resource_of
 from engine.tables.text import name_key, tidy, words
 
 NameTest: TypeAlias = Callable[[str], object]
@@ -79,6 +79,8 @@ def _score(table: str, mapped: set[str], is_name: NameTest, names: Sequence[str]
         for name in set(names)
         if (kind := is_name(name)) and not (like_data and looks_numeric(name))
     )
+    if like_data and set(kinds) - {like_data} and not field_of(table, names[0]):
+        return 0
     most = max(kinds.values(), default=0)
     return 2 * (len(known) + (most if most > 1 or known else 0))
 
@@ -118,7 +120,7 @@ def _stacked(table: str, upper: list[str], lower: list[str], is_name: NameTest) 
         joined = f"{group} {below}"
         if not below or not group or above == below:
             names.append(below or above)
-        elif words(group) in ("capacity", "uses") and resource_of(table, joined):
+        elif words(group) in ("capacity", "uses", "minimum") and resource_of(table, joined):
             names.append(joined)
         else:
             names.append(

@@ -1,6 +1,6 @@
 """Which file or sheet is which table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
 
 from engine.problem.errors import InputError
@@ -9,25 +9,26 @@ from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet
 from engine.tables.inference.headers import find_header
 from engine.tables.inference.mapping import FileMapping, TableMapping
-from engine.tables.schema import REQUIRED_TABLES, TABLES, field_of
+from engine.tables.inference.vocabulary import field_of
+from engine.tables.schema import REQUIRED_TABLES, SCHEMA, TABLES
 from engine.tables.text import name_key, words
 
-_SINGULAR = {"migrant": "migrants", "locality": "localities", "job": "jobs", "skill": "skills"}
-_NAMES = {table: table for table in TABLES} | _SINGULAR | {"probability": "probabilities"}
-# A file of any name is taken for one of these tables if it alone has these columns.
-_SIGNATURES = {
-    "migrants": ({"migrant", "profession", "probability"}, {"case", "profession", "probability"}),
-    "localities": ({"locality", "capacity"},),
-    "jobs": ({"locality", "profession", "jobs"},),
-}
+_NAMES = {name: kind for kind, table in SCHEMA.items() for name in (kind, table.singular) if name}
 
 
-def locate(sheets: Sequence[Sheet], mapping: FileMapping, findings: Findings) -> dict[str, Sheet]:
+def locate(
+    sheets: Sequence[Sheet],
+    mapping: FileMapping,
+    findings: Findings,
+    apart: Mapping[str, Findings] | None = None,
+) -> dict[str, Sheet]:
+    """`apart` takes the problems of tables whose faults are to stop nothing."""
+    apart = apart or {}
     located: dict[str, Sheet] = {}
     open_tables = []
     for table in TABLES:
         if file := mapping.of(table).file:
-            with findings.collecting():
+            with apart.get(table, findings).collecting():
                 located[table] = sheet_named(sheets, file, table)
         elif mapping.tables.get(table, True) is not None:
             open_tables.append(table)
@@ -41,7 +42,7 @@ def locate(sheets: Sequence[Sheet], mapping: FileMapping, findings: Findings) ->
             if len(rivals) == 1:
                 located[table] = rivals[0]
             elif rivals:
-                findings.problems.append(
+                apart.get(table, findings).problems.append(
                     f"{listed([sheet.name for sheet in rivals])} could each be the “{table}” "
                     "table. Remove all but one, or say in a mapping which it is."
                 )
@@ -94,7 +95,7 @@ def _by_name(sheets: Sequence[Sheet], table: str) -> list[Sheet]:
     return rivals
 
 
-def _name_rank(sheet: Sheet, table: str) -> int:
+def _name_rank(sheet: Sheet, table: str) -> float:
     """Highest for the table's very name, on the sheet itself rather than on its workbook."""
     for name, rank in ((sheet.title, 4), (stem(sheet), 4 if sheet.title is None else 3)):
         parts = words(name or "").split()
@@ -102,7 +103,10 @@ def _name_rank(sheet: Sheet, table: str) -> int:
             return rank if _NAMES[parts[0]] == table else 0
         if named := [part for part in parts if part in TABLES]:
             # “Migrants skills” is skills, and “jobs by localities” is jobs.
-            return rank - 2 if max(named, key=TABLES.index) == table else 0
+            best = max(named, key=TABLES.index)
+            # “Migrants with preferences” may be either, and must not cease to be the first.
+            first = table == named[0] and SCHEMA[table].required and bool(SCHEMA[best].problems)
+            return rank - 2 if best == table else (rank - 2.5) * first
     return 0
 
 
@@ -110,7 +114,7 @@ def _by_columns(sheets: Sequence[Sheet], table: str) -> list[Sheet]:
     return [
         sheet
         for sheet in sheets
-        if any(fields <= fields_in(sheet, table) for fields in _SIGNATURES.get(table, ()))
+        if any(fields <= fields_in(sheet, table) for fields in SCHEMA[table].signatures)
     ]
 
 

@@ -13,7 +13,7 @@ from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.encodings import ENCODINGS, decode
 from engine.tables.formats.sources import read_file
-from engine.tables.schema import FIELDS, RESOURCE_PREFIX, TABLES
+from engine.tables.schema import EVERY_TABLE, FIELDS, TABLES
 from engine.tables.text import name_key
 
 MappingSource: TypeAlias = Mapping[str, Any] | str | Path | None
@@ -109,18 +109,17 @@ class _Checker:
 
     def _columns(self, table: str, options: dict[str, Any]) -> dict[str, tuple[str, ...]]:
         columns = {}
-        prefix = RESOURCE_PREFIX.get(table)
         for name, given in options.get("columns", {}).items():
             headers = [given] if isinstance(given, str) else [] if given is None else given
-            resource = prefix and str(name).startswith(prefix + " ") and name_key(name) != prefix
-            if name not in FIELDS[table] and not resource:
+            column = EVERY_TABLE[table].column(str(name))
+            if column is None:
                 self._problem(
                     f"{quoted(str(name))} is not a column of “{table}”. "
                     f"Use {listed(list(FIELDS[table]), 10)}."
                 )
             elif not isinstance(headers, list) or not all(isinstance(h, str) for h in headers):
                 self._problem(f"{quoted(name)} of “{table}” must be a header in quotes, or null.")
-            elif len(headers) > 1 and not (resource or name in ("size", "capacity")):
+            elif len(headers) > 1 and not column.summed:
                 self._problem(f"{quoted(name)} of “{table}” cannot be a sum. Give one header.")
             else:
                 columns[name] = tuple(dict.fromkeys(headers))

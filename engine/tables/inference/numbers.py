@@ -3,19 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 
 from engine.problem.arrays import Floats
 from engine.problem.wording import quoted
 from engine.tables import size_limits
+from engine.tables.definitions import NumberKind as Kind
 from engine.tables.formats.grid import Merged, Numeral, Uncalculated
 from engine.tables.inference.table import SPREADSHEET_ERROR, UNCALCULATED, Table
-from engine.tables.schema import says_percent
+from engine.tables.inference.vocabulary import ordinal_in, says_percent
 from engine.tables.text import name_key
-
-Kind = Literal["count", "amount", "chance", "flag"]
 
 NOTHING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none", "-", "--", ".", "k.a.", "\\n"]
@@ -39,6 +37,7 @@ _EXAMPLES = {
     "count": "is not a number. Type a whole number, such as 12.",
     "amount": "is not a number. Type one, such as 2 or 0.5.",
     "chance": "is not a number. Type a chance, such as 0.35 or 35%.",
+    "rank": "is not a rank. Type 1 for a first choice, 2 for a second, and so on.",
     "flag": "is neither yes nor no. Type 1 or 0, or yes or no.",
 }
 
@@ -68,6 +67,10 @@ def read_numbers(table: Table, column: int, kind: Kind, *, required: bool = Fals
             f"is too large. Type {size_limits.LARGEST_NUMBER:,} or less.",
         ),
         (kind == "count" and np.floor(values) < values, "is not a whole number. Round it."),
+        (
+            kind == "rank" and np.floor(values) < values,
+            "is no rank. Give equal choices the same whole number.",
+        ),
         (kind == "flag" and (values > 0) & (values != 1), _EXAMPLES["flag"]),
         (required and np.isnan(values), "needs a number. Type one, or 0 for none."),
     ):
@@ -195,6 +198,8 @@ class _Column:
             return np.nan
         if self._kind in ("flag", "amount") and text.rstrip(".") in _FLAGS:
             return _FLAGS[text.rstrip(".")]
+        if self._kind == "rank" and not shape and (rank := ordinal_in(cell)):
+            return float(rank)
         if SPREADSHEET_ERROR.fullmatch(cell.strip()):
             raise _Unreadable("is a spreadsheet error. Mend the formula or type the number.")
         percent = shape and (shape[1] or shape[5])

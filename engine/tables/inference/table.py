@@ -12,7 +12,7 @@ from engine.tables.findings import Findings
 from engine.tables.formats.grid import Grid, Merged, Uncalculated, column_letters
 from engine.tables.inference.headers import Header, NameTest, assign_fields, find_header
 from engine.tables.inference.mapping import TableMapping
-from engine.tables.schema import says_percent
+from engine.tables.inference.vocabulary import says_percent
 from engine.tables.text import name_key, tidy, words
 
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|WERT!|#+)")

@@ -21,7 +21,7 @@ _MOST_NAMES = 60
 class Upload:
     """`mapping` is as `read_instance` takes it. After each change the files are read again."""
 
-    def __init__(self, files: Mapping[str, bytes]) -> None:
+    def __init__(self, files: Mapping[str, bytes], mapping: dict[str, Any] | None = None) -> None:
         self.files = dict(files)
         self.mapping: dict[str, Any] = {}
         self.loaded: Loaded | None = None
@@ -32,10 +32,22 @@ class Upload:
         """Names that the defining table lacks, each with the names that it has."""
         self._checked = FileMapping()
         self.sheets = open_sheets(self.files)
-        self._read()
+        if mapping:
+            self.use(mapping)
+            if self.loaded is not None:
+                return
+        self.use({})
         if self.loaded is None:
             self.use(guess_mapping(self.sheets))
             self._guess_names()
+        elif not self.loaded.instance.has_chances:
+            # They may be there under another name. If not, they can be learned.
+            guess = guess_mapping(self.sheets)
+            if {"probabilities", "skills"} & guess.keys() or "probability" in guess.get(
+                "migrants", {}
+            ).get("columns", ()):
+                self.use(guess)
+                self._guess_names()
 
     def use(self, mapping: dict[str, Any]) -> None:
         checked = read_mapping(mapping)
@@ -73,7 +85,7 @@ class Upload:
         return self._localities is not None and text in self._localities
 
     def _read(self) -> None:
-        reading = Reading(self.sheets, self._checked)
+        reading = Reading(self.sheets, self._checked, require_chances=False)
         try:
             self.loaded, self.problems = reading.loaded(), ()
         except InputError as error:

@@ -22,14 +22,21 @@ def read_chances(
     by_profession: Pairs | None,
     *,
     has_jobs: bool,
+    required: bool,
 ) -> tuple[Floats, Floats | None]:
     """The instance's `probability` and `skills`."""
     table = people.table
-    if by_locality is None and by_profession is None and "probability" not in table.fields:
+    if (
+        required
+        and by_locality is None
+        and by_profession is None
+        and "probability" not in table.fields
+    ):
         raise InputError(
             f"{table.place}, row {table.header_row}: no column is headed “probability”, and there "
             f"is no “probabilities” table. The headers are {listed(table.headers, 12)}. "
-            "Add one of the two, or name it in a mapping."
+            "Add one of the two, or name it in a mapping. To estimate chances from past "
+            "placements, use `resettle learn` or the Learn page."
         )
     own = people.probability.copy()
     for single in (True, False):
@@ -46,7 +53,7 @@ def read_chances(
         _tell_of_gaps(people, localities, by_locality, given, probability)
     if skills is not None:
         _seek_with_other_skills(people, probability, skills)
-    _tell_who_seeks(people, probability, has_jobs)
+    _tell_who_seeks(people, probability, has_jobs, required)
     return probability, skills
 
 
@@ -79,7 +86,7 @@ def _by_migrant(people: People, pairs: Pairs, own: Floats, has_jobs: bool) -> Fl
         _refuse_above(pairs, np.bincount(case_of, size))
         share, meaning = _shares(people, seeks, pairs.values), "the total for all of its rows"
     if shared.any():
-        pairs.table.findings.notice(pairs.table.place, f"read a case's number as {meaning}.")
+        pairs.table.findings.warning(pairs.table.place, f"read a case's number as {meaning}.")
     return np.minimum(pairs.values[case_of] * share[:, None], size[:, None])
 
 
@@ -103,7 +110,7 @@ def _tell_of_gaps(
     people: People, localities: Names, pairs: Pairs, given: Floats, probability: Floats
 ) -> None:
     def tell(text: str) -> None:
-        pairs.table.findings.notice(pairs.table.place, text)
+        pairs.table.findings.warning(pairs.table.place, text)
 
     missing = np.isnan(probability)
     filled = np.flatnonzero((np.isnan(given) & ~missing).any(axis=1))
@@ -128,16 +135,24 @@ def _seek_with_other_skills(people: People, probability: Floats, skills: Floats)
     lacking = np.flatnonzero(skilled & np.isnan(probability).all(axis=1))
     if len(lacking):
         probability[lacking] = 0
-        people.table.findings.notice(
+        people.table.findings.warning(
             people.table.place,
             f"took 0 as the chance of {people.named(lacking)} in their own profession, since only "
             "other professions have a number.",
         )
 
 
-def _tell_who_seeks(people: People, probability: Floats, has_jobs: bool) -> None:
+def _tell_who_seeks(people: People, probability: Floats, has_jobs: bool, required: bool) -> None:
     numbered = ~np.isnan(probability).all(axis=1)
     trained = people.profession_of != NO_PROFESSION
+    if not numbered.any():
+        if required:
+            people.table.findings.warning(
+                people.table.place,
+                "nobody has a chance of work. To estimate chances from past placements, use "
+                "`resettle learn` or the Learn page.",
+            )
+        return
     for rows, text in (
         (trained & ~numbered, "a profession but no number, read as not seeking work"),
         (
@@ -151,8 +166,6 @@ def _tell_who_seeks(people: People, probability: Floats, has_jobs: bool) -> None
     ):
         if rows.any():
             who = people.named(np.flatnonzero(rows))
-            people.table.findings.notice(
+            people.table.findings.warning(
                 people.table.place, f"{counted(int(rows.sum()), 'row')} with {text}: {who}."
             )
-    if not numbered.any():
-        people.table.findings.notice(people.table.place, "nobody has a chance of work.")

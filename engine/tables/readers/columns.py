@@ -1,15 +1,15 @@
-"""What the migrants and localities tables share: lists, further capacities, own columns."""
+"""What the migrants and localities tables share: lists and own columns."""
 
 import re
 
 from engine.problem.errors import InputError
 from engine.problem.instance import TextColumns
-from engine.problem.wording import listed, quoted
+from engine.problem.wording import listed
 from engine.tables import size_limits
 from engine.tables.inference.numbers import NOTHING
 from engine.tables.inference.table import Table
-from engine.tables.schema import FIELDS, RESOURCE_PREFIX, resource_of
-from engine.tables.text import name_key, nearest, tidy, unused, words
+from engine.tables.schema import FIELDS
+from engine.tables.text import name_key, tidy, unused
 
 LIST_SEPARATORS = re.compile(r"[;,\n\uff1b\uff0c\u060c]")
 
@@ -30,63 +30,6 @@ def read_lists(table: Table, field: str) -> list[tuple[str, ...]]:
         for text in set(texts)
     }
     return [lists[text] for text in texts]
-
-
-def pair_resources(migrants: Table, localities: Table) -> dict[str, tuple[str, str]]:
-    """Finds each X that has both `uses X` and `capacity X`, and adds those fields to the tables."""
-    uses, capacities = _resource_columns(migrants), _resource_columns(localities)
-    size_limits.require_within(
-        localities.place, len(capacities), size_limits.RESOURCES, "further capacities"
-    )
-    pairs = {}
-    for key in [key for key in capacities if key in uses]:
-        (_, used), (name, limited) = uses.pop(key), capacities.pop(key)
-        pairs[name] = f"uses {name}", f"capacity {name}"
-        for table, field, columns in zip(
-            (migrants, localities), pairs[name], (used, limited), strict=True
-        ):
-            table.fields = {f: c for f, c in table.fields.items() if c != columns}
-            table.fields[field] = columns
-    for table, lone, other, others in (
-        (migrants, uses, localities, capacities),
-        (localities, capacities, migrants, uses),
-    ):
-        for name, columns in lone.values():
-            _tell_unpaired(table, name, columns, other, [name for name, _ in others.values()])
-    return pairs
-
-
-def _resource_columns(table: Table) -> dict[str, tuple[str, tuple[int, ...]]]:
-    found = {}
-    for field in [field for field in table.fields if field not in FIELDS[table.kind]]:
-        mapped = field.partition(" ")[2].strip()
-        found[words(mapped)] = mapped, table.fields.pop(field)
-    taken = {column for _, columns in found.values() for column in columns}
-    for column in table.other_columns():
-        name = resource_of(table.kind, table.headers[column])
-        declined = table.mapping.columns.get(f"{RESOURCE_PREFIX[table.kind]} {name}") == ()
-        if name is None or column in taken or declined:
-            continue
-        if words(name) in found:
-            table.findings.problem(
-                table.at(None, column), "another column has this meaning. Rename or remove one."
-            )
-        found[words(name)] = name, (column,)
-    return found
-
-
-def _tell_unpaired(
-    table: Table, name: str, columns: tuple[int, ...], other: Table, others: list[str]
-) -> None:
-    prefix = RESOURCE_PREFIX[other.kind]
-    lacks = f"{other.place} has no column {quoted(f'{prefix} {name}')}"
-    if alike := nearest(name, others, cutoff=0.7):
-        table.findings.problem(
-            table.at(None, columns[0]),
-            f"{lacks}, only {quoted(f'{prefix} {alike[0]}')}. Spell the two alike.",
-        )
-    else:
-        table.findings.notice(table.at(None, columns[0]), f"limits nothing, since {lacks}.")
 
 
 def own_columns(table: Table) -> TextColumns:

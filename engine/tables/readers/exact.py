@@ -7,20 +7,24 @@ work must come back exactly as it was.
 import math
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
-from engine.problem.instance import Instance, TextColumns
+from engine.problem.instance import Instance
 from engine.problem.wording import quoted
 from engine.tables import size_limits
-from engine.tables.export.writing import Columns, full_tables, pools
+from engine.tables.definitions import NAMES_OF, Column, TableSchema
+from engine.tables.export.writing import Columns, full_tables, is_written, pools
 from engine.tables.formats.grid import Cell, Grid
 from engine.tables.formats.sources import Sheet
+from engine.tables.schema import MATRICES, REQUIRED_TABLES, SCHEMA
 
 _REMEDY = "Undo the edit, or open an earlier copy."
 _ORDERED = ("cases", "professions", "resources")
+_FURTHER, _UNREAD = "further columns", "unread tables"
 _LARGEST_WHOLE = 2**53
 
 
@@ -32,68 +36,78 @@ class ExactSheet:
         columns = list(zip_longest(*grid.rows, fillvalue=""))
         self.headers = [str(column[0]) for column in columns]
         self._columns = [[str(cell) for cell in column[1:]] for column in columns]
+        self._positions = {header: at for at, header in reversed(list(enumerate(self.headers)))}
         self.rows = max(len(grid.rows) - 1, 0)
 
-    def fault(self, column: int, row: int, why: str) -> InputError:
+    def fault(self, column: int | str, row: int, why: str) -> InputError:
         return InputError(
-            f"{self._place}, row {row + 2}, column {quoted(self.headers[column])}: "
-            f"{quoted(self._columns[column][row])} {why}. {_REMEDY}"
+            f"{self._place}, row {row + 2}, column {quoted(self.headers[self.column(column)])}: "
+            f"{quoted(self.texts(column)[row])} {why}. {_REMEDY}"
         )
 
     def expect(self, headers: Sequence[str], *names: Sequence[str]) -> None:
-        """The first headers, and the names in the first columns, must be just these."""
-        for column, header in enumerate(headers):
-            if self.headers[column : column + 1] != [header]:
-                raise InputError(
-                    f"{self._place}, row 1: column {column + 1} should be {quoted(header)}. "
-                    f"{_REMEDY}"
-                )
-        for column, expected in enumerate(names):
+        """The sheet must have these headers, and the first of them just these names."""
+        columns = [self.column(header) for header in headers]
+        for column, expected in zip(columns, names, strict=False):
             if self.rows != len(expected):
                 raise InputError(f"{self._place}: there should be {len(expected)} rows. {_REMEDY}")
-            for row, (found, name) in enumerate(zip(self._columns[column], expected, strict=True)):
+            for row, (found, name) in enumerate(zip(self.texts(column), expected, strict=True)):
                 if found != name:
                     raise self.fault(column, row, f"should be {quoted(name)}")
 
-    def texts(self, column: int) -> list[str]:
-        return self._columns[column]
+    def column(self, header: int | str) -> int:
+        """The position of the first column with this header. A position stands for itself."""
+        if isinstance(header, int):
+            return header
+        if header not in self._positions:
+            raise InputError(
+                f"{self._place}, row 1: the column {quoted(header)} is missing. {_REMEDY}"
+            )
+        return self._positions[header]
 
-    def numbers(self, column: int, blank: float = math.nan) -> Floats:
+    def row_order(self, keys: Mapping[str, Sequence[str]]) -> Ints:
+        """The row of each expected name, or pair of names, under these headers."""
+        columns = [self.column(header) for header in keys]
+        for column, names in zip(columns, keys.values(), strict=True):
+            self.indices(column, names, required=True)
+        found = zip(*(self.texts(column) for column in columns), strict=True)
+        rows = {key: row for row, key in enumerate(found)}
+        expected = list(zip(*keys.values(), strict=True))
+        if self.rows != len(expected) or not all(key in rows for key in expected):
+            raise InputError(
+                f"{self._place}: there should be {len(expected)} different rows. {_REMEDY}"
+            )
+        return np.array([rows[key] for key in expected], np.int64)
+
+    def texts(self, column: int | str) -> list[str]:
+        return self._columns[self.column(column)]
+
+    def numbers(self, column: int | str, blank: float = math.nan) -> Floats:
         values = np.empty(self.rows)
-        for row, cell in enumerate(self._columns[column]):
+        for row, cell in enumerate(self.texts(column)):
             try:
                 values[row] = float(cell) if cell else blank
             except ValueError:
                 raise self.fault(column, row, "is not a number") from None
         return values
 
-    def counts(self, column: int) -> Ints:
-        values = self.numbers(column)
+    def counts(self, column: int | str, blank: float = math.nan) -> Ints:
+        values = self.numbers(column, blank)
         sound = (values >= 0) & (values <= _LARGEST_WHOLE) & (np.floor(values) == values)
         if not sound.all():
             raise self.fault(column, int(sound.argmin()), "is not a whole number from 0")
         return values.astype(np.int64)
 
-    def matrix(self, first: int, count: int, blank: float = math.nan) -> Floats:
-        values = np.empty((self.rows, count))
-        for index in range(count):
-            values[:, index] = self.numbers(first + index, blank)
-        return values
-
-    def indices(self, column: int, names: Sequence[str], *, required: bool = False) -> Ints:
+    def indices(self, column: int | str, names: Sequence[str], *, required: bool = False) -> Ints:
         """-1 for an empty cell."""
         index = {name: at for at, name in enumerate(names)} | ({} if required else {"": -1})
-        for row, cell in enumerate(self._columns[column]):
+        for row, cell in enumerate(self.texts(column)):
             if cell not in index:
                 raise self.fault(column, row, "is not among the project's names")
-        return np.array([index[cell] for cell in self._columns[column]], np.int64)
+        return np.array([index[cell] for cell in self.texts(column)], np.int64)
 
-    def lists(self, column: int) -> list[tuple[str, ...]]:
-        return [tuple(cell.split("; ")) if cell else () for cell in self._columns[column]]
-
-    def own_columns(self, first: int) -> TextColumns:
-        pairs = zip(self.headers[first:], self._columns[first:], strict=True)
-        return tuple((header, tuple(cells)) for header, cells in pairs)
+    def lists(self, column: int | str) -> list[tuple[str, ...]]:
+        return [tuple(cell.split("; ")) if cell else () for cell in self.texts(column)]
 
 
 class ExactBook:
@@ -112,66 +126,113 @@ class ExactBook:
 
 
 def exact_tables(instance: Instance) -> Mapping[str, Columns]:
-    """The instance's tables, and the order of the names that they do not fix."""
+    """The instance's tables, the order of the names that they do not fix, and kept problems."""
     rows: list[tuple[Cell, Cell]] = [
         (kind, name) for kind in _ORDERED for name in getattr(instance, kind)
     ]
+    # Without this, a column of the user's own such as “minimum school” would be taken for one.
+    rows += [
+        (_FURTHER, column.name)
+        for table in SCHEMA.values()
+        for column in table.per_resource
+        if not column.required and is_written(instance, column)
+    ]
     order: Columns = [("list", [row[0] for row in rows]), ("name", [row[1] for row in rows])]
-    return full_tables(instance) | {"order": order}
+    tables = full_tables(instance) | {"order": order}
+    unread = [
+        (name, problem)
+        for name, table in SCHEMA.items()
+        if table.problems
+        for problem in getattr(instance, table.problems)
+    ]
+    if unread:
+        names, problems = zip(*unread, strict=True)
+        tables[_UNREAD] = [("table", names), ("problem", problems)]
+    return tables
 
 
 def exact_instance(book: ExactBook) -> Instance:
-    order = book.sheet("order", ["list", "name"])
-    kinds = order.indices(0, _ORDERED, required=True)
-    cases, professions, resources = (
-        tuple(order.texts(1)[row] for row in np.flatnonzero(kinds == kind))
-        for kind in range(len(_ORDERED))
+    """Columns go by their headers, and the rows of optional tables by their names."""
+    lists = _grouped(book.sheet("order", []), "list", "name", (*_ORDERED, _FURTHER))
+    further = lists.pop(_FURTHER)
+    parts: dict[str, Any] = dict(lists)
+    for name in reversed(REQUIRED_TABLES):
+        _read_rows(book.sheet(name, []), SCHEMA[name], further, parts)
+    for what, most in (("migrants", size_limits.PEOPLE), ("localities", size_limits.LOCALITIES)):
+        size_limits.require_within("The project", len(parts[what]), most, what)
+    for name in MATRICES:
+        if name in book:
+            parts[SCHEMA[name].value.attribute] = _read_matrix(book.sheet(name, []), name, parts)
+    if _UNREAD in book:
+        deferring = [name for name, table in SCHEMA.items() if table.problems]
+        for name, kept in _grouped(book.sheet(_UNREAD, []), "table", "problem", deferring).items():
+            parts[SCHEMA[name].problems] = kept
+    return Instance(**parts)
+
+
+def _grouped(
+    sheet: ExactSheet, by: str, of: str, groups: Sequence[str]
+) -> dict[str, tuple[str, ...]]:
+    kinds, texts = (
+        sheet.indices(by, groups, required=True),
+        sheet.texts(of),
     )
-    headers = ["locality", "capacity", "minimum", "offers", *(f"capacity {x}" for x in resources)]
-    places = book.sheet("localities", headers)
-    headers = ["migrant", "case", "profession", "probability", "size", "locked_to", "needs"]
-    people = book.sheet("migrants", [*headers, *(f"uses {x}" for x in resources)])
-    migrants, localities = tuple(people.texts(0)), tuple(places.texts(0))
-    size_limits.require_within("The project", len(migrants), size_limits.PEOPLE, "people")
-    size_limits.require_within("The project", len(localities), size_limits.LOCALITIES, "localities")
-    case_of = people.indices(1, cases, required=True)
-    first_rows = np.unique(case_of, return_index=True)[1]
-    needs = people.lists(6)
+    return {
+        group: tuple(texts[row] for row in np.flatnonzero(kinds == index))
+        for index, group in enumerate(groups)
+    }
 
-    def wide(title: str, key: str, down: Sequence[str], across: Sequence[str]) -> Floats | None:
-        if title not in book:
-            return None
-        return book.sheet(title, [key, *across], down).matrix(1, len(across))
 
-    probability = wide("probabilities", "migrant", migrants, localities)
-    skills = wide("skills", "migrant", migrants, professions)
-    allowed = wide("allowed", "case", cases, localities)
-    jobs = None
-    if "jobs" in book:
-        sheet = book.sheet(
-            "jobs", ["locality", "profession", "jobs"], *pools(localities, professions)
+def _read_rows(
+    sheet: ExactSheet, table: TableSchema, further: Sequence[str], parts: dict[str, Any]
+) -> None:
+    taken = {sheet.column(column.name) for column in table.columns}
+    for column in table.columns:
+        at = sheet.column(column.name)
+        cells: Any
+        if column.refers_to:
+            names = parts[NAMES_OF[column.refers_to]]
+            cells = sheet.indices(at, names, required=column.refers_to == "case")
+        elif column.is_text:
+            cells = tuple(sheet.lists(at) if column.holds == "list" else sheet.texts(at))
+        else:
+            cells = (
+                sheet.counts(at) if column.holds == "count" else sheet.numbers(at, column.default)
+            )
+        if column.by_case:
+            cells = [cells[row] for row in np.unique(parts["case_of"], return_index=True)[1]]
+        parts[column.attribute] = cells
+    for column in table.per_resource:
+        if column.required or column.name in further:
+            columns = [sheet.column(f"{column.name} {name}") for name in parts["resources"]]
+            parts[column.attribute] = _numbers(sheet, columns, column)
+            taken.update(columns)
+    parts[table.own_columns] = tuple(
+        (header, tuple(sheet.texts(at)))
+        for at, header in enumerate(sheet.headers)
+        if at not in taken
+    )
+
+
+def _read_matrix(sheet: ExactSheet, name: str, parts: dict[str, Any]) -> Floats:
+    matrix, value = MATRICES[name], SCHEMA[name].value
+    down, across = parts[NAMES_OF[matrix.down]], parts[NAMES_OF[matrix.across]]
+    if matrix.written_long:
+        rows = sheet.row_order(
+            dict(zip((matrix.down, matrix.across), pools(down, across), strict=True))
         )
-        jobs = sheet.counts(2).reshape(len(localities), len(professions))
-    return Instance(
-        migrants=migrants,
-        localities=localities,
-        capacity=places.counts(1),
-        probability=people.numbers(3) if probability is None else probability,
-        professions=professions,
-        profession_of=people.indices(2, professions),
-        jobs=jobs,
-        skills=None if skills is None else np.nan_to_num(skills),
-        cases=cases,
-        case_of=case_of,
-        size=people.counts(4),
-        minimum=places.counts(2),
-        locked_to=people.indices(5, localities)[first_rows],
-        needs=tuple(needs[row] for row in first_rows),
-        offers=tuple(places.lists(3)),
-        allowed=None if allowed is None else allowed == 1,
-        resources=resources,
-        uses=people.matrix(7, len(resources), 0),
-        limits=places.matrix(4, len(resources), math.inf),
-        migrant_columns=people.own_columns(7 + len(resources)),
-        locality_columns=places.own_columns(4 + len(resources)),
-    )
+        return _numbers(sheet, [sheet.column(value.name)], value)[rows].reshape(
+            len(down), len(across)
+        )
+    rows = sheet.row_order({matrix.down: down})
+    # A locality may be called “case”, like the column before it.
+    last = {header: at for at, header in enumerate(sheet.headers)}
+    return _numbers(sheet, [last.get(one) or sheet.column(one) for one in across], value)[rows]
+
+
+def _numbers(sheet: ExactSheet, columns: Sequence[int], kind: Column) -> Floats:
+    read = sheet.numbers if kind.holds in ("amount", "chance") else sheet.counts
+    values = np.empty((sheet.rows, len(columns)))
+    for index, column in enumerate(columns):
+        values[:, index] = read(column, kind.default)
+    return values

@@ -15,8 +15,8 @@ from engine.tables.inference.mapping import Aliases
 from engine.tables.inference.names import LEFT_OUT, UNKNOWN, Names, defined_names
 from engine.tables.inference.numbers import NOTHING, holds_numbers, read_field
 from engine.tables.inference.table import Table
+from engine.tables.inference.vocabulary import HEAD_COUNTS
 from engine.tables.readers.columns import read_lists, require_rows
-from engine.tables.schema import HEAD_COUNTS
 from engine.tables.text import name_key, nearest, term_key, unused, words
 
 _NO_CASE = NOTHING - {"na"}
@@ -85,7 +85,7 @@ def _tell_of_bare_names(table: Table) -> None:
     first, *rest = table.columns
     bare = [row for row in range(len(first)) if not any(column[row] for column in rest)]
     if 0 < len(bare) < len(first):
-        table.findings.notice(
+        table.findings.warning(
             table.place,
             f"read {listed([first[row] for row in bare])} ({table.numbered(bare)}) as people, "
             "though only a name is given. Delete any that is a heading or a note.",
@@ -109,7 +109,7 @@ def _migrants(table: Table) -> list[str]:
     for case in cases:
         members[name_key(case)] = number = members.get(name_key(case), 0) + 1
         migrants.append(f"{case}-{number}")
-    table.findings.notice(
+    table.findings.warning(
         table.place,
         "there is no “migrant” column and cases repeat, so each row was read as one member of its "
         f"case, named like {quoted(migrants[0])}.",
@@ -130,7 +130,7 @@ def _cases(table: Table, migrants: list[str]) -> tuple[list[str], Ints]:
         keys[row] = name_key(texts[row])
         taken.add(keys[row])
     if alone:
-        table.findings.notice(
+        table.findings.warning(
             table.at(None, table.fields["case"][0]),
             f"no case is given in {table.numbered(alone)}, so each is placed alone. "
             "To keep a family together, give its case on every row.",
@@ -153,7 +153,7 @@ def _sizes(table: Table) -> Ints:
     )
     blank = [row for row in np.flatnonzero(np.isnan(sizes)).tolist() if _is_blank(table, row)]
     if blank:
-        table.findings.notice(
+        table.findings.warning(
             table.at(None, columns[0]), f"took 1 as the size in {table.numbered(blank)}."
         )
     sizes = np.where(sizes >= 1, sizes, 1)
@@ -169,7 +169,7 @@ def _ask_about_head_counts(table: Table) -> None:
     headers = listed([table.headers[column] for column in head_count_columns(table)])
     if headers and "size" not in table.mapping.columns:
         # Rows named by case alone are households, and counting each as one would overfill towns.
-        tell = table.findings.notice if "migrant" in table.fields else table.findings.problem
+        tell = table.findings.warning if "migrant" in table.fields else table.findings.problem
         tell(
             table.place,
             f"there is no “size” column, so each row would take one place, yet {headers} may count "
@@ -192,7 +192,7 @@ def check_sizes_against_cases(people: People) -> None:
             "which would count people several times. Remove the column, or head it “size” if each "
             "row does take that many places."
         )
-    table.findings.notice(
+    table.findings.warning(
         table.at(None, column),
         "each row takes this many places. If it is the size of the whole case, remove it.",
     )
@@ -210,7 +210,7 @@ def read_locks(people: People, localities: Names) -> Ints:
     free = NOTHING | {"no", "false", "0"}
     localities.refuse(table, column, [row for row in unknown if name_key(texts[row]) not in free])
     if dropped := np.flatnonzero(found == LEFT_OUT).tolist():
-        table.findings.notice(
+        table.findings.warning(
             table.at(None, column),
             f"ignored the lock in {table.numbered(dropped)}, as the mapping leaves that name out.",
         )
@@ -241,12 +241,12 @@ def read_needs(people: People, offers: Sequence[Sequence[str]]) -> tuple[tuple[s
     unmet = list(spelling.values())[len(offered) :]
     for need in unmet[:20]:
         alike = nearest(need, offered, cutoff=0.6)
-        table.findings.notice(
+        table.findings.warning(
             table.at(None, table.fields["needs"][0]),
             f"no locality offers {quoted(need)}, so "
             f"{counted(sum(need in wanted for wanted in needs), 'case')} cannot be placed."
             + (f" Is {quoted(alike[0])} meant?" if alike else ""),
         )
     if unmet[20:]:
-        table.findings.notice(table.place, f"no locality offers {listed(unmet[20:])} either.")
+        table.findings.warning(table.place, f"no locality offers {listed(unmet[20:])} either.")
     return tuple(map(tuple, needs))

@@ -10,11 +10,13 @@ from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.wording import counted, listed, quoted
 from engine.tables import size_limits
+from engine.tables.definitions import NumberKind as Kind
 from engine.tables.inference.extras import drop_extras, is_total
 from engine.tables.inference.names import BLANK, LEFT_OUT, UNKNOWN, Names, name_test
-from engine.tables.inference.numbers import Kind, holds_numbers, read_numbers
+from engine.tables.inference.numbers import holds_numbers, read_numbers
 from engine.tables.inference.table import Table
-from engine.tables.schema import FIELDS, field_of
+from engine.tables.inference.vocabulary import field_of
+from engine.tables.schema import FIELDS, SCHEMA
 from engine.tables.text import tidy, words
 
 Axis: TypeAlias = Mapping[str, Names]
@@ -40,12 +42,13 @@ class Pairs:
             self.table.refuse(column, rows[columns == column].tolist(), why)
 
 
-def read_pairs(table: Table, first: Axis, second: Axis, value: str, kind: Kind) -> Pairs:
+def read_pairs(table: Table, first: Axis, second: Axis) -> Pairs:
     """A profession that no earlier table has is added; any other unknown name is a problem."""
+    value, kind = SCHEMA[table.kind].value.name, SCHEMA[table.kind].value.number_kind
     is_name = name_test(*first.values(), *second.values())
     if not table.fields.keys() & {*first, *second}:
         _assume_first_column(table, {**first, **second})
-    one, other = _naming_field(table, first), _naming_field(table, second)
+    one, other = naming_field(table, first), naming_field(table, second)
     if one and other and _is_wide(table, other, value, second):
         other = None
     drop_extras(table, [field for field in (one, other) if field], is_name)
@@ -91,7 +94,7 @@ def _assume_first_column(table: Table, axes: Axis) -> None:
     table.fields = {other: at for other, at in table.fields.items() if at != (0,)} | {field: (0,)}
 
 
-def _naming_field(table: Table, axis: Axis) -> str | None:
+def naming_field(table: Table, axis: Axis) -> str | None:
     fields = [field for field in axis if field in table.fields]
     if len(fields) == 1 and len(axis) > 1:
         # A column headed “ID” may hold cases.
@@ -112,7 +115,7 @@ def _is_wide(table: Table, field: str, value: str, axis: Axis) -> bool:
     return headed and value not in table.fields
 
 
-def _look_up(table: Table, field: str, names: Names, *, fill_down: bool = False) -> Ints:
+def look_up(table: Table, field: str, names: Names, *, fill_down: bool = False) -> Ints:
     column, texts = table.fields[field][0], table.texts(field)
     if field == "profession":
         _add_professions(table, names, texts)
@@ -122,7 +125,7 @@ def _look_up(table: Table, field: str, names: Names, *, fill_down: bool = False)
         # What is left of merged cells, and how pivot tables are laid out.
         found = found[np.maximum.accumulate(np.where(blank, 0, np.arange(len(found))))]
         rows = table.numbered(np.flatnonzero(blank).tolist())
-        table.findings.notice(table.at(None, column), f"took the name above for {rows}.")
+        table.findings.warning(table.at(None, column), f"took the name above for {rows}.")
     else:
         table.refuse(
             column, np.flatnonzero(blank).tolist(), "needs a name. Type one, or delete the row."
@@ -133,7 +136,7 @@ def _look_up(table: Table, field: str, names: Names, *, fill_down: bool = False)
     left_out = (found == LEFT_OUT) | (unknown & table.mapping.skip_unknown)
     if left_out.any():
         rows = table.numbered(np.flatnonzero(left_out).tolist())
-        table.findings.notice(table.place, f"skipped {rows} (no {names.what} in {names.place}).")
+        table.findings.warning(table.place, f"skipped {rows} (no {names.what} in {names.place}).")
     return found
 
 
@@ -152,7 +155,7 @@ def _long(
     if value not in table.fields and len(spare) == 1 and kind != "flag":
         table.fields[value] = (spare[0],)
     if kind == "flag" and value not in table.fields and not spare:
-        table.findings.notice(table.place, "read each row as a pair that is allowed.")
+        table.findings.warning(table.place, "read each row as a pair that is allowed.")
         column, values = table.fields[one[0]][0], np.ones(len(table.rows))
     else:
         table.require(value)
@@ -160,7 +163,7 @@ def _long(
         values = read_numbers(table, column, kind)
     outer = min(one[0], other[0], key=lambda field: table.fields[field])
     first, second = (
-        _look_up(table, field, names, fill_down=field == outer) for field, names in (one, other)
+        look_up(table, field, names, fill_down=field == outer) for field, names in (one, other)
     )
     places = np.arange(len(table.rows)) * len(table.columns) + column
     return _Cells(first, second, values, places, table.other_columns())
@@ -168,7 +171,7 @@ def _long(
 
 def _wide(table: Table, field: str, down: Names, across: Names, kind: Kind) -> _Cells:
     table.fields = {field: table.fields[field]}
-    rows = _look_up(table, field, down)
+    rows = look_up(table, field, down)
     columns, skipped = _value_columns(table, across)
     if not columns and table.rows:
         raise InputError(
@@ -275,7 +278,7 @@ def _settle_repeats(
             ]
         )
         np.add.at(result.values.reshape(-1), pairs, numbers)
-        table.findings.notice(table.place, f"added {numbered} to earlier jobs of the same kind.")
+        table.findings.warning(table.place, f"added {numbered} to earlier jobs of the same kind.")
     else:
         clash = result.values.flat[pairs] != numbers
         table.findings.notice(table.place, f"skipped repeats of earlier numbers in {numbered}.")

@@ -57,7 +57,7 @@ def read_plan(instance: Instance, source: Source, mapping: MappingSource = None)
     _refuse_splits(table, instance, case_of_row, locality_of_row, locality_of)
     if absent := np.setdiff1d(np.arange(len(instance.cases)), case_of_row).tolist():
         cases = listed([instance.cases[case] for case in absent])
-        findings.notice(table.place, f"{cases}: not listed, so read as unplaced.")
+        findings.warning(table.place, f"{cases}: not listed, so read as unplaced.")
     return LoadedPlan(Plan(locality_of), findings.told())
 
 
@@ -107,7 +107,7 @@ def _localities(table: Table, localities: Names) -> Ints:
     unknown = np.flatnonzero(found == UNKNOWN).tolist()
     localities.refuse(table, column, [r for r in unknown if name_key(texts[r]) not in _UNPLACED])
     if worded := list(dict.fromkeys(texts[row] for row in np.flatnonzero(found < BLANK))):
-        table.findings.notice(table.at(None, column), f"read {listed(worded)} as unplaced.")
+        table.findings.warning(table.at(None, column), f"read {listed(worded)} as unplaced.")
     return np.maximum(found, NOWHERE)
 
 

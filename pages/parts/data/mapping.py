@@ -7,12 +7,11 @@ from typing import Any
 
 import streamlit as st
 
-from engine.tables.export.template import MEANINGS
 from engine.tables.formats.encodings import ENCODINGS
 from engine.tables.inference.mapping import parse_mapping
 from engine.tables.inference.table import Table
 from engine.tables.inference.upload import Upload
-from engine.tables.schema import FIELDS, REQUIRED_TABLES, TABLES
+from engine.tables.schema import FIELDS, REQUIRED_TABLES, SCHEMA, TABLES
 from pages.parts.common import text
 from pages.parts.common.widgets import action, bound
 from pages.parts.data.tables import frame
@@ -22,22 +21,24 @@ _LEAVE_OUT = "(leave it out)"
 _FIELDS_A_ROW = 4
 
 
-def dialogue(upload: Upload) -> None:
+def dialogue(upload: Upload, fixed: Sequence[str] = ()) -> None:
+    """`fixed` tables are not the user's to choose, and are not shown."""
+    kinds = [kind for kind in TABLES if kind not in fixed]
     with st.container():
         for kind, questions in upload.questions.items():
             _names(upload, kind, questions)
     located = upload.located()
     names = [sheet.name for sheet in upload.sheets]
-    for column, kind in zip(st.columns(len(TABLES)), TABLES, strict=True):
+    for column, kind in zip(st.columns(len(kinds)), kinds, strict=True):
         _choice(
             column.selectbox,
             f"File of {kind}",
             located[kind].name if kind in located else None,
             partial(_choose_file, upload, kind),
             options=names,
-            help=MEANINGS[kind][""],
+            help=SCHEMA[kind].about,
         )
-    tables = {kind: table for kind in TABLES if (table := upload.preview(kind))}
+    tables = {kind: table for kind in kinds if (table := upload.preview(kind))}
     if tables:
         for tab, table in zip(st.tabs(list(tables)), tables.values(), strict=True):
             with tab:
@@ -90,7 +91,7 @@ def _columns(upload: Upload, table: Table) -> None:
             "key": f"field {table.kind} {field}",
             "store": store("columns", field),
             "options": headers,
-            "help": MEANINGS[table.kind].get(field),
+            "help": SCHEMA[table.kind].by_name[field].meaning or None,
         }
         if field in ("size", "capacity"):
             label = f"{field} (the sum of)"

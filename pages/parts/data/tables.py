@@ -11,8 +11,8 @@ import streamlit as st
 from engine.problem.wording import counted
 from engine.tables.export.describing import contents, rules_in_use
 from engine.tables.export.editing import edited, table_sizes, table_text
-from engine.tables.export.template import MEANINGS
 from engine.tables.export.writing import instance_workbook
+from engine.tables.schema import SCHEMA
 from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
 from pages.parts.common import text
@@ -30,7 +30,17 @@ def summary(bench: Workbench) -> None:
     left, right = st.columns([3, 1], vertical_alignment="center")
     left.markdown(f"**{contents(tables)}.**")
     left.caption(text.markdown(rules_in_use(tables)))
-    right.page_link("pages/plan.py", label="Plan with this data", icon=":material/arrow_forward:")
+    if tables.has_chances:
+        right.page_link(
+            "pages/plan.py", label="Plan with this data", icon=":material/arrow_forward:"
+        )
+    else:
+        right.page_link("pages/learn.py", label="Learn their chances", icon=":material/school:")
+        st.info(
+            "These tables give no chances of work. The Learn page estimates them from your past "
+            "placements. Or type them under “probability” below.",
+            icon=":material/school:",
+        )
     if (short := tables.people - int(tables.capacity.sum())) > 0:
         st.warning(
             f"There are {counted(short, 'place')} too few, so some people will have to wait.",
@@ -87,7 +97,7 @@ def _grid(bench: Workbench, name: str) -> None:
         kept = bench.memory.put(_TEXT, (identity, table_text(tables, name)))
     header, *rows = kept[1]
     data, config = frame(header, rows, range(_FIRST_ROW, _FIRST_ROW + len(rows)))
-    st.caption(f"{MEANINGS[name]['']} Double-click a cell to change it, then apply your changes.")
+    st.caption(f"{SCHEMA[name].about} Double-click a cell to change it, then apply your changes.")
     with st.form(f"form of {identity}", border=False, enter_to_submit=False):
         changed = st.data_editor(
             data, key=identity, column_config=config, num_rows="dynamic", hide_index=False
