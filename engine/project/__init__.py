@@ -1,12 +1,20 @@
 """A planner's whole work, and the file that keeps it."""
 
-from engine.project.workbook import (
-    FORMAT_VERSION,
-    Override,
-    Project,
-    Scenario,
-    project_bytes,
-    read_project,
-)
+from engine.project.contents import Override, Project, Scenario
+from engine.project.layout import FORMAT_VERSION
+from engine.project.reading import read_project
+from engine.project.record import Event, Placement, Year
+from engine.project.writing import project_bytes, write_project
 
-__all__ = ["FORMAT_VERSION", "Override", "Project", "Scenario", "project_bytes", "read_project"]
+__all__ = [
+    "FORMAT_VERSION",
+    "Event",
+    "Override",
+    "Placement",
+    "Project",
+    "Scenario",
+    "Year",
+    "project_bytes",
+    "read_project",
+    "write_project",
+]
