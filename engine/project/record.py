@@ -1,6 +1,7 @@
 """A year's record: its calendar, its confirmed placements, and what has happened to them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, TypeAlias
 
@@ -64,7 +65,7 @@ class Event:
     migrant: str = ""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Year:
     """A year of placing, batch by batch.
 
@@ -83,6 +84,8 @@ class Year:
     has_cases : bool
         False until the first arrivals. An instance cannot be empty, so until then the project's
         instance holds people who are no part of this year.
+    arrived : mapping of str to date
+        By case, the day of its batch; `as_of` for any that is not listed.
     placements : tuple of Placement
     events : tuple of Event
         In the order in which they were recorded.
@@ -104,9 +107,14 @@ class Year:
     like: Instance | None = None
     even_pace: bool = False
     has_cases: bool = True
+    arrived: Mapping[str, date] = field(default_factory=dict)
     placements: tuple[Placement, ...] = ()
     events: tuple[Event, ...] = ()
     declined: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        # Counts only: a representation can end up in a log.
+        return f"Year({len(self.placements)} placements, {len(self.events)} events)"
 
     def __post_init__(self) -> None:
         if not self.name.strip():

@@ -145,7 +145,9 @@ def _setting(sheet: ExactSheet, name: str, row: int) -> Any:
         # `Settings` checks the range of a number itself.
         fits = isinstance(value, bool) == isinstance(default, bool)
     if not fits:
-        raise sheet.fault(name, row, f"is not a value of this setting, such as {json.dumps(default)}")
+        raise sheet.fault(
+            name, row, f"is not a value of this setting, such as {json.dumps(default)}"
+        )
     return value
 
 

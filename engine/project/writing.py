@@ -74,9 +74,7 @@ def _within_limits(sheets: dict[str, Columns]) -> bytes:
     """A file that could not be opened again must not pass for saved work."""
     cells = (cell for table in sheets.values() for _, column in table for cell in column)
     texts = len({cell for cell in cells if isinstance(cell, str)})
-    size_limits.require_within(
-        PLACE, texts, size_limits.WORKBOOK_ITEMS * 9 // 10, "distinct texts"
-    )
+    size_limits.require_within(PLACE, texts, size_limits.WORKBOOK_ITEMS * 9 // 10, "distinct texts")
     allowance = size_limits.Allowance()
     allowance.hold(PLACE, sum(len(table) * (len(table[0][1]) + 1) for table in sheets.values()))
     data = workbook_bytes({title: rows_of(table) for title, table in sheets.items()})

@@ -16,6 +16,7 @@ from engine.tables.readers.exact import ExactBook, ExactSheet, exact_instance, e
 _DAYS = ("first_day", "last_day", "as_of")
 _SWITCHES = ("even_pace", "has_cases")
 _CALENDAR = ("name", *_DAYS, "expected", *_SWITCHES)
+_ARRIVED = ("case", "day")
 _PAST = ("sheet", "table")
 _KINDS = get_args(EventKind)
 
@@ -23,6 +24,7 @@ _KINDS = get_args(EventKind)
 def year_sheets(year: Year) -> dict[str, Columns]:
     sheets = {
         "year": _columns(_CALENDAR, [[getattr(year, name) for name in _CALENDAR]]),
+        "arrived": _columns(_ARRIVED, list(year.arrived.items())),
         "confirmed": _columns(_headers(Placement), [astuple(one) for one in year.placements]),
         "history": _columns(_headers(Event), [astuple(event) for event in year.events]),
         "declined": [("digest", year.declined)],
@@ -43,10 +45,12 @@ def read_year(sheets: Sequence[Sheet], instance: Instance) -> Year:
         raise InputError(f"{PLACE}, sheet “year”: there should be one row. {REMEDY}")
     calendar: dict[str, Any] = {name: _days(sheet, name)[0] for name in _DAYS}
     calendar |= {name: bool(sheet.counts(name)[0]) for name in _SWITCHES}
+    arrived = book.sheet("arrived", _ARRIVED)
     return Year(
         name=sheet.texts("name")[0],
         expected=int(sheet.counts("expected")[0]) if sheet.texts("expected")[0] else None,
         like=_read_past(book, sheets) if "past" in book else None,
+        arrived=dict(zip(arrived.texts("case"), _days(arrived, "day"), strict=True)),
         placements=_read_placements(book.sheet("confirmed", _headers(Placement)), instance),
         events=_read_events(book.sheet("history", _headers(Event))),
         declined=tuple(book.sheet("declined", ["digest"]).texts("digest")),

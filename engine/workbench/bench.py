@@ -2,33 +2,37 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.invented.samples import SAMPLES, load_sample
+from engine.learning import ChanceModel
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.project import Override, Project
 from engine.support.runs import Run, Runner
-from engine.workbench import overrides
+from engine.workbench import changes, overrides
 from engine.workbench.background import Background
+from engine.workbench.inputs import within_year
 from engine.workbench.memory import Memory
 from engine.workbench.outcome import Outcome
-from engine.workbench.state import State, from_project, revised
+from engine.workbench.revising import revised
+from engine.workbench.state import State, from_project
 from engine.workbench.watching import search
+from engine.workbench.year import storing
 
 T = TypeVar("T")
-FIRST_PLAN = "First plan"
 UNDO_STEPS = 30
 
 
 class Workbench:
-    """Any thread may read `state`, which is immutable. Every change to it can be undone."""
+    """Any thread may read `state`, which is immutable. A change can be undone unless recorded."""
 
     def __init__(self, runner: Runner, tables: Instance, title: str) -> None:
         self.state = State(title=title, tables=tables, instance=tables)
@@ -64,22 +68,47 @@ class Workbench:
 
     # Data
 
-    def load(self, tables: Instance, title: str, notices: Iterable[str] = ()) -> None:
+    def load(
+        self,
+        tables: Instance,
+        title: str,
+        notices: Iterable[str] = (),
+        mapping: Mapping[str, Any] | None = None,
+    ) -> None:
+        """`mapping` is how the files were read, which is tried again on later arrivals."""
         state = State(title=title, tables=tables, instance=tables, notices=tuple(notices))
-        self._change("loading data", lambda _: state)
+        self._change("loading data", lambda _: replace(state, mapping=mapping or None))
+
+    def load_sample(self, key: str) -> None:
+        self.load(load_sample(key), SAMPLES[key].title)
 
     def revise(self, tables: Instance, notices: Iterable[str] = ()) -> None:
-        with self._lock:
-            self._change(
-                "editing the tables",
-                lambda state: replace(revised(state, tables), notices=tuple(notices)),
-            )
-            if self.state.outcome is not None:
-                self._start_replan()
+        told = tuple(notices)
+        self.apply("editing the tables", lambda s: replace(revised(s, tables), notices=told))
 
     def open_project(self, project: Project, title: str) -> None:
         state = from_project(project, title)
         self._change("opening a project", lambda _: state)
+
+    def use_chances(self, learned: ChanceModel | None) -> None:
+        """Give this caseload and all later batches learned chances; with None, their own."""
+        self.apply("changing the chances", lambda state: changes.with_learned(state, learned))
+
+    # Changes of any kind
+
+    def apply(self, label: str, change: Callable[[State], State]) -> None:
+        """Make a change that can be undone, and bring the plan up to date with it."""
+        with self._lock:
+            self._change(label, change)
+            self._follow_up()
+
+    def record(self, change: Callable[[State], State]) -> None:
+        """Make a change for good. If the work is kept, it takes effect only once it is on disk."""
+        with self._lock:
+            state = storing.saved(change(self.state))
+            self._history.clear()
+            self._become(state)
+            self._follow_up()
 
     # Planning
 
@@ -87,7 +116,7 @@ class Workbench:
         """Change settings. A search that is under way goes on, unless its question has changed."""
         with self._lock:
             before = self.state
-            after = replace(before, settings=replace(before.settings, **settings))
+            after = changes.with_settings(before, replace(before.settings, **settings))
             if after.question == before.question:
                 self.state = after
                 return
@@ -98,13 +127,13 @@ class Workbench:
     def plan(self) -> None:
         """Search from nothing with the chosen algorithm."""
         with self._lock:
-            self._change("the run", lambda state: state)
+            self._change("the run", changes.plannable)
             self._start(replace(self.state.settings, move_cost=0.0), None)
 
     def replan(self) -> None:
         """Improve the latest plan with `auto`, around the locks."""
         with self._lock:
-            self._change("re-planning", lambda state: state)
+            self._change("re-planning", changes.plannable)
             self._start_replan()
 
     def stop(self) -> None:
@@ -143,18 +172,10 @@ class Workbench:
 
     def adopt(self, outcome: Outcome) -> None:
         """Make this the plan, and go back to the capacities, jobs and locks that it had."""
-        settings = replace(self.state.settings, **outcome.question)
-        self._change(
-            "adopting a plan",
-            lambda state: replace(
-                state,
-                instance=outcome.instance,
-                settings=settings,
-                overrides=outcome.overrides,
-                outcome=outcome,
-                baseline=state.baseline or replace(outcome, name=FIRST_PLAN),
-            ),
-        )
+        with self._lock:
+            self._change("adopting a plan", lambda state: changes.adopted(state, outcome))
+            if self.state.year is not None:
+                self._follow_up()
 
     def keep_scenario(self, name: str) -> None:
         name, current = name.strip(), self.state.current
@@ -211,7 +232,7 @@ class Workbench:
 
     def _what_if(self, label: str, **fields: Any) -> None:
         with self._lock:
-            instance = replace(self.instance, **fields)
+            instance = within_year(replace(self.instance, **fields), self.state.year)
             self._change(label, lambda state: replace(state, instance=instance))
             baseline = self.state.baseline
             if (
@@ -229,6 +250,15 @@ class Workbench:
             self.background.stop()
         self.state, self.run = state, None
 
+    def _follow_up(self) -> None:
+        state = self.state
+        if state.year is None:
+            wanted = state.outcome is not None
+        else:
+            wanted = state.current is None and len(state.open_cases) > 0
+        if wanted:
+            self._start_replan()
+
     def _start_replan(self) -> None:
         chosen, latest = self.state.settings, self.state.outcome
         settings = Settings(seed=chosen.seed, move_cost=chosen.move_cost, **chosen.question())
@@ -236,31 +266,17 @@ class Workbench:
 
     def _start(self, settings: Settings, start: Plan | None) -> None:
         state = self.state
+        if state.unplannable:
+            return
 
         def work(run: Run[Outcome]) -> Outcome:
-            outcome = search(run, state.instance, settings, state.overrides, start)
+            outcome = search(run, state.instance, settings, state.overrides, start, state.outlook)
             with self._lock:
                 if self.run is run:
-                    self.state = _answered(self.state, outcome, afresh=start is None)
+                    self.state = changes.answered(self.state, outcome, afresh=start is None)
             return outcome
 
         self.run = self.background.submit(work, urgent=True)
-
-
-def _answered(state: State, outcome: Outcome, *, afresh: bool) -> State:
-    """The baseline follows the latest run on its own inputs, unless the planner has chosen one."""
-    baseline = state.baseline
-    if (
-        baseline is None
-        or baseline.score.model != outcome.score.model
-        or (
-            afresh
-            and baseline.name == FIRST_PLAN
-            and baseline.answers(state.instance, state.settings)
-        )
-    ):
-        baseline = replace(outcome, name=FIRST_PLAN)
-    return replace(state, outcome=outcome, overrides=outcome.overrides, baseline=baseline)
 
 
 def _with_entry(table: Any, index: int | tuple[int, int], value: int) -> np.ndarray:

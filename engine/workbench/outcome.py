@@ -9,9 +9,10 @@ from engine.problem.instance import Instance
 from engine.problem.plan import Plan, Score
 from engine.problem.result import Result
 from engine.problem.settings import Settings
-from engine.project import Override
+from engine.project import Override, Year
 from engine.rules import broken_rules, unplaced_reasons
 from engine.solvers import ALGORITHMS
+from engine.year import BatchPlan
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,6 +25,12 @@ class Outcome:
     overrides: tuple[Override, ...] = ()
     result: Result | None = None
     """None unless the plan came straight from a search."""
+    year: Year | None = None
+    """In a year, its record with the placements that this plan keeps. They are locked."""
+    foresight: BatchPlan | None = None
+    """The estimates with which room was saved for later arrivals. A move by hand keeps them."""
+    outdated: bool = False
+    """Cases have arrived, or the year has changed, since the plan was made."""
 
     @cached_property
     def broken(self) -> tuple[str, ...]:
@@ -36,12 +43,18 @@ class Outcome:
 
     @property
     def notes(self) -> dict[int, str]:
-        """What an export says about each case that the planner decided."""
-        return {
+        """What an export says about each case that the planner decided or confirmed."""
+        index = {name: case for case, name in enumerate(self.instance.cases)}
+        confirmed = {
+            index[one.case]: f"Confirmed on {one.day}. {one.note}".strip()
+            for one in (self.year.placements if self.year else ())
+        }
+        by_hand = {
             override.case: ("Locked by hand" if override.locked else "Moved by hand")
             + (f": {override.reason}" if override.reason else "")
             for override in self.overrides
         }
+        return by_hand | confirmed
 
     @property
     def question(self) -> dict[str, Any]:
@@ -50,7 +63,8 @@ class Outcome:
     def answers(self, instance: Instance, settings: Settings) -> bool:
         """Whether this is a plan for these inputs, whichever algorithm found it."""
         return (
-            self.instance.fingerprint == instance.fingerprint
+            not self.outdated
+            and self.instance.fingerprint == instance.fingerprint
             and self.question == settings.question(instance.default_model)
             and not self.broken
         )

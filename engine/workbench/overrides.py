@@ -7,6 +7,7 @@ import numpy as np
 from engine.problem.errors import InputError, RulesError
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
+from engine.problem.wording import quoted
 from engine.project import Override
 from engine.rules import require_rules, why_not
 from engine.workbench.outcome import scored
@@ -17,6 +18,7 @@ def moved(state: State, override: Override, swap_with: int | None = None) -> Sta
     """Move a case, perhaps in exchange for another. RulesError if that breaks a rule."""
     if state.current is None:
         raise InputError("The plan no longer matches the inputs. Re-plan, then move the case.")
+    _require_open(state, override.case, swap_with)
     plan = state.current.plan.moved(override.case, override.locality)
     decided = [override]
     if swap_with is not None:
@@ -32,6 +34,7 @@ def moved(state: State, override: Override, swap_with: int | None = None) -> Sta
 
 def locked(state: State, case: int, locality: int, reason: str) -> State:
     """Tie a case to a locality that may be full; a re-plan then has to make room."""
+    _require_open(state, case)
     instance = _with_lock(state.instance, case, NOWHERE)
     if not instance.permitted[case, locality]:
         nobody_placed = Plan(np.full(len(instance.cases), NOWHERE))
@@ -40,12 +43,22 @@ def locked(state: State, case: int, locality: int, reason: str) -> State:
 
 
 def unlocked(state: State, case: int) -> State:
+    _require_open(state, case)
     free = replace(
         state,
         instance=_with_lock(state.instance, case, NOWHERE),
         overrides=_without(state.overrides, case),
     )
     return _with_plan(free, state.current.plan) if state.current else free
+
+
+def _require_open(state: State, *cases: int | None) -> None:
+    for case in cases:
+        if case is not None and state.confirmed[case]:
+            raise InputError(
+                f"{quoted(state.instance.cases[case])} is confirmed. To move it, record a transfer "
+                "on the Year page."
+            )
 
 
 def _recorded(state: State, override: Override) -> State:
@@ -58,7 +71,8 @@ def _recorded(state: State, override: Override) -> State:
 
 def _with_plan(state: State, plan: Plan) -> State:
     outcome = scored("Changed by hand", state.instance, state.settings, plan, state.overrides)
-    return replace(state, outcome=outcome)
+    foresight = state.outcome.foresight if state.outcome else None
+    return replace(state, outcome=replace(outcome, year=state.year, foresight=foresight))
 
 
 def _with_lock(instance: Instance, case: int, locality: int) -> Instance:

@@ -1,7 +1,7 @@
 """A search as a background run, with a curve that can be drawn while it grows."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.problem.curves import extended
 from engine.problem.instance import Instance
@@ -12,6 +12,7 @@ from engine.project import Override
 from engine.solvers.pipeline import solve
 from engine.support.runs import Run
 from engine.workbench.outcome import Outcome, found
+from engine.workbench.year.outlook import YearOutlook
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,9 @@ def search(
     settings: Settings,
     overrides: tuple[Override, ...],
     start: Plan | None = None,
+    outlook: YearOutlook | None = None,
 ) -> Outcome:
+    """With the state's `outlook`, the open cases are planned as a batch of its year."""
     began: float | None = None
 
     def on_progress(progress: Progress) -> None:
@@ -46,6 +49,9 @@ def search(
             SearchStatus(settings.algorithm, progress.phase, progress.fraction, curve, seconds_left)
         )
 
+    if outlook is not None:
+        batch = outlook.plan(instance, settings, start, on_progress, run.should_stop)
+        return replace(found(instance, batch.result, overrides), year=outlook.year, foresight=batch)
     result = solve(
         instance, settings, start=start, on_progress=on_progress, should_stop=run.should_stop
     )

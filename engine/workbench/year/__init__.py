@@ -1,0 +1,1 @@
+"""An officer's year at the workbench: arrivals, confirmations, life events, and keeping."""

@@ -1,0 +1,53 @@
+"""From a year's record to what the search for its open batch needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from engine.learning import ChanceModel
+from engine.problem.instance import Instance
+from engine.problem.plan import Plan
+from engine.problem.result import Progress, ShouldStop
+from engine.problem.settings import Settings
+from engine.project import Year
+from engine.workbench.inputs import with_chances
+from engine.year import BatchPlan, Outlook, plan_batch
+
+
+@dataclass(frozen=True)
+class YearOutlook:
+    year: Year
+    tables: Instance
+    learned: ChanceModel | None
+
+    def like(self, model: str | None) -> Instance | None:
+        """The earlier caseload, if it has chances of work to go by."""
+        like = self.year.like and with_chances(self.year.like, self.learned, model)
+        return like if like is not None and like.has_chances else None
+
+    def plan(
+        self,
+        instance: Instance,
+        settings: Settings,
+        start: Plan | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+        should_stop: ShouldStop | None = None,
+    ) -> BatchPlan:
+        """`instance` is the state's, which has no minimums; the search steers towards them."""
+        year, tables = self.year, self.tables
+        days = (min(year.arrived.get(case, year.as_of), year.as_of) for case in tables.cases)
+        outlook = Outlook(
+            in_year=year.expected,
+            like=self.like(settings.model),
+            elapsed=year.elapsed(),
+            arrived=tuple(map(year.elapsed, days)),
+            even_pace=year.even_pace,
+        )
+        return plan_batch(
+            replace(instance, minimum=tables.minimum, lower_limits=tables.lower_limits),
+            year.placed(tables),
+            settings,
+            outlook,
+            start=start,
+            on_progress=on_progress,
+            should_stop=should_stop,
+        )
