@@ -25,3 +25,11 @@ def opened(folder: Path, *, previous: bool = False) -> State:
     project, kept = keeping.open_kept(folder, previous=previous)
     title = project.year.name if project.year else folder.name
     return replace(from_project(project, title), kept=kept)
+
+
+def with_next(state: State, new_year: State) -> State:
+    """A kept year is saved as it ends, and the next is kept beside it."""
+    if state.kept is None:
+        return new_year
+    saved(state)
+    return kept_in(new_year, state.kept.folder.parent)
