@@ -5,22 +5,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from typing import Any
 
-import numpy as np
-
 from engine.problem.arrays import Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.project.contents import Override, Project, Scenario
-from engine.project.layout import PLACE, REMEDY, as_json, columns_of, json_at
-from engine.tables.export.writing import Columns, names_at
+from engine.project.layout import PLACE, as_json, columns_of, json_at
+from engine.tables.export.writing import Columns, names_at, pools
 from engine.tables.formats.grid import Cell
 from engine.tables.readers.exact import ExactBook, ExactSheet
 
 _CURRENT, _BASELINE = "current", "baseline"
 _OVERRIDE_HEADERS = ("scenario", "case", "locality", "locked", "reason")
-_Axes = dict[str, Sequence[str]]
 _Parts = dict[str, dict[str, Any]]
 """By the key of each scenario, the arguments that make it."""
 
@@ -41,26 +38,24 @@ def scenario_sheets(project: Project) -> dict[str, Columns]:
         "scenarios": _settings_columns(states),
         "overrides": columns_of(_OVERRIDE_HEADERS, overrides),
     }
-    for title, attribute, axes in _what_ifs(instance):
+    for title, attribute, keys in _what_ifs(instance):
         columns: Columns = [
             (key, _cells(instance, attribute, value))
             for key, state in states.items()
             if (value := getattr(state, attribute)) is not None
         ]
         if columns:
-            indices = np.indices([len(names) for names in axes.values()]).reshape(len(axes), -1)
-            names = map(names_at, axes.values(), indices)
-            sheets[title] = [*zip(axes, names, strict=True), *columns]
+            sheets[title] = [*keys.items(), *columns]
     return sheets
 
 
 def read_scenarios(book: ExactBook, instance: Instance) -> dict[str, Any]:
     """The arguments of `Project` that these sheets hold."""
     parts = _read_settings(book.sheet("scenarios", ["scenario", "name"]))
-    for title, attribute, axes in _what_ifs(instance):
+    for title, attribute, keys in _what_ifs(instance):
         if title in book:
-            sheet = book.sheet(title, list(axes))
-            rows = _rows_by_name(title, sheet, axes)
+            sheet = book.sheet(title, list(keys))
+            rows = sheet.row_order(keys)
             for key in parts.keys() & sheet.headers:
                 parts[key][attribute] = _values(instance, attribute, sheet, key, rows)
     _read_overrides(book.sheet("overrides", _OVERRIDE_HEADERS), instance, parts)
@@ -71,14 +66,14 @@ def read_scenarios(book: ExactBook, instance: Instance) -> dict[str, Any]:
     return current | {"scenarios": tuple(scenarios.values()), "baseline": baseline}
 
 
-def _what_ifs(instance: Instance) -> Iterator[tuple[str, str, _Axes]]:
+def _what_ifs(instance: Instance) -> Iterator[tuple[str, str, dict[str, Sequence[str]]]]:
     """Title, attribute, and the columns that name the rows. Each scenario adds a column."""
     yield "plans", "plan", {"case": instance.cases}
     yield "what-if locks", "locked_to", {"case": instance.cases}
     yield "what-if capacity", "capacity", {"locality": instance.localities}
     if instance.jobs is not None:
-        pools: _Axes = {"locality": instance.localities, "profession": instance.professions}
-        yield "what-if jobs", "jobs", pools
+        localities, professions = pools(instance.localities, instance.professions)
+        yield "what-if jobs", "jobs", {"locality": localities, "profession": professions}
 
 
 def _cells(instance: Instance, attribute: str, value: Any) -> Sequence[Cell]:
@@ -87,24 +82,11 @@ def _cells(instance: Instance, attribute: str, value: Any) -> Sequence[Cell]:
     return names_at(instance.localities, value.locality_of if attribute == "plan" else value)
 
 
-def _rows_by_name(title: str, sheet: ExactSheet, axes: _Axes) -> Ints:
-    """The sheet's row for each name, or pair of names, in whatever order the rows stand."""
-    rows = np.full([len(names) for names in axes.values()], -1)
-    entries = tuple(sheet.indices(header, names, required=True) for header, names in axes.items())
-    rows[entries] = np.arange(sheet.rows)
-    if sheet.rows != rows.size or (rows < 0).any():
-        raise InputError(
-            f"{PLACE}, sheet “{title}”: there should be one row for each {' and '.join(axes)}. "
-            f"{REMEDY}"
-        )
-    return rows
-
-
 def _values(
     instance: Instance, attribute: str, sheet: ExactSheet, header: str, rows: Ints
 ) -> Plan | Ints:
     if attribute in ("capacity", "jobs"):
-        return sheet.counts(header)[rows]
+        return sheet.counts(header)[rows].reshape(getattr(instance, attribute).shape)
     localities = sheet.indices(header, instance.localities)[rows]
     return Plan(localities) if attribute == "plan" else localities
 

@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -105,10 +106,16 @@ class Workbench:
     def record(self, change: Callable[[State], State]) -> None:
         """Make a change for good. If the work is kept, it takes effect only once it is on disk."""
         with self._lock:
-            state = storing.saved(change(self.state))
+            state = change(self.state)
+            if state.kept is self.state.kept:
+                state = storing.saved(state)
             self._history.clear()
             self._become(state)
             self._follow_up()
+
+    def keep(self, home: Path) -> None:
+        """From now on, keep the work in a folder under `home`."""
+        self.record(lambda state: storing.kept_in(state, home))
 
     # Planning
 

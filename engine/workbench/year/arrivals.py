@@ -15,7 +15,13 @@ from engine.tables import size_limits
 from engine.tables.text import name_key, unused, words
 from engine.workbench import overrides
 from engine.workbench.state import State
-from engine.workbench.year.caseloads import in_place_of, joined, resource_columns, without
+from engine.workbench.year.caseloads import (
+    in_place_of,
+    joined,
+    resource_columns,
+    with_newborn,
+    without,
+)
 from engine.workbench.year.recording import in_words, with_year, year_of
 from engine.workbench.year.repeats import Answer, sort_out
 from engine.year import some_cases
@@ -85,9 +91,12 @@ def added(
     rest = without(state.tables, corrected) if year.has_cases else None
     batch = some_cases(_renamed(arrivals, others, ours, rest), np.array(chosen))
     tables = in_place_of(state.tables, batch) if rest is None else _joined(state, rest, batch)
+    tables = _with_babies(state, tables, corrected)
     size_limits.require_within("The year", tables.people, size_limits.PEOPLE, "people")
     events = [
-        Event(day, "corrected", f"The details of {quoted(name)} were replaced.", "A newer file", name)
+        Event(
+            day, "corrected", f"The details of {quoted(name)} were replaced.", "A newer file", name
+        )
         for name in sorted(corrected)
     ]
     year = replace(
@@ -144,6 +153,19 @@ def _joined(state: State, rest: Instance, batch: Instance) -> Instance:
             alone = in_place_of(rest, batch)
             batch = learned.apply(alone, state.model, to_come=rest.people).instance
     return joined(rest, batch)
+
+
+def _with_babies(state: State, tables: Instance, corrected: set[str]) -> Instance:
+    """A file that corrects a case may not know of its baby, unless it has as many people."""
+    for event in year_of(state).events:
+        if event.kind == "birth" and event.case in corrected:
+            before, after = (
+                one.case_size[one.cases.index(event.case)] for one in (state.tables, tables)
+            )
+            known = event.migrant in state.tables.migrants
+            if known and after < before and event.migrant not in tables.migrants:
+                tables = with_newborn(tables, event.case, event.migrant)
+    return tables
 
 
 def _moves_held(state: State) -> State:

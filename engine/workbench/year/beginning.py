@@ -94,5 +94,7 @@ def _within(year: Year, day: date) -> date:
 
 
 def _afresh(state: State, tables: Instance, year: Year) -> State:
-    project = Project(tables, state.settings, learned=state.learned, year=year, mapping=state.mapping)
+    project = Project(
+        tables, state.settings, learned=state.learned, year=year, mapping=state.mapping
+    )
     return from_project(project, year.name)

@@ -73,6 +73,18 @@ def joined(first: Instance, second: Instance) -> Instance:
     )
 
 
+def with_newborn(instance: Instance, case: str, name: str) -> Instance:
+    """One more member of a case, who takes a place and nothing else."""
+    baby = Instance(
+        migrants=(name,),
+        cases=(case,),
+        localities=instance.localities,
+        capacity=instance.capacity,
+        probability=np.array([np.nan]),
+    )
+    return joined(instance, baby)
+
+
 def without(instance: Instance, names: Collection[str]) -> Instance | None:
     """The other cases; None if there are none."""
     rest = np.flatnonzero([name not in names for name in instance.cases])

@@ -31,7 +31,7 @@ def caught_up(state: State) -> State:
     further = [scenario for scenario in mine.scenarios if scenario.name not in names]
     saved = rebuilt(saved, replace(project, scenarios=(*project.scenarios, *further)))
     for one in mine.overrides:
-        if one.locality != NOWHERE and saved.instance.permitted[one.case, one.locality]:
-            if not saved.confirmed[one.case]:
-                saved = overrides.locked(saved, one.case, one.locality, one.reason)
+        is_open = one.locality != NOWHERE and not saved.confirmed[one.case]
+        if is_open and saved.instance.permitted[one.case, one.locality]:
+            saved = overrides.locked(saved, one.case, one.locality, one.reason)
     return saved

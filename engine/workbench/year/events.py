@@ -14,7 +14,7 @@ from engine.rules import broken_rules
 from engine.tables.text import name_key, tidy
 from engine.workbench.inputs import within_year
 from engine.workbench.state import State
-from engine.workbench.year.caseloads import joined, without
+from engine.workbench.year.caseloads import with_newborn, without
 from engine.workbench.year.recording import with_year, year_of
 
 
@@ -58,7 +58,9 @@ def transferred(
     if problems and not anyway:
         raise RulesError(problems)
     what = f"{quoted(case)} was transferred from {quoted(before.locality)} to {quoted(locality)}"
-    event = Event(day, "transferred", what + (", against a rule." if problems else "."), reason, case)
+    event = Event(
+        day, "transferred", what + (", against a rule." if problems else "."), reason, case
+    )
     note = f"Transferred from {before.locality} on {day}: {reason.strip()}"
     after = replace(before, locality=locality, note=note)
     placements = tuple(after if one is before else one for one in year.placements)
@@ -76,16 +78,9 @@ def born(state: State, case: str, day: date, reason: str, name: str = "") -> Sta
     while not name or name_key(name) in taken:
         number += 1
         name = f"{case}-{number}"
-    baby = Instance(
-        migrants=(name,),
-        cases=(case,),
-        localities=tables.localities,
-        capacity=tables.capacity,
-        probability=np.array([np.nan]),
-    )
     what = f"{quoted(name)} was born to {quoted(case)} in {quoted(where)}."
     year = _noted(year, Event(day, "birth", what, reason, case, name))
-    return with_year(state, year, joined(tables, baby))
+    return with_year(state, year, with_newborn(tables, case, name))
 
 
 def quota_changed(state: State, locality: str, quota: int, day: date, reason: str) -> State:

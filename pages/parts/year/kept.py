@@ -1,0 +1,114 @@
+"""Keeping the year on this computer, and opening one that is kept."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import streamlit as st
+
+from engine.problem.errors import InputError
+from engine.project import keeping
+from engine.workbench.bench import Workbench
+from engine.workbench.state import State
+from engine.workbench.year import storing
+from engine.workbench.year.catching_up import caught_up
+from engine.workbench.year.recording import in_words
+from pages.parts.common import text, widgets
+from pages.parts.common.problems import problems_shown
+
+_DAMAGED, _OPENED = "damaged project", "opened kept project"
+
+
+def offer(bench: Workbench, projects: Sequence[keeping.Listed]) -> None:
+    if st.session_state.pop(_OPENED, False):
+        st.switch_page("pages/year.py")
+    for project in projects:
+        folder, when = project.folder, f"{in_words(project.saved)} at {project.saved:%H:%M}"
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                f"**{text.markdown(folder.name)}** is kept on this computer, last saved on {when}.",
+                width="stretch",
+            )
+            if st.session_state.get(_DAMAGED) == folder and (folder / keeping.PREVIOUS).is_file():
+                st.button(
+                    "Open the previous copy",
+                    key=f"previous {folder}",
+                    on_click=widgets.action(_open, bench, folder, True),
+                    help="It lacks whatever the last save added.",
+                )
+            st.button(
+                "Continue",
+                key=f"continue {folder}",
+                icon=":material/folder_open:",
+                on_click=widgets.action(_open, bench, folder, False),
+            )
+
+
+def arrived() -> None:
+    """The Year page is showing, so no later page need lead to it."""
+    st.session_state.pop(_OPENED, None)
+
+
+def _open(bench: Workbench, folder: Path, previous: bool) -> None:
+    try:
+        state = storing.opened(folder, previous=previous)
+    except InputError:
+        st.session_state[_DAMAGED] = folder
+        raise
+    bench.apply("opening a project", lambda _: state)
+    st.session_state[_OPENED] = True
+
+
+def reminder(bench: Workbench, state: State) -> None:
+    """Says nothing while all is well."""
+    if state.kept is None:
+        home = keeping.projects_folder()
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                ":material/info: This year is only in memory, and is lost when the dashboard "
+                "closes.",
+                width="stretch",
+            )
+            st.button(
+                "Keep on this computer",
+                icon=":material/hard_drive:",
+                on_click=widgets.action(bench.keep, home),
+                help=f"Saves it, and every confirmation from now on, in {text.markdown(str(home))}",
+            )
+        return
+    with problems_shown():
+        if keeping.is_outdated(state.kept):
+            with st.container(border=True, horizontal=True, vertical_alignment="center"):
+                st.markdown(
+                    ":material/sync_problem: **Another window has saved this year.** Catching up "
+                    "opens that copy, and keeps your open cases, moves and scenarios.",
+                    width="stretch",
+                )
+                st.button("Catch up", on_click=widgets.action(_catch_up, bench))
+
+
+def _catch_up(bench: Workbench) -> None:
+    bench.apply("catching up", caught_up)
+
+
+def details(bench: Workbench, state: State) -> None:
+    if state.kept is not None:
+        st.markdown(
+            f"Kept in {text.markdown(str(state.kept.folder))}. Each confirmation and recorded "
+            "change is saved there at once, and the copy before it stays too."
+        )
+        with st.container(horizontal=True):
+            st.button(
+                "Save now",
+                on_click=widgets.action(bench.record, lambda state: state),
+                help="With the arrivals, moves and scenarios that are not confirmed yet.",
+            )
+            st.button(
+                "Stop keeping",
+                on_click=widgets.action(
+                    bench.apply, "stopping to keep", lambda state: replace(state, kept=None)
+                ),
+                help="The files stay where they are.",
+            )
+    projects = keeping.kept_projects(keeping.projects_folder())
+    offer(bench, [one for one in projects if not state.kept or one.folder != state.kept.folder])
