@@ -1,4 +1,7 @@
-"""Past placements to chances of work."""
+"""Past placements to chances of work.
+
+`learn` lives in `engine.learning.learner`, so that a saved model opens without scikit-learn.
+"""
 
 from engine.learning.model import ChanceModel
 

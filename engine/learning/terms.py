@@ -81,29 +81,27 @@ def raw_columns(trait: Trait, shape: Shape, values: Floats) -> Floats:
     return column if shape == "line" else (column - (knots[0] + knots[-1]) / 2) ** 2
 
 
-def straight_terms(traits: Sequence[Trait], values: Floats) -> Terms:
-    """Each trait by itself, with numbers in a straight line."""
+def smooth_terms(traits: Sequence[Trait], values: Floats) -> Terms:
+    """Each trait by itself, with a parabola for a number."""
     wanted: list[tuple[int, Shape]] = [(trait, "line") for trait in range(len(traits))]
-    wanted += [
-        (at, "gap")
-        for at, trait in enumerate(traits)
-        if trait.knots and np.isnan(values[:, at]).any()
-    ]
+    for at, trait in enumerate(traits):
+        if len(trait.knots) > 2:
+            wanted.append((at, "curve"))
+        if trait.knots and np.isnan(values[:, at]).any():
+            wanted.append((at, "gap"))
     parts = [_part(traits, values, *one) for one in wanted]
     # Where columns are too many to vary by locality, the last ones go without.
     return Terms(tuple(traits), tuple(sorted(parts, key=lambda part: len(part.centres))))
 
 
-def bent_terms(straight: Terms, values: Floats, most_columns: int) -> Terms:
-    """The same, then curves and bands of numbers, then as many pairs of traits as fit."""
-    traits, parts = straight.traits, list(straight.parts)
-    room = most_columns - sum(straight.widths)
-    shapes: tuple[Shape, ...] = ("curve", "steps")
-    for shape in shapes:
-        for at, trait in enumerate(traits):
-            if len(trait.knots) > 2 and room >= len(trait.knots):
-                parts.append(_part(traits, values, at, shape))
-                room -= len(parts[-1].centres)
+def bent_terms(smooth: Terms, values: Floats, most_columns: int) -> Terms:
+    """The same, then bands of numbers, then as many pairs of traits as fit."""
+    traits, parts = smooth.traits, list(smooth.parts)
+    room = most_columns - sum(smooth.widths)
+    for at, trait in enumerate(traits):
+        if 3 < len(trait.knots) <= room:
+            parts.append(_part(traits, values, at, "steps"))
+            room -= len(parts[-1].centres)
 
     def width(pair: tuple[int, int]) -> int:
         return len(parts[pair[0]].centres) * len(parts[pair[1]].centres)

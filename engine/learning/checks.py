@@ -1,0 +1,97 @@
+"""Figures by which a planner can judge a model. All predictions are for rows it had not seen."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from engine.learning.cohort import Cohort
+from engine.learning.traits import Trait
+from engine.learning.validation import Validated, log_losses
+from engine.problem.arrays import Floats, Ints
+
+# With fewer outcomes than this, an observed rate is uncertain by some twenty points either way.
+FEW = 20
+_MOST_ROWS = 20_000
+
+
+class Calibration(NamedTuple):
+    """Predicted against observed shares in work, for groups of past job seekers."""
+
+    names: tuple[str, ...]
+    people: Ints
+    predicted: Floats
+    observed: Floats
+    margin: Floats
+    """How far luck could put the observed share from a true prediction, 19 times in 20."""
+
+
+class Suitability(NamedTuple):
+    """Which localities suit which groups of one trait."""
+
+    groups: tuple[str, ...]
+    advantage: Floats
+    """Group x locality: the estimated rate, beyond the group's and the locality's own levels."""
+    people: Ints
+    """Group x locality: past job seekers."""
+
+
+def calibration(
+    cohort: Cohort, predicted: Floats, names: Sequence[str], group: Ints
+) -> Calibration:
+    people = np.bincount(group, minlength=len(names))
+    held = np.flatnonzero(people)
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(group, values, len(names))[held] / people[held]
+
+    variance = predicted * (1 - predicted)
+    dispersion = min(((cohort.outcome - predicted) ** 2).sum() / variance.sum(), 1)
+    return Calibration(
+        tuple(names[at] for at in held),
+        people[held],
+        mean(predicted),
+        mean(cohort.outcome),
+        1.96 * np.sqrt(dispersion * mean(variance) / people[held]),
+    )
+
+
+def overall_calibration(cohort: Cohort, predicted: Floats) -> Calibration:
+    tenth = np.searchsorted(np.quantile(predicted, np.arange(1, 10) / 10), predicted)
+    return calibration(cohort, predicted, [f"Tenth {at}" for at in range(1, 11)], tenth)
+
+
+def suitability(
+    cohort: Cohort, traits: Sequence[Trait], validated: Validated, coefficients: Floats
+) -> dict[str, Suitability]:
+    rows = np.arange(0, len(cohort.outcome), len(cohort.outcome) // _MOST_ROWS + 1)
+    first = validated.candidates.time_columns
+    design = validated.candidates.rows.design[rows, first : first + coefficients.shape[1]]
+    rates = expit(design @ coefficients[:-1].T)
+    rates -= rates.mean(axis=0)
+    rates -= rates.mean(axis=1, keepdims=True)
+    found = {}
+    for trait in traits:
+        group = trait.group_of(cohort.traits[trait])
+        people = np.zeros((len(trait.groups), len(cohort.localities)), np.int64)
+        np.add.at(people, (group, cohort.locality), 1)
+        held = np.unique(group[rows])
+        advantage = np.array([rates[group[rows] == at].mean(axis=0) for at in held])
+        names = tuple(trait.groups[at] for at in held)
+        found[trait.name] = Suitability(names, advantage, people[held])
+    return found
+
+
+def importance(validated: Validated) -> Floats:
+    """By trait: how much the log loss rises if it is unknown for everybody."""
+    candidates = validated.candidates
+    terms, rows = candidates.terms[validated.method], candidates.rows
+    rises = np.zeros(len(terms.traits))
+    for at in range(len(terms.traits)):
+        uses = [any(terms.parts[part].trait == at for part in term) for term in terms.members]
+        kept = np.append(np.ones(candidates.time_columns), ~np.repeat(uses, terms.widths))
+        for held, fitted in zip(validated.folds, validated.fits, strict=True):
+            without = candidates.predict(fitted._replace(coefficients=fitted[0] * kept), held)
+            rises[at] += log_losses(rows.outcome[held], without).sum()
+    return rises / len(rows.outcome) - validated.losses[validated.method]

@@ -1,0 +1,113 @@
+"""What placing by learned chances would have gained, judged by observed outcomes.
+
+Each fold's cases are placed again by a model that never saw their outcomes, with prices that make
+every locality take as many as it did. With pi for that placement, e for the chance of the real one
+l, m for the model and y for the outcome, a person's doubly robust gain is
+
+    sum_k pi_k m_k  +  pi_l / e_l (y - m_l)  -  y.
+
+Wherever the model flatters itself, the second term takes that back.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import expit, ndtri, softmax
+
+from engine.learning.evidence import Gain
+from engine.learning.fitting import Fit
+from engine.learning.propensity import Placements
+from engine.learning.validation import Validated
+from engine.problem.arrays import Bools, Floats, Ints
+
+# Nothing is known of people in a locality where their kind was this much rarer than usual.
+_RAREST = 1 / 20
+# Falling temperatures, in standard deviations of who suits where. The last only splits near ties.
+_TEMPERATURES = (0.5, 0.15, 0.05)
+_MOST_FOR_PRICES = 20_000
+
+
+def gains_by_row(
+    validated: Validated, placements: Placements, seed: int, advance: Callable[[], None]
+) -> Floats:
+    """Zero for those who were tied to their locality."""
+    rows = validated.candidates.rows
+    gains = np.zeros(len(rows.outcome))
+    if not len(placements.size):
+        return gains
+    sample = np.random.default_rng(seed).permutation(len(placements.size))[:_MOST_FOR_PRICES]
+    taken = np.bincount(placements.locality, placements.size, rows.localities)
+    barred = _barred(placements, placements.odds(sample))
+    for held, fitted in zip(validated.folds, validated.fits, strict=True):
+        values = _values(validated, fitted, placements, sample)
+        prices, temperature = _prices(values, barred, placements.size[sample], taken)
+        cases = np.flatnonzero(np.isin(placements.first_row, held))
+        if len(cases):
+            odds = placements.odds(cases)
+            offers = _values(validated, fitted, placements, cases) - prices
+            policy = softmax(np.where(_barred(placements, odds), -np.inf, offers) / temperature, 1)
+            case, people = placements.members[cases].tocoo().coords
+            design = rows.design[people, : fitted.coefficients.shape[1]]
+            model = expit(design @ fitted.coefficients[:-1].T)
+            real = np.arange(len(people)), rows.locality[people]
+            weight = policy[case, real[1]] / np.maximum(odds[case, real[1]], 1e-12)
+            surprise = rows.outcome[people] - model[real]
+            # Head counts stay as they were, so a locality's general level adds only noise.
+            model -= values.mean(axis=0)
+            opinion = (policy[case] * model).sum(axis=1) - model[real]
+            gains[people] = opinion + (weight - 1) * surprise
+        advance()
+    return gains
+
+
+def interval(gains: Floats, case_of: Ints, shares: Floats) -> Gain:
+    """The mean, with a 95% interval clustered by case."""
+    estimate = float(gains.mean())
+    by_case = np.bincount(case_of, gains - estimate)
+    variance = (by_case**2).sum() * len(by_case) / (len(by_case) - 1) / len(gains) ** 2
+    margin = 1.96 * float(np.sqrt(variance * _shared_noise(shares)))
+    return Gain(estimate, max(estimate - margin, -1.0), min(estimate + margin, 1.0))
+
+
+def _shared_noise(shares: Floats) -> float:
+    """How much more the estimate varies than if the folds were independent.
+
+    Each fold's luck steers the placement of the others. Where place makes no difference, that adds
+    the part of the choice among k localities that is linear in the noise: k E[max]^2 / (k - 1)^2
+    for k standard normals. It is less where place matters, so this errs on the wide side.
+    """
+    count = max(1 / max((shares**2).sum(), 1e-3), 2)
+    highest = ndtri((count - 0.375) / (count + 0.25))
+    return float(1 + count * highest**2 / (count - 1) ** 2)
+
+
+def _barred(placements: Placements, odds: Floats) -> Bools:
+    return odds <= _RAREST * placements.share
+
+
+def _values(validated: Validated, fitted: Fit, placements: Placements, cases: Ints) -> Floats:
+    """Case x locality: the mean chance of its members, whenever they came."""
+    members = placements.members[cases]
+    columns = slice(validated.candidates.time_columns, fitted.coefficients.shape[1])
+    design = validated.candidates.rows.design[members.indices, columns]
+    chances = expit(design @ fitted.coefficients[:-1, columns].T.astype(np.float32))
+    sums = np.add.reduceat(chances.astype(np.float64), members.indptr[:-1], axis=0)
+    return sums / placements.size[cases, None]
+
+
+def _prices(values: Floats, barred: Bools, size: Ints, taken: Floats) -> tuple[Floats, float]:
+    """Sinkhorn's scaling: the dual prices of places, and the temperature that they hold for."""
+    prices = values.mean(axis=0)
+    spread = max(float((values - prices).std(axis=1).mean()), 1e-6)
+    values = np.where(barred, -np.inf, values)
+    wanted = np.maximum(taken * size.sum() / taken.sum(), 1e-9)
+    for temperature in spread * np.array(_TEMPERATURES):
+        kernel = softmax((values - prices) / temperature, axis=1)
+        scale = np.ones(len(prices))
+        for _ in range(100):
+            sent = scale * ((size / (kernel @ scale)) @ kernel)
+            if np.abs(sent - wanted).sum() < 0.002 * size.sum():
+                break
+            scale *= np.clip(wanted / np.maximum(sent, 1e-9), 0.5, 2)
+        prices = prices - temperature * np.log(scale)
+    return prices, float(temperature)

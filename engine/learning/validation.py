@@ -1,0 +1,159 @@
+"""The candidate models, and how each does on rows that it has not seen."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, xlogy
+from sklearn.model_selection import GroupKFold
+
+from engine.learning.cohort import Cohort
+from engine.learning.fitting import Fit, Rows, fit
+from engine.learning.penalties import Layout, layout_of
+from engine.learning.terms import Design, Terms, bent_terms, raw_columns, smooth_terms
+from engine.learning.traits import Trait
+from engine.problem.arrays import Floats, Ints
+
+# Each candidate's columns begin with those of the one before, whose fit it starts from.
+METHODS = {
+    "pooled": "Traits count alike everywhere",
+    "shrunk": "Traits count differently by locality",
+    "bent": "The same, with bands of numbers and pairs of traits",
+}
+_MANY_ROWS = 50_000
+_LATER = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    rows: Rows
+    terms: dict[str, Terms]
+    layouts: dict[str, Layout]
+    time_columns: int
+
+    def fit_all(self, chosen: Ints, last: str, check: Callable[[], None]) -> dict[str, Fit]:
+        fits: dict[str, Fit] = {}
+        start = None
+        for method, layout in self.layouts.items():
+            start = fits[method] = fit(self.rows, chosen, layout, start, check)
+            if method == last:
+                break
+        return fits
+
+    def predict(self, fitted: Fit, chosen: Ints) -> Floats:
+        """Each row's chance where they were placed."""
+        log_odds = fitted.log_odds(self.rows.design[chosen], self.rows.locality[chosen])
+        chances: Floats = expit(log_odds)
+        return chances
+
+
+@dataclass(frozen=True, eq=False)
+class Validated:
+    candidates: Candidates
+    folds: list[Ints]
+    fits: list[Fit]
+    """Of the chosen method, each made without its fold."""
+    method: str
+    predicted: Floats
+    """By row, from those fits."""
+    losses: dict[str, float]
+    baseline_loss: float
+
+
+def candidates_for(cohort: Cohort, traits: Sequence[Trait]) -> Candidates:
+    values, localities = cohort.values(traits), len(cohort.localities)
+    # Time and memory grow with rows x columns, and with localities x columns squared.
+    most = int(min(300, 4e7 / len(values), np.sqrt(6e6 / localities)))
+    varying = int(min(160, np.sqrt(1.5e6 / localities)))
+    smooth = smooth_terms(traits, values)
+    bent = bent_terms(smooth, values, most)
+    time = time_columns(cohort)
+    terms = {"pooled": smooth, "shrunk": smooth, "bent": bent}
+    layouts = {
+        method: layout_of(one, time.shape[1], 1 if method == "pooled" else varying)
+        for method, one in terms.items()
+    }
+    rows = Rows(np.hstack([time, bent.design(values)]), cohort.outcome, cohort.locality, localities)
+    return Candidates(rows, terms, layouts, time.shape[1])
+
+
+def time_columns(cohort: Cohort) -> Design:
+    """Good and bad years, which must not be put down to localities. Zero stands for lately."""
+    days = cohort.days
+    if days is None:
+        return np.zeros((len(cohort.outcome), 0), np.float32)
+    knots = np.unique(np.nanquantile(days, np.linspace(0, 1, 9)))
+    steps = raw_columns(Trait("date", knots=tuple(knots.tolist())), "steps", days)
+    lately = steps[days >= np.nanquantile(days, 1 - _LATER)].mean(axis=0)
+    steps = np.where(np.isnan(steps), np.nanmean(steps, axis=0), steps)
+    return (steps - lately).astype(np.float32)
+
+
+def folds_of(cohort: Cohort, seed: int) -> list[Ints]:
+    """A case's members share their luck, so they stay in one fold."""
+    count = 5 if len(cohort.outcome) > _MANY_ROWS else 10
+    splitter = GroupKFold(count, shuffle=True, random_state=seed % 2**32)
+    return [held for _, held in splitter.split(cohort.outcome, groups=cohort.case_of)]
+
+
+def cross_validate(
+    candidates: Candidates,
+    folds: list[Ints],
+    check: Callable[[], None],
+    advance: Callable[[], None],
+) -> Validated:
+    outcome = candidates.rows.outcome
+    predicted = {method: np.empty(len(outcome)) for method in METHODS}
+    baseline, fits = np.empty(len(outcome)), []
+    for held in folds:
+        rest = np.delete(np.arange(len(outcome)), held)
+        fits.append(candidates.fit_all(rest, "bent", check))
+        baseline[held] = outcome[rest].mean()
+        for method, fitted in fits[-1].items():
+            predicted[method][held] = candidates.predict(fitted, held)
+        advance()
+    losses = {method: log_losses(outcome, chances) for method, chances in predicted.items()}
+    method = min(("shrunk", "bent"), key=lambda name: losses[name].mean())
+    # Faint differences between localities are worth following, and shrinking makes false ones
+    # cheap. So the model that has none must win clearly.
+    lead = losses[method] - losses["pooled"]
+    if lead.mean() > lead.std() / np.sqrt(len(lead)):
+        method = "pooled"
+    return Validated(
+        candidates,
+        folds,
+        [by_method[method] for by_method in fits],
+        method,
+        predicted[method],
+        {name: float(loss.mean()) for name, loss in losses.items()},
+        float(log_losses(outcome, baseline).mean()),
+    )
+
+
+def on_later_arrivals(
+    cohort: Cohort, validated: Validated, check: Callable[[], None]
+) -> tuple[float, float] | None:
+    """The log loss of the model and of the overall rate, fitted before the latest fifth came."""
+    if cohort.days is None:
+        return None
+    came = np.full(cohort.case_of.max() + 1, np.nan)
+    np.fmin.at(came, cohort.case_of, cohort.days)
+    days = came[cohort.case_of]
+    cut = np.nanquantile(days, 1 - _LATER, method="nearest")
+    earlier, later = np.flatnonzero(days < cut), np.flatnonzero(days >= cut)
+    if len(earlier) < len(later):
+        return None
+    candidates, outcome = validated.candidates, cohort.outcome[later]
+    fitted = candidates.fit_all(earlier, validated.method, check)[validated.method]
+    baseline = np.full(len(later), cohort.outcome[earlier].mean())
+    return (
+        float(log_losses(outcome, candidates.predict(fitted, later)).mean()),
+        float(log_losses(outcome, baseline).mean()),
+    )
+
+
+def log_losses(outcome: Floats, chances: Floats) -> Floats:
+    """By row. Outcomes may be shares, which scikit-learn's `log_loss` does not take."""
+    chances = chances.clip(1e-9, 1 - 1e-9)
+    losses: Floats = -xlogy(outcome, chances) - xlogy(1 - outcome, 1 - chances)
+    return losses

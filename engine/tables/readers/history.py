@@ -1,0 +1,243 @@
+"""From a file to a history: whom an agency placed where, and who found work."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.problem.arrays import Bools, Floats, Ints
+from engine.problem.errors import InputError
+from engine.problem.wording import listed, quoted
+from engine.tables import size_limits
+from engine.tables.findings import Findings
+from engine.tables.formats.sources import Sheet, Source, open_sheets
+from engine.tables.inference.extras import drop_extras
+from engine.tables.inference.headers import find_header
+from engine.tables.inference.history_dates import Dates, read_dates
+from engine.tables.inference.locating import fields_in, stem
+from engine.tables.inference.mapping import FileMapping, MappingSource, TableMapping, read_mapping
+from engine.tables.inference.numbers import NOTHING, read_numbers
+from engine.tables.inference.table import Table, read_table
+from engine.tables.inference.vocabulary import field_of
+from engine.tables.readers.columns import require_rows
+from engine.tables.text import name_key, tidy, unused, words
+
+# A history names people and localities as a plan does.
+_KIND = "plan"
+_NOT_SEEKING = re.compile(
+    r"not (seeking|looking)( for)?( work)?|child|minor|retired|inactive|exempt|not applicable"
+)
+_OUTCOME_WORDS = {
+    "1": "yes, y, true, t, x, ja, j, oui, si, sim, wahr, vrai, employed, in work, working",
+    "0": "no, n, false, f, nein, non, nee, nao, falsch, faux, unemployed, not employed, "
+    "not in work, not working",
+    "": "unknown, not known, pending, too early, too recent, not yet known, tbd",
+}
+_OUTCOMES = {word: cell for cell, known in _OUTCOME_WORDS.items() for word in known.split(", ")}
+_SYMBOLS = {"✓": "1", "✔": "1", "✗": "0", "✘": "0", "?": ""}
+_LIKELY = {
+    "outcome": re.compile(r"\b(employed|employment|outcome|in work|found work|working|job)\b"),
+    "date": re.compile(r"\b(arriv\w*|date|placed on|datum)\b"),
+}
+# Larger groups are kinds of household, such as “single”, and no cases.
+_LARGEST_USUAL_CASE = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History:
+    """Past placements, a row a person. `read_history` makes one, and `learn` takes it."""
+
+    place: str
+    outcome_column: str
+    outcome: Floats
+    """From 0 to 1, or NaN."""
+    not_seeking: Bools
+    """Where the outcome's cell says so."""
+    locality: Sequence[str]
+    """Empty for none."""
+    case_of: Ints
+    dates: Dates | None
+    columns: Mapping[str, Sequence[str]]
+    """The rest, by header."""
+    identifiers: tuple[str, ...]
+    """The headers that name people and cases."""
+    mapping: FileMapping
+    notices: tuple[str, ...]
+    """Everything that was skipped or assumed."""
+
+
+class Headers(NamedTuple):
+    names: list[str]
+    likely: dict[str, str | None]
+    """The header of the outcome, date, locality and case, as far as it can be guessed."""
+
+
+def read_history(
+    source: Source,
+    outcome: str,
+    *,
+    date: str | None = None,
+    locality: str | None = None,
+    case: str | None = None,
+    day_first: bool | None = None,
+    mapping: MappingSource = None,
+) -> History:
+    """Read a table of past placements.
+
+    Parameters
+    ----------
+    source : path or dict
+        A text file or workbook, or its contents by file name.
+    outcome : str
+        The column that says who found work: yes or no, or a share from 0 to 1. Empty if unknown.
+    date : str, optional
+        The column of arrival dates, or of numbered periods.
+    locality, case : str, optional
+        Those columns, if their headers are not usual ones.
+    day_first : bool, optional
+        How to read 03/04/2021, where the column leaves that open.
+    mapping : dict or path, optional
+        As for `read_instance`. Its encoding, names and columns of migrants apply.
+
+    Returns
+    -------
+    History
+
+    Raises
+    ------
+    InputError
+        With every problem that was found.
+    """
+    checked, findings = read_mapping(mapping), Findings()
+    named = {"outcome": outcome, "date": date, "locality": locality, "case": case}
+    chosen = TableMapping(columns={field: (name,) for field, name in named.items() if name})
+    sheet = _history_sheet(open_sheets(source, checked.encoding), chosen, findings)
+    chosen = _spelt_as_in(sheet, chosen)
+    table = read_table(sheet.grid, _KIND, chosen, findings)
+    findings.raise_problems()
+    table.require("locality")
+    drop_extras(table, ("migrant", "case", "locality"))
+    require_rows(table, size_limits.ROWS)
+    case_of = _cases(table)
+    table.announce_fields()
+    outcomes, not_seeking = _outcomes(table)
+    dates = read_dates(table, table.fields["date"][0], day_first) if date else None
+    places = table.texts("locality")
+    findings.raise_problems()
+    meant = {text: checked.localities.get(name_key(text), text) or "" for text in set(places)}
+    columns: dict[str, Sequence[str]] = {}
+    for column in table.other_columns():
+        header = unused(table.headers[column], set(map(name_key, columns)))
+        columns[header] = table.columns[column]
+    return History(
+        table.place,
+        table.headers[table.fields["outcome"][0]],
+        outcomes,
+        not_seeking,
+        ["" if name_key(meant[text]) in NOTHING else meant[text] for text in places],
+        case_of,
+        dates,
+        columns,
+        tuple(table.headers[table.fields[f][0]] for f in ("migrant", "case") if f in table.fields),
+        checked,
+        findings.told(),
+    )
+
+
+def history_headers(source: Source) -> Headers:
+    """The columns to choose from, before the history is read."""
+    sheet = _history_sheet(open_sheets(source), TableMapping(), Findings())
+    names = list(dict.fromkeys(filter(None, find_header(sheet.grid, _KIND, TableMapping()).names)))
+    ranked = sorted((match, name) for name in names if (match := field_of(_KIND, name)))
+    likely = {
+        role: next((name for (_, field), name in ranked if field == role), None)
+        for role in ("locality", "case")
+    }
+    for role, pattern in _LIKELY.items():
+        fitting = [n for n in names if pattern.search(words(n)) and "birth" not in words(n)]
+        likely[role] = min(fitting, key=len, default=None)
+    return Headers(names, likely)
+
+
+def _history_sheet(sheets: Sequence[Sheet], chosen: TableMapping, findings: Findings) -> Sheet:
+    if len(sheets) == 1:
+        return sheets[0]
+    fitting = [sheet for sheet in sheets if "history" in words(sheet.title or stem(sheet))]
+    if len(fitting) != 1:
+        fitting = [sheet for sheet in sheets if _has_columns(sheet, chosen)]
+    if len(fitting) != 1:
+        among = f" among {listed([sheet.name for sheet in sheets])}" if sheets else ""
+        raise InputError(
+            f"There is no single history{among}. Give one file, or name the sheet “history”."
+        )
+    findings.notice(fitting[0].name, "read as the history.")
+    return fitting[0]
+
+
+def _has_columns(sheet: Sheet, chosen: TableMapping) -> bool:
+    with suppress(InputError):
+        _spelt_as_in(sheet, chosen)
+        return "locality" in chosen.columns or "locality" in fields_in(sheet, _KIND)
+    return False
+
+
+def _spelt_as_in(sheet: Sheet, chosen: TableMapping) -> TableMapping:
+    headers = list(filter(None, find_header(sheet.grid, _KIND, chosen).names))
+    columns, problems = {}, []
+    for field, (name,) in chosen.columns.items():
+        found = [header for header in headers if name_key(header) == name_key(name)] or [
+            header for header in headers if words(header) == words(name)
+        ]
+        if not found:
+            problems.append(
+                f"{sheet.grid.place}: no column is headed {quoted(name)}. For the {field}, choose "
+                f"from {listed(headers, 20)}."
+            )
+        elif (found[0],) in columns.values():
+            problems.append(f"{quoted(name)} is chosen twice. Choose another for the {field}.")
+        else:
+            columns[field] = (found[0],)
+    if problems:
+        raise InputError(problems)
+    return TableMapping(columns=columns)
+
+
+def _cases(table: Table) -> Ints:
+    """Rows of one case, or failing that of one person, must not be taken as independent."""
+    rows = len(table.rows)
+    for field in [field for field in ("case", "migrant") if field in table.fields]:
+        texts = table.texts(field)
+        keys = {text: name_key(text) for text in set(texts)}
+        sizes = Counter(keys[text] for text in texts if keys[text] not in NOTHING)
+        if sizes.total() > _LARGEST_USUAL_CASE * len(sizes) and field not in table.mapping.columns:
+            del table.fields[field]
+        elif sizes:
+            index = {key: at for at, key in enumerate(sizes)}
+            found = [index.get(keys[text], rows + row) for row, text in enumerate(texts)]
+            return np.unique(found, return_inverse=True)[1]
+    return np.arange(rows)
+
+
+def _outcomes(table: Table) -> tuple[Floats, Bools]:
+    column = table.fields["outcome"][0]
+    cells = table.columns[column]
+    idle = {cell for cell in set(cells) if _NOT_SEEKING.fullmatch(words(cell))}
+    plain = dict.fromkeys(idle, "")
+    for cell in set(cells):
+        if (known := _OUTCOMES.get(words(cell), _SYMBOLS.get(tidy(cell)))) is not None:
+            plain[cell] = known
+    strange = {c for c in set(cells) - set(plain) if c[:1].isalpha() and name_key(c) not in NOTHING}
+    advice = "Type yes or no, or a share from 0 to 1, or leave it empty if it is not known."
+    rows = [row for row, cell in enumerate(cells) if cell in strange]
+    table.refuse(column, rows, f"is not an outcome. {advice}")
+    plain |= dict.fromkeys(strange, "")
+    columns = list(table.columns)
+    columns[column] = [plain.get(cell, cell) for cell in cells]
+    outcomes = read_numbers(replace(table, columns=columns), column, "chance")
+    above = np.flatnonzero(outcomes > 1).tolist()
+    table.refuse(column, above, f"is above 1. {advice} For percentages, put % in the header.")
+    return outcomes, np.array([cell in idle for cell in cells], np.bool_)
