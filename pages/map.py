@@ -12,10 +12,10 @@ from pages.parts.map import view as map_view
 
 EXAMPLE, OWN = "The paper's example: 6 migrants, 2 localities", "Your data"
 
-bench = open_page("Map")
+bench = open_page("Search space")
 source = widgets.remembered(
     st.radio,
-    "Map of",
+    "Search space of",
     key="map-source",
     default=EXAMPLE,
     options=[EXAMPLE, OWN],

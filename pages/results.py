@@ -3,15 +3,15 @@
 import streamlit as st
 
 from engine.problem.wording import head_count
-from engine.workbench import people, sentences
+from engine.workbench import sentences
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.report import report_html
 from engine.workbench.state import State
-from pages.parts.common import bars, curve, live, summary, text, widgets
+from pages.parts.common import curve, live, summary, text, widgets
 from pages.parts.common.page import open_page
 from pages.parts.common.problems import show_problems
-from pages.parts.results import left_behind, matrix, review
+from pages.parts.results import how_sure, left_behind, review, who_goes_where
 
 
 def plan_to_show(bench: Workbench) -> tuple[State, Outcome | None]:
@@ -53,20 +53,12 @@ def results(bench: Workbench, state: State, outcome: Outcome) -> None:
             icon=":material/description:",
         )
     views = {
-        "Localities": lambda: localities(outcome),
-        "Who goes where": lambda: matrix.browser(outcome),
+        "Who goes where": lambda: who_goes_where.show(bench, outcome),
         "Review a case": lambda: review.review(bench, state),
         "Who is left behind": lambda: left_behind.left_behind(outcome),
+        "How sure is this plan?": lambda: how_sure.how_sure(bench, outcome),
     }
     widgets.tabs(views, "results-tab")
-
-
-def localities(outcome: Outcome) -> None:
-    chart, table = st.columns(2, gap="medium")
-    with chart:
-        bars.localities(outcome, "localities")
-    with table:
-        widgets.table(people.by_locality(outcome), most_rows=20)
 
 
 bench = open_page("Results")

@@ -8,7 +8,7 @@ import pandas as pd
 from engine.models import MODELS
 from engine.models.registry import seekers
 from engine.problem.arrays import Ints
-from engine.problem.instance import NOWHERE, Instance
+from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
 from engine.workbench.outcome import Outcome
 
 UNPLACED = "Unplaced"
@@ -76,10 +76,20 @@ def by_locality(outcome: Outcome) -> pd.DataFrame:
     )
 
 
+def job_seekers(instance: Instance, model: str) -> int | None:
+    """Before there are chances, only professions can tell; None if there are none of those."""
+    if instance.has_chances:
+        return int(seekers(instance, model).sum())
+    return int((instance.profession_of != NO_PROFESSION).sum()) or None
+
+
 def seekers_and_jobs(instance: Instance) -> pd.DataFrame:
     """By profession, before any plan. The instance must have a jobs table."""
     assert instance.jobs is not None
-    professions = instance.profession_of[seekers(instance, instance.default_model) > 0]
+    seeking = instance.profession_of != NO_PROFESSION
+    if instance.has_chances:
+        seeking &= seekers(instance, instance.default_model) > 0
+    professions = instance.profession_of[seeking]
     return pd.DataFrame(
         {
             "Profession": instance.professions,

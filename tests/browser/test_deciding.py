@@ -25,6 +25,10 @@ def test_one_click_compares_greedy_with_gsemo_sr_and_either_can_be_adopted(app, 
         f"document.querySelector('.live-curve')?.data && {TRACES}.length == 2"
     )
     assert app.page.evaluate(TRACES) == [["Greedy", "dash"], ["GSEMO-SR", None]]
+    height = "document.querySelector('.live-curve').layout.yaxis.range.reduce((a, b) => b - a)"
+    close_up = app.page.evaluate(height)
+    app.sees("The whole curve").click()
+    app.page.wait_for_function(f"{height} > {close_up}")
     app.sees("People placed against people in work")
     app.tab("Matrices")
     app.sees("A cross marks")
@@ -47,7 +51,14 @@ def test_a_case_is_moved_for_a_reason_and_the_move_can_be_undone(app, tmp_path):
     app.sees("Auto, interview model")
     before = rows(app.download("Download CSV", tmp_path))
 
+    app.page.locator(".barlayer .point").first.click(force=True)
+    app.sees("3 rows found")
+    expect(app.page.locator(".ytick").filter(has_text=re.compile(r"\S"))).to_have_text(
+        [name for name, row in before.items() if row["locality"] == "Northtown"]
+    )
+
     app.tab("Review a case")
+    app.sees(before["Ada"]["reason"])
     app.fill("Reason (optional, exported with the plan)", "near her sister")
     app.sees("in exchange for")
     app.click("Move")
@@ -85,5 +96,5 @@ def test_the_map_shows_every_solution_and_recolours_in_place(app):
     dark.first.hover(force=True)
     expect(app.page.locator(".hovertext")).to_contain_text(re.compile("Infeasible: .*→"))
     dark.first.click(force=True)
-    app.sees("The solution you clicked")
+    app.sees("The solution you chose")
     app.sees("would hold")

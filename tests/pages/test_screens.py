@@ -14,9 +14,10 @@ from pages.parts.common import session
 from tests.random_instances import EDGE_INSTANCES
 from tests.workbench.desk import NORTH, PATIENCE, THREE
 
+TITLES = {"map": "Search space"}
 TABS = {
     "plan": ["Localities", "Who moved", "Where more would help", "Scenarios"],
-    "results": ["Localities", "Who goes where", "Review a case", "Who is left behind"],
+    "results": ["Who goes where", "Review a case", "Who is left behind", "How sure is this plan?"],
     "compare": ["Employment by locality", "Matrices", "Placed differently"],
 }
 
@@ -47,7 +48,7 @@ class Screen:
             if not self.runs:
                 self.app.run()
         assert not self.app.exception
-        assert self.app.title[0].value == page.capitalize()
+        assert self.app.title[0].value == TITLES.get(page, page.capitalize())
         return [error.value.replace("\\", "") for error in self.app.error]
 
     def click(self, page, label):

@@ -40,10 +40,10 @@ def employment(outcomes: Sequence[Outcome], palette: Sequence[str], key: str) ->
     charts.show(figure, key)
 
 
-def grouped(table: pd.DataFrame, title: str) -> go.Figure:
+def grouped(table: pd.DataFrame, title: str, row_height: int | None = None) -> go.Figure:
     """The first column names the rows, and each other column is a series."""
     names, *series = (table[name].head(_ROWS_A_PAGE) for name in table)
-    figure = _figure(names, title, row_height=14 + 12 * len(series))
+    figure = _figure(names, title, row_height or 14 + 12 * len(series))
     for values, colour in zip(series, colours.SERIES, strict=False):
         figure.add_trace(_bars(names, values, str(values.name), colour))
     return figure

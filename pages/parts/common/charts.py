@@ -34,5 +34,8 @@ def named_axis(names: Sequence[str], *, reverse: bool = False) -> dict[str, Any]
     }
 
 
-def show(figure: go.Figure, key: str) -> None:
-    st.plotly_chart(figure, key=key, config=CONFIG)
+def show(figure: go.Figure, key: str, alt: str | None = None, **options: Any) -> None:
+    """`alt` names the chart for a screen reader; by default its axes do."""
+    axes = figure.layout.xaxis.title.text, figure.layout.yaxis.title.text
+    alt = alt or f"Chart: {' against '.join(filter(None, axes)) or key}"
+    st.plotly_chart(figure, key=key, config=CONFIG, alt=alt, **options)

@@ -1,5 +1,6 @@
 """The value of the best plan so far, drawn while searches run."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,16 @@ from engine.solvers import ALGORITHMS
 from engine.support import colours
 from engine.support.runs import Run
 from engine.workbench import sentences
+from engine.workbench.close_up import View
 from engine.workbench.outcome import Outcome
 from engine.workbench.watching import status_of
 from pages.parts.common import charts
 
 Trace = dict[str, Any]
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_HTML = (
+    '<div class="live-curve" role="img" aria-label="Expected in work as the search goes on"></div>'
+)
 _TICKS = {"evaluations": "~s", "seconds": "~g"}
 _PHASES = {
     "checking": "Checking that the rules can all hold",
@@ -54,16 +59,22 @@ def level(algorithm: str, value: float) -> Trace:
     return {**_line(algorithm, dash="dash"), "xaxis": "x2", "x": [0, 1], "y": [value, value]}
 
 
-def show(traces: Sequence[Trace], against: str, key: str, height: int = 280) -> None:
+def show(
+    traces: Sequence[Trace], against: str, key: str, height: int = 280, view: View | None = None
+) -> None:
     layout = charts.layout(height, f"{against.capitalize()} (log scale)", "Expected in work")
     layout["xaxis"] |= {"type": "log", "showgrid": False, "tickformat": _TICKS[against]}
     layout["yaxis"] |= {"gridcolor": colours.FAINT, "zeroline": False}
+    if view:
+        layout["yaxis"]["range"] = view.values
+        if view.spent:
+            layout["xaxis"]["range"] = [math.log10(end) for end in view.spent]
     for axis in ("xaxis", "yaxis"):  # Without a point, plotly makes up a scale.
         layout[axis]["showticklabels"] = any(trace["x"] for trace in traces)
     layout |= {
         "xaxis2": {"overlaying": "x", "range": [0, 1], "visible": False, "fixedrange": True},
         "showlegend": True,
-        "uirevision": against,
+        "uirevision": f"{against} {view is None}",
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }
@@ -75,9 +86,7 @@ def show(traces: Sequence[Trace], against: str, key: str, height: int = 280) -> 
     # Declaring a component on plotly's own folder makes this server serve its script.
     served = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
     library = f"component/{served.name}/plotly.min.js"
-    chart = st.components.v2.component(
-        "live_curve", html='<div class="live-curve"></div>', js=_SCRIPT, isolate_styles=False
-    )
+    chart = st.components.v2.component("live_curve", html=_HTML, js=_SCRIPT, isolate_styles=False)
     data = {"traces": traces, "layout": layout, "config": charts.CONFIG, "library": library}
     chart(key=key, data=data, height=height)
 

@@ -12,18 +12,22 @@ from pages.parts.common import text, widgets
 from pages.parts.common.problems import problems_shown, show_problems
 from pages.parts.common.session import workbench
 
-# In the order of the work. File name: (title, icon).
-_PAGES = {
+# In the order of the work. File name, which is also the address: (title, icon).
+_WEEK = {
     "data": ("Data", "table"),
     "learn": ("Learn", "school"),
     "year": ("Year", "calendar_month"),
     "plan": ("Plan", "tune"),
     "results": ("Results", "fact_check"),
+}
+_RESEARCH = {
     "compare": ("Compare", "compare_arrows"),
-    "map": ("Map", "blur_on"),
+    "map": ("Search space", "blur_on"),
     "study": ("Study", "science"),
 }
 _HOME = "plan"
+# Streamlit's captions are too faint for the contrast that WCAG asks of small text.
+_STYLE = '<style>[data-testid="stCaptionContainer"] { opacity: 0.8; }</style>'
 _FOLDER = Path(__file__).parents[2]
 
 
@@ -41,6 +45,7 @@ def open_page(title: str) -> Workbench:
         _navigation()
         st.rerun()
     bench = workbench()
+    st.html(_STYLE)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
         st.caption(_about(bench), width="stretch")
@@ -84,7 +89,7 @@ def _navigation() -> st.Page:
             url_path="home" if name == _HOME else name,
             default=name == _HOME,
         )
-        for name, (title, icon) in _PAGES.items()
+        for name, (title, icon) in (_WEEK | _RESEARCH).items()
     }
     # Streamlit serves the default page at "/" only, but its name should lead there too.
     alias = st.Page(
@@ -93,4 +98,8 @@ def _navigation() -> st.Page:
         url_path=_HOME,
         visibility="hidden",
     )
-    return st.navigation([*pages.values(), alias], position="top")
+    sections = {
+        "": [*(pages[name] for name in _WEEK), alias],
+        "Research": [pages[name] for name in _RESEARCH],
+    }
+    return st.navigation(sections, position="top")

@@ -9,6 +9,7 @@ from engine.solvers import ALGORITHMS
 from engine.support import colours
 from engine.workbench import comparison as logic
 from engine.workbench.bench import Workbench
+from engine.workbench.close_up import close_up
 from engine.workbench.comparison import Comparison
 from engine.workbench.memory import Key
 from engine.workbench.outcome import Outcome
@@ -17,6 +18,7 @@ from pages.parts.common import charts, curve, live, text, widgets
 from pages.parts.common.problems import show_problems
 
 _AXES = {"Evaluations": "evaluations", "Time": "seconds"}
+_CLOSE_UP = "Where they differ"
 _COMPARISON = Key[Comparison]("comparison")
 
 
@@ -26,15 +28,17 @@ def algorithms(bench: Workbench) -> Comparison | None:
         comparison = None
     controls, answer = st.container(), st.container()
     if comparison:
-        axis = widgets.remembered(
-            st.radio,
-            "Curves against",
-            key="compare-axis",
-            default="Evaluations",
-            options=list(_AXES),
-            horizontal=True,
-        )
-        live.watch(comparison.runs, lambda: _curves(comparison, _AXES[axis]))
+        with st.container(horizontal=True, gap="large"):
+            part, axis = (
+                widgets.remembered(
+                    st.radio, label, key=key, default=options[0], options=options, horizontal=True
+                )
+                for label, key, options in (
+                    ("Show", "compare-part", [_CLOSE_UP, "The whole curve"]),
+                    ("Curves against", "compare-axis", list(_AXES)),
+                )
+            )
+        live.watch(comparison.runs, lambda: _curves(comparison, _AXES[axis], part == _CLOSE_UP))
     with controls:
         _controls(bench, comparison)
     with answer:
@@ -128,7 +132,7 @@ def _answer(bench: Workbench, comparison: Comparison | None) -> None:
         st.warning("The inputs have changed since this comparison.", icon=":material/history:")
 
 
-def _curves(comparison: Comparison, against: str) -> None:
+def _curves(comparison: Comparison, against: str, close: bool) -> None:
     with st.container():
         active = [run for run in comparison.runs if run.active]
         if len(active) == 1:
@@ -142,13 +146,15 @@ def _curves(comparison: Comparison, against: str) -> None:
             if any(status.phase == "compiling" for status in statuses):
                 message += ". Compiling, which happens once and can take half a minute"
             st.progress(fmean([1.0] * done + [min(one.fraction, 1) for one in statuses]), message)
-    traces = []
+    traces, curves, levels = [], [], []
     for entry in comparison.entries:
         if ALGORITHMS[entry.algorithm].anytime:
             traces.append(curve.growing(entry.algorithm, curve_of(entry.run), against))
+            curves.append(list(zip(traces[-1]["x"], traces[-1]["y"], strict=True)))
         elif entry.run.result:
-            traces.append(curve.level(entry.algorithm, entry.run.result.score.expected_employed))
-    curve.show(traces, against, "curves", 340)
+            levels.append(entry.run.result.score.expected_employed)
+            traces.append(curve.level(entry.algorithm, levels[-1]))
+    curve.show(traces, against, "curves", 340, close_up(curves, levels) if close else None)
 
 
 def _pictures(outcomes: dict[str, list[Outcome]]) -> None:

@@ -46,7 +46,7 @@ def _capacities(bench: Workbench, instance: Instance) -> Ints:
     changes: dict[int, int] = bench.memory.choices.setdefault(
         f"map capacity {instance.fingerprint}", {}
     )
-    st.markdown("**Capacity**, on this map only")
+    st.markdown("**Capacity**, on this page only")
     shown: range | list[int] = range(len(instance.localities))
     if len(shown) > _MOST_SLIDERS:
         shown = [widgets.choice("Locality", instance.localities, "map-locality")]
@@ -73,15 +73,14 @@ def _picture(landscape: Landscape, capacity: Ints, ends: dict[str, int]) -> int 
         count = f"{feasible:,} of all {len(objective):,} solutions are feasible"
     st.header(count, anchor=False)
     figure = _figure(landscape, capacity, objective, ends)
-    key = f"map-{id(landscape)}"
+    key = _key(landscape)
 
     def remember_click() -> None:
         for point in st.session_state[key].selection.points:
             st.session_state[f"{key}-clicked"] = point.get("customdata")
 
-    st.plotly_chart(
-        figure, key=key, config=charts.CONFIG, on_select=remember_click, selection_mode="points"
-    )
+    alt = f"A dot for each solution, similar ones close together. {count}."
+    charts.show(figure, key, alt, on_select=remember_click, selection_mode="points")
     if landscape.is_sample:
         st.caption(
             "This is a sample, taken a few steps around the paths of a short run of greedy and of "
@@ -90,12 +89,16 @@ def _picture(landscape: Landscape, capacity: Ints, ends: dict[str, int]) -> int 
     return st.session_state.get(f"{key}-clicked")
 
 
+def _key(landscape: Landscape) -> str:
+    return f"map-{id(landscape)}"
+
+
 def _solution(
     landscape: Landscape, capacity: Ints, ends: dict[str, int], clicked: int | None
 ) -> None:
     objective = landscape.objective(capacity)
     index = landscape.best(capacity, ends.values()) if clicked is None else clicked
-    st.markdown("**The best on this map**" if clicked is None else "**The solution you clicked**")
+    st.markdown("**The best in this picture**" if clicked is None else "**The solution you chose**")
     if broken := landscape.broken_rule(index, capacity):
         st.error(f"Infeasible: {text.markdown(broken)}")
     else:
@@ -103,7 +106,15 @@ def _solution(
     pairs = landscape.solutions[index].named(landscape.instance)
     if pairs:
         widgets.table(pd.DataFrame(pairs, columns=["Case", "Locality"]), most_rows=7)
-    st.caption("Click a dot to see its plan.")
+    widgets.bound(
+        st.number_input,
+        "Click a dot to see its plan, or give its number",
+        key=f"{_key(landscape)}-number",
+        current=int(index) + 1,
+        store=lambda number: st.session_state.update({f"{_key(landscape)}-clicked": number - 1}),
+        min_value=1,
+        max_value=len(objective),
+    )
 
 
 def _figure(

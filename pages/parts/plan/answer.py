@@ -10,6 +10,7 @@ from engine.workbench.state import State
 from engine.workbench.watching import status_of
 from pages.parts.common import curve, live, summary, text, widgets
 from pages.parts.common.problems import show_problems
+from pages.parts.plan import caseload
 
 _MEASURES = ("Expected in work", "People placed", "Cases moved")
 _MEASURE_HEIGHT = 120
@@ -91,4 +92,4 @@ def _welcome(state: State) -> None:
     )
     summary.warn(sentences.shortage(state.instance))
     st.page_link("pages/data.py", label="Use your own tables", icon=":material/upload:")
-    summary.supply_and_demand(state.instance)
+    caseload.show(state)

@@ -84,8 +84,7 @@ def _capacities(bench: Workbench, state: State) -> None:
     )
     with st.container(horizontal=True, gap="xsmall"):
         for percent in (-10, 10):
-            scaled = scaled_capacity(instance, 100 + percent)
-            st.button(f"All {percent:+}%", on_click=widgets.action(bench.set_capacities, scaled))
+            st.button(f"All {percent:+}%", on_click=widgets.action(_scale, bench, percent))
         st.button("Reset", disabled=unchanged, on_click=widgets.action(bench.reset))
     many = len(instance.localities) > _SLIDERS_WITHOUT_SCROLLING
     shown = _found_localities(instance.localities) if many else range(len(instance.localities))
@@ -101,6 +100,11 @@ def _capacities(bench: Workbench, state: State) -> None:
             )
         if not shown:
             st.caption("No locality has that in its name.")
+
+
+def _scale(bench: Workbench, percent: int) -> None:
+    """From the capacities at the click, since a slider's move can arrive together with it."""
+    bench.set_capacities(scaled_capacity(bench.instance, 100 + percent))
 
 
 def _found_localities(names: tuple[str, ...]) -> list[int]:

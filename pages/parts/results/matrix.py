@@ -4,69 +4,29 @@ from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
-import streamlit as st
 
 from engine.problem.arrays import Bools, Ints
 from engine.problem.instance import NOWHERE
-from engine.problem.wording import counted
 from engine.support import colours
 from engine.workbench import people, sentences
 from engine.workbench.outcome import Outcome
-from pages.parts.common import charts, text, widgets
+from pages.parts.common import charts, text
 
 ROWS_A_PAGE = 25
 _MOST_COLUMNS = 30
 _MOST_LEVEL_NAMES = 4
 _CHANCE_COLOURS = [[0, "#F0C75E"], [0.5, "#3FA7A0"], [1, "#2A62B5"]]
+_KEY = {"title": {"text": "Chance of work", "side": "right"}, "tickformat": ".0%", "thickness": 10}
+CHANCE_SCALE = {"colorscale": _CHANCE_COLOURS, "cmin": 0, "cmax": 1, "colorbar": _KEY}
 
 
-def browser(outcome: Outcome) -> None:
-    instance = outcome.instance
-    columns = st.columns(4)
-    localities, professions = (
-        widgets.remembered(
-            column.multiselect,
-            label,
-            key=f"matrix-{label}",
-            default=[],
-            options=names,
-            placeholder="All",
-        )
-        for column, label, names in (
-            (columns[0], "Localities", [*instance.localities, people.UNPLACED]),
-            (columns[1], "Professions", instance.professions),
-        )
-    )
-    search = widgets.remembered(
-        columns[2].text_input, "Case or person", key="matrix-find", default=""
-    )
-    order = widgets.remembered(
-        columns[3].selectbox, "Sort by", key="matrix-order", default="Case", options=people.ORDERS
-    )
-    table = people.selected(
-        people.assignments(outcome),
-        localities=localities,
-        professions=professions,
-        search=search,
-        order=order,
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"{counted(len(table), 'row')} found. Grey: not seeking work.")
-        rows = table.index.to_numpy()[widgets.page_of(len(table), ROWS_A_PAGE, "matrix-page")]
-    if len(rows):
-        shown = columns_for([outcome], rows)
-        with st.container(width=300 + 130 * len(shown)):
-            charts.show(figure(outcome, rows, shown), "matrix")
-        widgets.table(table)
-
-
-def columns_for(outcomes: Sequence[Outcome], rows: Ints) -> list[int]:
+def columns_for(outcomes: Sequence[Outcome], rows: Ints, only_used: bool = False) -> list[int]:
     """Every locality if they fit, or else those that these rows go to; unplaced comes last."""
     instance = outcomes[0].instance
     used = {
         int(there) for one in outcomes for there in one.plan.locality_of[instance.case_of[rows]]
     }
-    fits = len(instance.localities) <= _MOST_COLUMNS
+    fits = len(instance.localities) <= _MOST_COLUMNS and not only_used
     columns = range(len(instance.localities)) if fits else sorted(used - {NOWHERE})
     return [*columns, *(used & {NOWHERE})]
 
@@ -98,11 +58,6 @@ def figure(
     layout["xaxis"] |= charts.named_axis(names) | _rules(len(columns)) | {"side": "top"}
     layout["xaxis"]["tickangle"] = 0 if len(columns) <= _MOST_LEVEL_NAMES else -60
     layout["yaxis"] |= charts.named_axis(table["Person"].tolist(), reverse=True) | _rules(len(rows))
-    bar = {
-        "title": {"text": "Chance of work", "side": "right"},
-        "tickformat": ".0%",
-        "thickness": 10,
-    }
     traces: list[go.Heatmap | go.Scatter] = [
         cells(
             ~seeking,
@@ -111,7 +66,7 @@ def figure(
             showscale=False,
             opacity=0.5,
         ),
-        cells(seeking, chances[seeking], colorscale=_CHANCE_COLOURS, zmin=0, zmax=1, colorbar=bar),
+        cells(seeking, chances[seeking], colorscale=_CHANCE_COLOURS, zmin=0, zmax=1, colorbar=_KEY),
     ]
     if marked is not None:
         style = {

@@ -1,42 +1,64 @@
-"""One case at a time: its prospects, its alternatives, and the planner's decision."""
+"""One case at a time: why it is where it is, every other locality, and the planner's decision."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
 
 from engine.problem.instance import NOWHERE, Instance
-from engine.problem.wording import counted, head_count
+from engine.problem.wording import head_count
 from engine.project import Override
-from engine.workbench import alternatives, people, sentences
+from engine.workbench import alternatives, choices, handover, people, sentences
 from engine.workbench.bench import Workbench
+from engine.workbench.memory import Key
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from pages.parts.common import text, widgets
 
 _ALTERNATIVES = 3
 _MOST_CASES_LISTED = 2000
+_LOCALITIES_IN_VIEW = 21
+
+
+class _Weighed(NamedTuple):
+    outcome: Outcome
+    case: int
+    reason: str
+    options: alternatives.Options
+    localities: pd.DataFrame
+
+
+_WEIGHED = Key[_Weighed]("case under review")
 
 
 def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -> None:
+    """Any case of the present plan, or only one of `cases`."""
     outcome = state.current
     if outcome is None:
         st.markdown("Re-plan first: cases can be moved only in a plan that matches the inputs.")
         return
-    left, right = st.columns([1.1, 1], gap="large")
+    left, right = st.columns(2, gap="medium")
     with left:
         case = _chosen_case(outcome.instance, cases)
         if case is None:
             return
-        _prospects(outcome, case)
-    with right:
+        weighed = _weighed(bench, state, outcome, case)
+        _placement(weighed)
         if outcome.instance.locked_to[case] == NOWHERE:
-            _decide(bench, outcome, case)
+            _decide(bench, weighed)
         else:
             st.markdown("This case is locked, so no re-plan moves it.")
             st.button(
                 "Unlock", icon=":material/lock_open:", on_click=widgets.action(bench.unlock, case)
             )
+    with right:
+        st.markdown("**Every locality for this case**")
+        widgets.table(weighed.localities, most_rows=_LOCALITIES_IN_VIEW)
+        st.caption(
+            "The chance of work is the case's own, averaged over its job seekers. The change "
+            "overall counts everyone, in people in work. Both are estimates."
+        )
     if state.overrides:
         st.subheader("Your decisions", anchor=False)
         widgets.table(people.decisions(outcome))
@@ -55,50 +77,76 @@ def _chosen_case(instance: Instance, cases: Sequence[int] | None) -> int | None:
         names = [name for name in names if wanted in name.casefold()]
         names = sorted(names, key=lambda name: name.casefold() != wanted)[:_MOST_CASES_LISTED]
     if not names:
-        st.caption("No case has that in its name.")
+        st.caption("No case was found.")
         return None
     return instance.cases.index(names[widgets.choice("Case", names, "review-case")])
 
 
-def _prospects(outcome: Outcome, case: int) -> None:
-    instance, locality = outcome.instance, int(outcome.plan.locality_of[case])
-    where = text.markdown(sentences.locality_name(instance, locality))
-    needs = f" Needs: {', '.join(instance.needs[case])}." if instance.needs[case] else ""
-    about = f"{head_count(int(instance.case_size[case]))}.{needs} {outcome.unplaced.get(case, '')}"
-    st.markdown(f"**{where}**: {text.markdown(about)}")
+def _weighed(bench: Workbench, state: State, outcome: Outcome, case: int) -> _Weighed:
+    """Kept, because the page runs again for every word typed and box ticked."""
+    kept = bench.memory.get(_WEIGHED)
+    if kept and kept.outcome is outcome and kept.case == case:
+        return kept
+    with st.spinner("Weighing the alternatives…"):
+        options = alternatives.options(outcome, case)
+        reason = handover.reason(state, outcome, case)
+        localities = choices.every_locality(outcome, case, options)
+    return bench.memory.put(_WEIGHED, _Weighed(outcome, case, reason, options, localities))
+
+
+def _placement(weighed: _Weighed) -> None:
+    outcome, case, instance = weighed.outcome, weighed.case, weighed.outcome.instance
+    where = text.markdown(sentences.locality_name(instance, int(outcome.plan.locality_of[case])))
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(f"**{where}**, {head_count(int(instance.case_size[case]))}")
+        st.markdown(text.markdown(weighed.reason))
     members = people.assignments(outcome)[instance.case_of == case]
-    widgets.table(members[["Person", "Profession", "Chance of work"]])
+    widgets.table(members[["Person", "Profession", "Chance of work"]], most_rows=4)
 
 
-def _decide(bench: Workbench, outcome: Outcome, case: int) -> None:
-    instance, here = outcome.instance, int(outcome.plan.locality_of[case])
-    reason_key = f"reason-{case}"
-    st.text_input("Reason (optional, exported with the plan)", key=reason_key, max_chars=300)
-    lock = widgets.remembered(st.checkbox, "Lock after moving", key="lock-moves", default=True)
+def _decide(bench: Workbench, weighed: _Weighed) -> None:
+    case, instance = weighed.case, weighed.outcome.instance
+    here, reason_key = int(weighed.outcome.plan.locality_of[case]), f"reason-{case}"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input("Reason (optional, exported with the plan)", key=reason_key, max_chars=300)
+        widgets.remembered(st.checkbox, "Lock after moving", key="lock-moves", default=True)
 
     def reason() -> str:
         return st.session_state.get(reason_key, "").strip()
 
-    def move(locality: int, lock: bool, swap_with: int | None = None) -> None:
+    def move(locality: int, swap_with: int | None = None, lock: bool | None = None) -> None:
+        if lock is None:
+            lock = bool(bench.memory.choices.get("lock-moves", True))
         bench.move(Override(case=case, locality=locality, locked=lock, reason=reason()), swap_with)
 
-    with st.spinner("Weighing the alternatives…"):
-        options = alternatives.options(outcome, case)
-    st.markdown("**Best alternatives**")
-    for option in options.alternatives[:_ALTERNATIVES]:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.markdown(_described(instance, option), width="stretch")
-            on_click = widgets.action(move, option.locality, lock, option.swap_with)
-            st.button("Move", key=f"move-{option.locality}", on_click=on_click)
-    if not options.alternatives:
-        st.caption("No move or exchange of two cases keeps the rules.")
+    with st.container(gap="xsmall"):
+        st.markdown("**Best alternatives**")
+        for option in weighed.options.alternatives[:_ALTERNATIVES]:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(_described(instance, option), width="stretch")
+                on_click = widgets.action(move, option.locality, option.swap_with)
+                st.button("Move", key=f"move-{option.locality}", on_click=on_click)
+        if not weighed.options.alternatives:
+            st.caption("No move or exchange of two cases keeps the rules.")
 
+    exchanges = {one.locality: one.swap_with for one in weighed.options.alternatives}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         there = widgets.choice("Any locality", instance.localities, "review-locality")
-        st.button("Move there", on_click=widgets.action(move, there, lock), disabled=there == here)
+
+        def chosen() -> int:
+            """A choice made with the same click is in memory, but not yet in `there`."""
+            name = bench.memory.choices.get("review-locality")
+            return instance.localities.index(name) if name in instance.localities else there
+
+        st.button(
+            "Move there" if exchanges.get(there) is None else "Exchange",
+            key="move-there",
+            on_click=widgets.action(lambda: move(chosen(), exchanges.get(chosen()))),
+            disabled=there == here,
+        )
         st.button(
             "Lock there and re-plan",
-            on_click=widgets.action(lambda: bench.lock_and_replan(case, there, reason())),
+            on_click=widgets.action(lambda: bench.lock_and_replan(case, chosen(), reason())),
             help="Other cases are moved to make room.",
         )
     if here != NOWHERE:
@@ -106,13 +154,9 @@ def _decide(bench: Workbench, outcome: Outcome, case: int) -> None:
             st.button(
                 "Lock where it is",
                 icon=":material/lock:",
-                on_click=widgets.action(move, here, True),
+                on_click=widgets.action(move, here, None, True),
             )
-            st.button("Take out of the plan", on_click=widgets.action(move, NOWHERE, False))
-    if options.ruled_out:
-        with st.expander(f"Ruled out: {counted(len(options.ruled_out), 'locality', 'localities')}"):
-            rows = [(instance.localities[there], why) for there, why in options.ruled_out.items()]
-            widgets.table(pd.DataFrame(rows, columns=["Locality", "Why"]))
+            st.button("Take out of the plan", on_click=widgets.action(move, NOWHERE, None, False))
 
 
 def _described(instance: Instance, option: alternatives.Alternative) -> str:
