@@ -1,4 +1,5 @@
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
@@ -16,6 +17,12 @@ class Ran:
     def json(self):
         assert self.code == 0, self.err
         return json.loads(self.out)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_kept_projects(tmp_path_factory):
+    """No test may see, or touch, the years that a developer keeps."""
+    os.environ["RESETTLE_PROJECTS"] = str(tmp_path_factory.mktemp("projects"))
 
 
 @pytest.fixture

@@ -116,3 +116,12 @@ def gsemo(value_of, shape, capacity, evaluations, random, *, bitwise=0.5, repair
             population = [z for z in population if not (value >= z[0] and ones <= z[1])]
             population.append((value, ones, child))
     return population
+
+
+def correction_chances(chances, jobs):
+    """Over every way that people can qualify, the jobs shared equally among those who do."""
+    total = np.zeros(len(chances))
+    for qualified in map(np.array, itertools.product([0, 1], repeat=len(chances))):
+        likelihood = np.where(qualified, chances, 1 - np.asarray(chances)).prod()
+        total += likelihood * qualified * min(1, jobs / max(qualified.sum(), 1))
+    return total

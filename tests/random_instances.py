@@ -80,6 +80,8 @@ def _random_rules(random, cases, size, capacity):
         limits = (uses.sum(axis=0) / localities * random.uniform(0.6, 2, (localities, 2))).round(1)
         limits[random.random(limits.shape) < 0.25] = np.inf
         fields |= {"resources": ("school", "beds"), "uses": uses, "limits": limits}
+        if random.random() < 0.4:
+            fields["lower_limits"] = random.choice([0, 0, 0.1, 0.6], limits.shape)
     return fields
 
 
@@ -131,7 +133,9 @@ def _within_limits(instance, place, cases):
     migrants = [m for m, case in enumerate(instance.case_of.tolist()) if case in cases]
     people = sum(instance.size[m] for m in migrants)
     return instance.minimum[place] <= people <= instance.capacity[place] and all(
-        sum(instance.uses[m, resource] for m in migrants) <= limit + 1e-9
+        instance.lower_limits[place, resource] - 1e-9
+        <= sum(instance.uses[m, resource] for m in migrants)
+        <= limit + 1e-9
         for resource, limit in enumerate(instance.limits[place])
     )
 

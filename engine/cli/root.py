@@ -10,11 +10,11 @@ import click
 from engine.cli import generate, score, solve, study
 from engine.cli.launcher import launch
 from engine.cli.terminal import INTERRUPTED, complain, say
-from engine.problem.errors import InputError, RulesError
+from engine.problem.errors import InputError, NoPlanFoundError, RulesError
 from engine.support.faults import explain
 from engine.version import VERSION
 
-_EXIT_CODES = {InputError: 2, RulesError: 3}
+_EXIT_CODES = {InputError: 2, NoPlanFoundError: 4, RulesError: 3}
 
 
 @click.group(
@@ -57,10 +57,17 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except click.ClickException as error:
         error.show()
         code = error.exit_code
-    except click.Abort:
-        complain("Stopped", ["Ctrl-C was pressed."])
-        code = INTERRUPTED
+    except click.Abort as abort:
+        if isinstance(abort.__cause__, EOFError):  # Click takes any short file for a closed prompt.
+            code = _report(abort.__cause__)
+        else:
+            complain("Stopped", ["Ctrl-C was pressed."])
+            code = INTERRUPTED
     except Exception as error:
-        complain("Error", explain(error))
-        code = next((code for kind, code in _EXIT_CODES.items() if isinstance(error, kind)), 1)
+        code = _report(error)
     sys.exit(code or 0)
+
+
+def _report(error: Exception) -> int:
+    complain("Error", explain(error))
+    return next((code for kind, code in _EXIT_CODES.items() if isinstance(error, kind)), 1)

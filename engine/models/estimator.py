@@ -8,10 +8,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import typeof, types
 from numpy.typing import NDArray
 
-from engine.native.compiling import intrinsic
+from engine.native.calling import Callee
 from engine.problem.arrays import Floats, Ints, Words
 
 
@@ -69,30 +68,13 @@ def new_workspace(**arrays: NDArray[Any]) -> Workspace:
     )
 
 
-_ARGUMENTS = typeof(new_pool(1, 1)), typeof(new_workspace())
+_ESTIMATORS = Callee(new_pool(1, 1), new_workspace())
+estimate = _ESTIMATORS.call
+"""For kernels: `estimate(address, pool, workspace)`."""
 
 
 def new_estimator(
     function: Callable[[Pool, Workspace], float], workspace: Workspace, *, is_noisy: bool = False
 ) -> Estimator:
     """`function` is a kernel that returns a pool's expected employment."""
-    dispatcher: Any = function
-    dispatcher.compile(_ARGUMENTS)
-    compiled = dispatcher.overloads[_ARGUMENTS]
-    if compiled.signature.return_type != types.float64:
-        raise TypeError("An estimator must return a float64.")
-    address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
-    return Estimator(address, workspace, is_noisy)
-
-
-@intrinsic
-def estimate(_typing: Any, _address: Any, _pool: Any, _workspace: Any) -> Any:
-    """Call the estimator at an address, from a kernel."""
-
-    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        convention = context.call_conv
-        kind = convention.get_function_type(types.float64, _ARGUMENTS)
-        function = builder.inttoptr(args[0], kind.as_pointer())
-        return convention.call_function(builder, function, types.float64, _ARGUMENTS, args[1:])[1]
-
-    return types.float64(types.int64, *_ARGUMENTS), generate
+    return Estimator(_ESTIMATORS.address_of(function), workspace, is_noisy)

@@ -19,6 +19,10 @@ class HiringLaw(NamedTuple):
         chance: Floats = 1 - (1 - np.asarray(probability)) ** self.tries(np.asarray(openings))
         return chance
 
+    def curves(self, probabilities: Floats, jobs: int) -> Floats:
+        """Person x number of open jobs from 1: each person's hiring curve."""
+        return self.chance(probabilities[:, None], np.arange(1, jobs + 1))
+
 
 def _one_try(openings: Any) -> Any:
     return np.minimum(openings, 1)

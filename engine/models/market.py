@@ -7,8 +7,10 @@ import numpy as np
 
 from engine.models.model import Competition, Model, PoolSizes
 from engine.problem.arrays import Floats, Ints
+from engine.problem.by_locality import values_at
 from engine.problem.errors import InputError
 from engine.problem.instance import NO_PROFESSION, Instance
+from engine.problem.objective import Objective
 
 _MOST_JOBS = 1_000_000
 
@@ -21,9 +23,10 @@ class Market:
     """
 
     instance: Instance
+    objective: Objective
     competition: Competition | None
     direct: Floats
-    """Case x locality, or case x 1: value that does not depend on anyone else."""
+    """Case x locality, or case x 1: employment that does not depend on anyone else."""
     migrant: Ints
     """By seeker."""
     own: Floats
@@ -32,6 +35,11 @@ class Market:
     """Seeker x profession, or seeker x 0 when nobody has another."""
     trade_of_profession: Ints
     jobs: Ints
+
+    @cached_property
+    def linear(self) -> Floats:
+        """Shaped like `direct`: the part of the objective that is a sum over cases."""
+        return self.direct + self.objective.pair_values
 
     @cached_property
     def case(self) -> Ints:
@@ -65,7 +73,7 @@ class Market:
         )
 
     def own_chances(self, seekers: Ints, localities: Ints | int) -> Floats:
-        return self.own[seekers, localities if self.own.shape[1] > 1 else 0]
+        return values_at(self.own, seekers, localities)
 
     def pool(self, seekers: Ints, locality: int, jobs: Ints | None = None) -> tuple[Floats, Ints]:
         """The chances and jobs of these seekers of one trade, in professions that have jobs."""
@@ -78,11 +86,11 @@ class Market:
         return np.ascontiguousarray(chances), jobs[professions]
 
 
-def open_market(instance: Instance, model: Model) -> Market:
+def open_market(instance: Instance, model: Model, objective: Objective) -> Market:
     if model.competition is None:
         direct = np.zeros((len(instance.cases), instance.probability.shape[1]))
         np.add.at(direct, instance.case_of, np.nan_to_num(instance.probability))
-        return direct_market(instance, direct)
+        return direct_market(instance, objective, direct)
     if instance.jobs is None:
         raise InputError(
             f"The {model.label.lower()} model needs a jobs table. Add one, or choose the "
@@ -112,6 +120,7 @@ def open_market(instance: Instance, model: Model) -> Market:
     seeking = own.any(axis=1) | skills.any(axis=1)
     return Market(
         instance,
+        objective,
         model.competition,
         np.zeros((len(instance.cases), 1)),
         migrant[seeking],
@@ -122,17 +131,31 @@ def open_market(instance: Instance, model: Model) -> Market:
     )
 
 
-def direct_market(instance: Instance, direct: Floats) -> Market:
+def direct_market(instance: Instance, objective: Objective, direct: Floats) -> Market:
     nobody = np.zeros(0, np.int64)
     no_jobs = np.zeros((len(instance.localities), 0), np.int64)
     return Market(
-        instance, None, direct, nobody, np.zeros((0, 1)), np.zeros((0, 0)), nobody, no_jobs
+        instance,
+        objective,
+        None,
+        direct,
+        nobody,
+        np.zeros((0, 1)),
+        np.zeros((0, 0)),
+        nobody,
+        no_jobs,
     )
 
 
 def _trades(profession: Ints, skills: Floats) -> Ints:
-    trade = np.arange(skills.shape[1])
-    for own in np.unique(profession):
-        linked = trade[skills[profession == own].any(axis=0)]
-        trade[np.isin(trade, linked)] = trade[own]
-    return np.unique(trade, return_inverse=True)[1]
+    seeker, other = np.nonzero(skills)
+    return components(skills.shape[1], profession[seeker], other)
+
+
+def components(nodes: int, tails: Ints, heads: Ints) -> Ints:
+    """By node, the number of its connected component in a graph with these edges."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = csr_array((np.ones(len(tails)), (tails, heads)), (nodes, nodes))
+    return np.asarray(connected_components(graph, directed=False)[1], np.int64)

@@ -11,6 +11,7 @@ from engine.models.market import Market
 from engine.models.registry import market_for
 from engine.native.compiling import kernel
 from engine.problem.arrays import Floats, Ints, Words
+from engine.problem.by_locality import values_at
 from engine.problem.instance import Instance
 
 # An estimator's scratch space serves one thread, and its data should not outlive that thread.
@@ -20,13 +21,28 @@ _thread = local()
 def locality_value(
     instance: Instance, model: str, locality: int, cases: Ints, *, extra_job: int = -1
 ) -> float:
-    """The value of one locality holding `cases`, with one more job of a profession if given."""
+    """Estimate the employment in one locality, as the search would.
+
+    Parameters
+    ----------
+    instance, model
+        The problem, and a name in `MODELS`.
+    locality, cases
+        The locality's index, and those of the cases that it would hold.
+    extra_job
+        The index of a profession in which to add one job.
+
+    Returns
+    -------
+    float
+        People expected in work.
+    """
     if not hasattr(_thread, "prepare"):
         _thread.prepare = lru_cache(maxsize=1)(_prepare)
     market, estimator, hashes = _thread.prepare(instance, model)
     cases = np.asarray(cases, np.int64)
     if market.competition is None:
-        return float(market.direct[cases, locality if market.direct.shape[1] > 1 else 0].sum())
+        return float(values_at(market.direct, cases, locality).sum())
     is_here = np.zeros(len(instance.cases), np.bool_)
     is_here[cases] = True
     seekers = np.flatnonzero(is_here[market.case])

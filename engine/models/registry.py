@@ -3,12 +3,14 @@
 import numpy as np
 
 from engine.models.coordination import COORDINATION
+from engine.models.correction import CORRECTION
 from engine.models.interview import INTERVIEW
 from engine.models.market import Market, open_market
 from engine.models.model import Model
 from engine.problem.arrays import Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import NO_PROFESSION, Instance
+from engine.problem.objective import Objective
 
 MODELS = {
     "interview": INTERVIEW,
@@ -18,13 +20,16 @@ MODELS = {
         description="Nobody competes: each person's number is their chance of work there.",
         competition=None,
     ),
+    "correction": CORRECTION,
 }
 
 
-def market_for(instance: Instance, model: str) -> Market:
-    if model not in MODELS:
-        raise InputError(f"There is no model “{model}”. Choose from {', '.join(MODELS)}.")
-    return open_market(instance, MODELS[model])
+def market_for(instance: Instance, objective: Objective | str) -> Market:
+    """A model's name stands for the objective of employment alone."""
+    objective = Objective(model=objective) if isinstance(objective, str) else objective
+    if objective.model not in MODELS:
+        raise InputError(f"There is no model “{objective.model}”. Choose from {', '.join(MODELS)}.")
+    return open_market(instance, MODELS[objective.model], objective)
 
 
 def seekers(instance: Instance, model: str) -> Ints:

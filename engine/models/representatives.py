@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.models.hiring import A_TRY_FOR_EACH_JOB
 from engine.problem.arrays import Floats, Ints
 
 
@@ -17,15 +18,10 @@ class Representatives(NamedTuple):
     """Exact, by pool."""
 
 
-def hiring_curves(chances: Floats, jobs: int) -> Floats:
-    """Person x number of open jobs from 1: the chance of suiting one of them."""
-    return 1 - (1 - chances[:, None]) ** np.arange(1, jobs + 1)
-
-
 def spread_chances(kinds: int, jobs: int) -> Floats:
     """Chances whose hiring curves lie evenly apart, the last being 1."""
     grid = np.linspace(0, 1, 400)
-    steps = np.linalg.norm(np.diff(hiring_curves(grid, jobs), axis=0), axis=1)
+    steps = np.linalg.norm(np.diff(A_TRY_FOR_EACH_JOB.curves(grid, jobs), axis=0), axis=1)
     # Strong people differ little with many jobs open, but much when it comes to the last.
     length = np.append(0, np.cumsum(steps + 0.5 * steps.mean()))
     return np.interp(np.linspace(0, length[-1], kinds + 1)[1:], length, grid)

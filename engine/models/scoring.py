@@ -4,29 +4,49 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.models.market import Market
+from engine.models.market import Market, components
 from engine.models.model import FINAL_SIMULATIONS
 from engine.models.registry import market_for
 from engine.problem.arrays import Floats, Ints
+from engine.problem.by_locality import values_at
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score, require_match
 
 
 def score(instance: Instance, plan: Plan, model: str | None = None) -> Score:
-    """The expected employment of a plan, whether or not it keeps the rules.
+    """Score a plan, whether or not it keeps the rules. The same plan always gets the same score.
 
-    The same plan always gets the same score.
+    Parameters
+    ----------
+    instance, plan
+        The problem, and a plan for it.
+    model
+        A name in `MODELS`. By default `interview`, or `independent` without a jobs table.
+
+    Returns
+    -------
+    Score
+        The expected employment: in all, by locality and by migrant.
+
+    Raises
+    ------
+    InputError
+        If the plan is for another instance, or the model does not apply to this one.
     """
     require_match(instance, plan)
-    model = model or instance.default_model
-    market = market_for(instance, model)
+    return score_in(market_for(instance, model or instance.default_model), plan)
+
+
+def score_in(market: Market, plan: Plan) -> Score:
+    """Each term of the market's objective, apart."""
+    instance = market.instance
     chances, variance, exact = _chances(market, plan)
     locality_of = plan.locality_of[instance.case_of]
     placed = locality_of != NOWHERE
     by_locality = np.bincount(locality_of[placed], chances[placed], len(instance.localities))
     people_placed = plan.people_placed(instance)
     return Score(
-        model=model,
+        model=market.objective.model,
         expected_employed=float(chances.sum()),
         standard_error=float(np.sqrt(variance)),
         by_locality=by_locality.astype(np.float64),
@@ -34,6 +54,7 @@ def score(instance: Instance, plan: Plan, model: str | None = None) -> Score:
         people_placed=people_placed,
         people_unplaced=instance.people - people_placed,
         exact=exact,
+        pair_value=market.objective.pair_value(instance, plan),
     )
 
 
@@ -44,8 +65,9 @@ def _chances(market: Market, plan: Plan) -> tuple[Floats, float, bool]:
     if market.competition is None:
         locality_of = plan.locality_of[instance.case_of]
         placed = np.flatnonzero(locality_of != NOWHERE)
-        column = locality_of[placed] if instance.probability.shape[1] > 1 else 0
-        chances[placed] = np.nan_to_num(instance.probability[placed, column])
+        chances[placed] = np.nan_to_num(
+            values_at(instance.probability, placed, locality_of[placed])
+        )
         return chances, variance, exact
     for locality, seekers, pool_chances, jobs in pools_of(market, plan):
         # Seeded by pool, so that a change elsewhere leaves this pool's figures as they were.
@@ -73,14 +95,10 @@ def pools_of(market: Market, plan: Plan) -> Iterator[tuple[int, Ints, Floats, In
 
 def _connected(suits: np.ndarray) -> Iterator[tuple[Ints, Ints]]:
     """Smaller pools are more often within reach of an exact score."""
-    left = np.logical_or.reduce(suits, axis=0)
-    while left.any():
-        columns = np.arange(len(left)) == left.argmax()
-        while True:
-            rows = suits[:, columns].any(axis=1)
-            grown = suits[rows].any(axis=0)
-            if np.array_equal(grown, columns):
-                break
-            columns = grown
-        left &= ~columns
-        yield np.flatnonzero(rows), np.flatnonzero(columns)
+    component = np.zeros(suits.shape[1], np.int64)
+    if len(component) > 1:
+        person, profession = np.nonzero(suits)
+        component = components(len(component), suits.argmax(axis=1)[person], profession)
+    for number in np.unique(component[suits.any(axis=0)]):
+        columns = np.flatnonzero(component == number)
+        yield np.flatnonzero(suits[:, columns].any(axis=1)), columns

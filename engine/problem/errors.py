@@ -17,3 +17,7 @@ class InputError(PlannerError):
 
 class RulesError(PlannerError):
     """The rules cannot all hold, or a plan breaks one."""
+
+
+class NoPlanFoundError(RulesError):
+    """No plan that keeps the rules was found in the time given, although one may exist."""

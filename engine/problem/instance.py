@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from engine.problem.amounts import Amounts, in_whole_units
 from engine.problem.arrays import Bools, Floats, Ints, frozen
+from engine.problem.constraints import Constraints, from_amounts
 from engine.problem.errors import InputError
 from engine.problem.wording import listed, quoted
 
 NOWHERE = -1
 NO_PROFESSION = -1
-# Further capacities may be fractional, so their sums are compared with this slack.
-TOLERANCE = 1e-9
 
 TextColumns = tuple[tuple[str, tuple[str, ...]], ...]
 
@@ -132,6 +132,18 @@ class Instance:
         totals = np.zeros((len(self.cases), len(self.resources)))
         np.add.at(totals, self.case_of, self.uses)
         return frozen(totals, np.float64)
+
+    @cached_property
+    def amounts(self) -> tuple[Amounts, ...]:
+        """People, and then each further capacity, in whole units."""
+        counts = self.size, self.minimum, self.capacity
+        sizes, lower, upper = (count.astype(np.float64) for count in counts)
+        people = Amounts(sizes, lower, upper, scale=1.0)
+        return people, *map(in_whole_units, self.uses.T, self.lower_limits.T, self.limits.T)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        return from_amounts(self.amounts, self.case_of, self.permitted, self.locked_to)
 
     @cached_property
     def permitted(self) -> Bools:

@@ -63,3 +63,10 @@ class Score:
     people_unplaced: int
     exact: bool = False
     """No pool had to be simulated."""
+    pair_value: float = 0.0
+    """The objective's values for each case and locality, added up."""
+
+    @property
+    def value(self) -> float:
+        """The whole objective."""
+        return self.expected_employed + self.pair_value

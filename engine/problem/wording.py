@@ -25,7 +25,7 @@ def named(names: Sequence[str], indices: Iterable[int]) -> str:
 
 
 def amount(value: float) -> str:
-    return f"{round(float(value), 9) + 0.0:,.12g}"
+    return f"{round(float(value), 9) + 0.0:,.15g}"
 
 
 def counted(count: float, one: str, many: str = "") -> str:

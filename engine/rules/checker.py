@@ -1,34 +1,62 @@
 """The one checker that every plan passes before it is shown or written."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import chain
 
 import numpy as np
 
+from engine.problem.amounts import Amounts
 from engine.problem.arrays import Ints
 from engine.problem.errors import RulesError
-from engine.problem.instance import NOWHERE, TOLERANCE, Instance
+from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, require_match
 from engine.problem.wording import amount, head_count, named
-from engine.rules.loads import PEOPLE, ceilings, demands, loads
 from engine.rules.reasons import exclusion
 
 _MOST_CASES = 50
 
 
 def broken_rules(instance: Instance, plan: Plan) -> tuple[str, ...]:
-    """A sentence for each rule that the plan breaks; empty if it keeps them all."""
+    """Check a plan against every rule.
+
+    Parameters
+    ----------
+    instance
+        The cases, localities and rules.
+    plan
+        A plan for that instance.
+
+    Returns
+    -------
+    tuple of str
+        A sentence for each rule that the plan breaks; empty if it keeps them all.
+    """
     require_match(instance, plan)
     return tuple(
         chain(
             misplaced_cases(instance, plan.locality_of),
             overfull_localities(instance, plan.locality_of, "placed in"),
-            _short_localities(instance, plan),
+            _short_localities(instance, plan.locality_of),
         )
     )
 
 
 def require_rules(instance: Instance, plan: Plan) -> None:
+    """Insist that a plan keeps every rule.
+
+    Parameters
+    ----------
+    instance
+        The cases, localities and rules.
+    plan
+        A plan for that instance.
+
+    Raises
+    ------
+    RulesError
+        With a sentence for each rule that the plan breaks.
+    """
     if problems := broken_rules(instance, plan):
         raise RulesError(problems)
 
@@ -51,31 +79,56 @@ def misplaced_cases(instance: Instance, locality_of: Ints) -> Iterator[str]:
 
 def overfull_localities(instance: Instance, locality_of: Ints, how: str) -> Iterator[str]:
     """`how` is the way that cases came to be there, such as “locked to”."""
-    load, ceiling, demand = loads(instance, locality_of), ceilings(instance), demands(instance)
-    for locality, column in np.argwhere(load > ceiling + TOLERANCE):
-        held, limit = load[locality, column], ceiling[locality, column]
-        there = np.flatnonzero((locality_of == locality) & (demand[:, column] > 0))
+    for locality, resource, amounts, held in _loads(instance, locality_of):
+        if (over := held - amounts.upper[locality]) <= 0:
+            continue
+        is_user = (locality_of[instance.case_of] == locality) & (amounts.uses > 0)
+        there = np.unique(instance.case_of[is_user])
         cases = f"{'case' if len(there) == 1 else 'cases'} {named(instance.cases, there)}"
-        if column == PEOPLE:
-            excess = f"a capacity of {amount(limit)}, with {head_count(held)} {how} it"
+        if resource is None:
+            excess = f"a capacity of {amount(held - over)}, with {head_count(held)} {how} it"
         else:
-            resource = instance.resources[column - 1]
+            limit, used = instance.limits[locality, resource], held / amounts.scale
+            over = _difference(used, limit)
             excess = (
-                f"a “{resource}” capacity of {amount(limit)}, "
-                f"with {amount(held)} used by those {how} it"
+                f"a “{instance.resources[resource]}” capacity of {amount(limit)}, "
+                f"with {amount(used)} used by those {how} it"
             )
-        yield (
-            f"“{instance.localities[locality]}” has {excess}: "
-            f"{amount(held - limit)} too many ({cases})."
-        )
+        yield f"“{instance.localities[locality]}” has {excess}: {amount(over)} too many ({cases})."
 
 
-def _short_localities(instance: Instance, plan: Plan) -> Iterator[str]:
-    held = plan.people_by_locality(instance)
-    for locality in np.flatnonzero(held < instance.minimum):
-        minimum = instance.minimum[locality]
-        yield (
-            f"“{instance.localities[locality]}” has a minimum of {amount(minimum)}, with "
-            f"{head_count(held[locality])} placed in it: "
-            f"{amount(minimum - held[locality])} too few."
-        )
+def _short_localities(instance: Instance, locality_of: Ints) -> Iterator[str]:
+    for locality, resource, amounts, held in _loads(instance, locality_of):
+        if (short := amounts.lower[locality] - held) <= 0:
+            continue
+        if resource is None:
+            lack = f"a minimum of {amount(held + short)}, with {head_count(held)} placed in it"
+        else:
+            limit, used = instance.lower_limits[locality, resource], held / amounts.scale
+            short = _difference(limit, used)
+            lack = (
+                f"a “{instance.resources[resource]}” minimum of {amount(limit)}, "
+                f"with {amount(used)} used by those placed in it"
+            )
+        yield f"“{instance.localities[locality]}” has {lack}: {amount(short)} too few."
+
+
+def _loads(
+    instance: Instance, locality_of: Ints
+) -> Iterator[tuple[int, int | None, Amounts, float]]:
+    """Each load outside its limits, summed from the migrants. The resource of people is None."""
+    where = locality_of[instance.case_of]
+    placed = where != NOWHERE
+    outside = []
+    for number, amounts in enumerate(instance.amounts):
+        load = np.bincount(where[placed], amounts.uses[placed], len(instance.localities))
+        outside += [
+            (int(locality), number - 1 if number else None, amounts, float(load[locality]))
+            for locality in np.flatnonzero((load > amounts.upper) | (load < amounts.lower))
+        ]
+    return iter(sorted(outside, key=lambda found: found[0]))
+
+
+def _difference(larger: float, smaller: float) -> float:
+    """Without the digits that subtracting large amounts makes up."""
+    return float(Decimal(f"{larger:.15g}") - Decimal(f"{smaller:.15g}"))

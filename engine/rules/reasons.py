@@ -3,32 +3,45 @@
 import numpy as np
 
 from engine.problem.arrays import Floats
-from engine.problem.instance import NOWHERE, TOLERANCE, Instance
+from engine.problem.constraints import PEOPLE, UNPLACED
+from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, require_match
 from engine.problem.wording import amount, counted, head_count, listed, named
-from engine.rules.loads import PEOPLE, ceilings, demands, loads
 
 
 def why_not(instance: Instance, plan: Plan, case: int, locality: int) -> str | None:
-    """Why this case cannot move there (-1: out of the plan) while all others stay, or None."""
+    """Explain why one case cannot move while all others stay.
+
+    Parameters
+    ----------
+    instance, plan
+        The problem, and where everyone is now.
+    case, locality
+        The case's index, and where it would go; -1 is out of the plan.
+
+    Returns
+    -------
+    str or None
+        A sentence, or None if the move keeps the rules.
+    """
     require_match(instance, plan)
     source = plan.locality_of[case]
     if locality == source:
         return None
     if clause := exclusion(instance, case, locality):
         return f"{clause[0].upper()}{clause[1:]}."
-    load = loads(instance, plan.locality_of)
-    if locality != NOWHERE:
-        room = ceilings(instance)[locality] - load[locality]
-        if lack := _lack_of_room(instance, demands(instance)[case], room):
-            return f"“{instance.localities[locality]}” has {lack}."
-    if source != NOWHERE:
-        left = load[source, PEOPLE] - instance.case_size[case]
-        if left < instance.minimum[source]:
-            return (
-                f"“{instance.localities[source]}” would be left with {head_count(left)}, "
-                f"below its minimum of {amount(instance.minimum[source])}."
-            )
+    constraints = instance.constraints
+    load, demand = constraints.loads(plan.locality_of), constraints.demand[case]
+    if lack := _lack_of_room(instance, demand, constraints.upper[locality] - load[locality]):
+        return f"“{instance.localities[locality]}” has {lack}."
+    left = load[source] - demand
+    for column in np.flatnonzero((left < constraints.lower[source]) & (demand > 0)):
+        held, least = head_count(left[column]), f"minimum of {amount(instance.minimum[source])}"
+        if column != PEOPLE:
+            held, limit = amount(left[column] / constraints.scale[column]), instance.lower_limits
+            least = f"“{instance.resources[column - 1]}” minimum of "
+            least += amount(limit[source, column - 1])
+        return f"“{instance.localities[source]}” would be left with {held}, below its {least}."
     return None
 
 
@@ -51,10 +64,21 @@ def exclusion(instance: Instance, case: int, locality: int) -> str | None:
 
 
 def unplaced_reasons(instance: Instance, plan: Plan) -> dict[int, str]:
-    """A sentence for each unplaced case, by case index."""
+    """Explain why each unplaced case is unplaced.
+
+    Parameters
+    ----------
+    instance, plan
+        The problem, and a plan for it.
+
+    Returns
+    -------
+    dict
+        A sentence for each unplaced case, by case index.
+    """
     require_match(instance, plan)
-    demand, ceiling = demands(instance), ceilings(instance)
-    room = ceiling - loads(instance, plan.locality_of)
+    demand, ceiling = instance.constraints.demand, instance.constraints.upper[:UNPLACED]
+    room = ceiling - instance.constraints.loads(plan.locality_of)[:UNPLACED]
     reasons = {}
     known: dict[bytes, str] = {}
     for case in np.flatnonzero(plan.locality_of == NOWHERE).tolist():
@@ -69,13 +93,15 @@ def unplaced_reasons(instance: Instance, plan: Plan) -> dict[int, str]:
 
 
 def _lack_of_room(instance: Instance, demand: Floats, room: Floats) -> str | None:
-    for column in np.flatnonzero(demand > room + TOLERANCE):
-        left = max(room[column], 0)
+    for column in np.flatnonzero(demand > room):
+        left, used = (
+            np.array([max(room[column], 0), demand[column]]) / instance.constraints.scale[column]
+        )
         if column == PEOPLE:
-            return f"{counted(left, 'place')} left, and this case needs {amount(demand[column])}"
+            return f"{counted(left, 'place')} left, and this case needs {amount(used)}"
         return (
             f"{amount(left)} of its “{instance.resources[column - 1]}” capacity left, "
-            f"and this case uses {amount(demand[column])}"
+            f"and this case uses {amount(used)}"
         )
     return None
 
@@ -102,7 +128,7 @@ def _nowhere_permitted(instance: Instance, case: int) -> str:
 
 def _no_room(instance: Instance, case: int, demand: Floats, ceiling: Floats, room: Floats) -> str:
     permitted = np.flatnonzero(instance.permitted[case])
-    fits = demand <= room[permitted] + TOLERANCE
+    fits = demand <= room[permitted]
     if len(with_room := permitted[fits.all(axis=1)]):
         name = instance.localities[with_room[0]]
         return f"Left out of this plan, although there is room in “{name}”."

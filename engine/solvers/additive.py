@@ -19,7 +19,9 @@ def additive(task: Task) -> Steps:
     """Without competition this is the problem that `auto` solves exactly, so it does the work."""
     market, settings, instance = task.market, task.settings, task.market.instance
     task.budget.evaluations = _EVALUATIONS_PER_CASE * len(instance.cases)
-    alone = direct_market(instance, _pair_values(market, settings.samples, settings.seed))
+    alone = direct_market(
+        instance, market.objective, _alone(market, settings.samples, settings.seed)
+    )
     state = new_state(market, settings)
     with closing(auto(replace(task, market=alone, start=None))) as steps:
         for step in steps:
@@ -27,7 +29,7 @@ def additive(task: Task) -> Steps:
             yield Snapshot(*plan_in(state, 0), step.fraction)
 
 
-def _pair_values(market: Market, samples: int | None, seed: int) -> Floats:
+def _alone(market: Market, samples: int | None, seed: int) -> Floats:
     """Case x locality: the sum of each seeker's chance of work with all the jobs to themselves."""
     if market.competition is None:
         return market.direct

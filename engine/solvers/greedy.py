@@ -1,7 +1,5 @@
 """Greedy: add the feasible pair with the largest gain until none is left."""
 
-# Gains are compared to this precision, and a tie goes to the weaker case. Otherwise the strongest
-# people chase the last thousandth into the largest pools, which the weak need more.
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +32,9 @@ class _Queue(NamedTuple):
     cases: Ints
     """Pair number = position here * localities + locality."""
     step: int
+    least_gain: int
+    """Pair values can be negative, and the heap counts from here."""
+    may_lose: bool
     reevaluates_all: bool
     """Sampled gains can also rise, so the paper's greedy looks at every pair in every round."""
 
@@ -52,7 +53,9 @@ def greedy(task: Task) -> Steps:
         cases, resolution = cases[np.argsort(strength[cases], kind="stable")], _RESOLUTION
     pairs = np.flatnonzero(state.rules.permitted[cases])
     heap = (_UNKNOWN << _PAIR_BITS | _LAST_PAIR) - pairs
-    queue = _Queue(heap, np.array([len(heap)]), cases, int(resolution * ONE_PERSON), is_noisy)
+    step, least = int(resolution * ONE_PERSON), int(market.linear.min(initial=0) * ONE_PERSON)
+    may_lose = market.objective.places_most or not least
+    queue = _Queue(heap, np.array([len(heap)]), cases, step, least, may_lose, is_noisy)
     places = max(1, min(market.instance.people, int(market.instance.capacity.sum())))
 
     budget.evaluations = None  # A count of evaluations is for the anytime algorithms.
@@ -73,13 +76,16 @@ def _advance(state: SearchState, queue: _Queue, evaluations: int) -> int:
             relocate(state, 0, case, locality)
             is_open = fits(state, 0)
         if not is_open:
-            queue.length[0] -= 1
-            heap[0] = heap[queue.length[0]]
+            _drop_first(queue)
         else:
             made += 1
             gain = delta(state, 0)
-            level = min(max(0, gain + queue.step // 2) // queue.step, _UNKNOWN - 1)
-            if level < heap[0] >> _PAIR_BITS:
+            level = min(
+                max(0, gain - queue.least_gain + queue.step // 2) // queue.step, _UNKNOWN - 1
+            )
+            if gain < 0 and not queue.may_lose:
+                _drop_first(queue)
+            elif level < heap[0] >> _PAIR_BITS:
                 heap[0] = level << _PAIR_BITS | heap[0] & _LAST_PAIR
             else:
                 apply(state, 0, 0, gain)
@@ -88,6 +94,12 @@ def _advance(state: SearchState, queue: _Queue, evaluations: int) -> int:
         discard(state, 0)
         _sink(heap, queue.length[0], 0)
     return made
+
+
+@subroutine
+def _drop_first(queue: _Queue) -> None:
+    queue.length[0] -= 1
+    queue.heap[0] = queue.heap[queue.length[0]]
 
 
 @subroutine

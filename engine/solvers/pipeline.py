@@ -4,15 +4,20 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 
-from engine.models import score
+import numpy as np
+from numpy.typing import ArrayLike
+
 from engine.models.registry import market_for
+from engine.models.scoring import score_in
 from engine.native.compiling import watching_compiler
+from engine.problem.arrays import Floats
 from engine.problem.errors import InputError
 from engine.problem.instance import NOWHERE, Instance
+from engine.problem.objective import Objective
 from engine.problem.plan import Plan, require_match
 from engine.problem.result import Progress, Result
 from engine.problem.settings import Settings
-from engine.rules import Completion, complete, require_feasible, require_rules
+from engine.rules import Completion, require_feasible, require_rules
 from engine.solvers import ALGORITHMS
 from engine.solvers.budget import Budget
 from engine.solvers.greedy import greedy
@@ -35,6 +40,7 @@ def solve(
     start: Plan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    pair_values: ArrayLike | None = None,
 ) -> Result:
     """Search for a plan, in the calling thread.
 
@@ -51,10 +57,13 @@ def solve(
         require_match(instance, start)
     should_stop = should_stop or (lambda: False)
     monitor = Monitor(on_progress)
-    market = market_for(instance, str(settings.model))
-    require_feasible(instance, should_stop)
+    objective = Objective(model=str(settings.model), places_most=not settings.allow_unplaced)
+    if pair_values is not None:
+        objective = objective.plus(_checked(instance, pair_values))
+    market = market_for(instance, objective)
 
     with watching_compiler(monitor):
+        require_feasible(instance, should_stop, seconds=settings.seconds, known=start)
         budget = monitor.begin(settings.evaluations, settings.seconds)
         start = start if ALGORITHMS[settings.algorithm].replans else None
         task = Task(market, settings, budget, start, should_stop)
@@ -67,7 +76,7 @@ def solve(
         monitor.finish(last)
         completion = _finish(task, last, monitor)
         require_rules(instance, completion.plan)
-        final = score(instance, completion.plan, settings.model)
+        final = score_in(market, completion.plan)
 
     bound = last.upper_bound
     notes: tuple[str, ...] = ()
@@ -75,11 +84,11 @@ def solve(
         bound is not None
         and completion.proven
         and final.exact
-        and final.expected_employed >= bound - PROOF_TOLERANCE
+        and final.value >= bound - PROOF_TOLERANCE
     )
     if bound is not None:
         # A simulated score can stray above the bound, and a bound may always be raised.
-        bound = final.expected_employed if optimal else max(bound, final.expected_employed)
+        bound = max(bound, final.value)
     if not settings.allow_unplaced:
         if _some_must_wait(instance, completion.plan):
             notes += (_PLACES_ARE_SHORT,)
@@ -100,6 +109,15 @@ def solve(
     )
 
 
+def _checked(instance: Instance, pair_values: ArrayLike) -> Floats:
+    values = np.array(pair_values, np.float64)
+    if values.shape != instance.permitted.shape or not (np.abs(values) <= 1000).all():
+        raise InputError(
+            f"`pair_values` needs shape {instance.permitted.shape}, and numbers from -1000 to 1000."
+        )
+    return values
+
+
 def _finish(task: Task, last: Snapshot, monitor: Monitor) -> Completion:
     """Put whoever still fits where they add most, then move cases as the rules demand."""
     instance, plan, most_people = task.market.instance, last.plan, not task.settings.allow_unplaced
@@ -112,7 +130,7 @@ def _finish(task: Task, last: Snapshot, monitor: Monitor) -> Completion:
                 plan = step.plan
                 if task.should_stop():
                     break
-    return complete(instance, plan, most_people=most_people, should_stop=task.should_stop)
+    return task.completed(plan)
 
 
 def _some_must_wait(instance: Instance, plan: Plan) -> bool:

@@ -8,6 +8,7 @@ from engine.models.market import Market
 from engine.problem.plan import Plan
 from engine.problem.result import FrontPoint
 from engine.problem.settings import Settings
+from engine.rules import Completion, complete
 from engine.solvers.budget import Budget
 
 # What the exact solver's own tolerances can leave between a plan and its bound.
@@ -23,6 +24,17 @@ class Task:
     start: Plan | None = None
     should_stop: Callable[[], bool] = lambda: False
     """For long calls between two yields. Otherwise the caller stops by closing the generator."""
+
+    def completed(self, plan: Plan) -> Completion:
+        """A plan near this one that keeps the rules, and places whom the objective says."""
+        objective = self.market.objective
+        return complete(
+            self.market.instance,
+            plan,
+            most_people=objective.places_most,
+            should_stop=self.should_stop,
+            tier_of=objective.tier_of,
+        )
 
 
 class Snapshot(NamedTuple):

@@ -10,6 +10,8 @@ from engine.models.quick import pool_estimate
 from tests import plain
 from tests.random_instances import random_instance
 
+COMPETING = [name for name, model in MODELS.items() if model.competition]
+
 
 def errors(model, people, jobs, samples=None, pools=6):
     competition, jobs = MODELS[model].competition, np.array(jobs)
@@ -34,6 +36,9 @@ def errors(model, people, jobs, samples=None, pools=6):
         ("interview", 14, [9], 0.01),
         ("interview", 40, [40], 0.05),
         ("interview", 120, [30], 0.01),
+        ("correction", 3, [5], 1e-9),
+        ("correction", 7, [2], 1e-9),
+        ("correction", 400, [170], 1e-8),
         ("coordination", 9, [1], 1e-6),
         ("coordination", 1, [2, 3], 1e-6),
         ("coordination", 5, [4], 1e-4),
@@ -49,21 +54,23 @@ def test_estimates_are_close(model, people, jobs, tolerance):
     assert np.abs(list(errors(model, people, jobs))).max() < tolerance
 
 
-@pytest.mark.parametrize("model", ["interview", "coordination"])
+@pytest.mark.parametrize("model", COMPETING)
 def test_the_plain_estimator_is_unbiased_and_as_noisy_as_its_samples(model):
     found = np.array(list(errors(model, 5, [4], samples=100, pools=200)))
     assert abs(found.mean()) < 4 * found.std() / 200**0.5
-    assert 0.04 < found.std() < 0.12  # One simulation varies by about 0.7.
+    assert 0.04 < found.std() < 0.12  # One simulation varies by 0.7 to 0.9.
 
 
-@pytest.mark.parametrize("model", ["interview", "coordination"])
+@pytest.mark.parametrize("model", COMPETING)
 @pytest.mark.parametrize("jobs", [1, 3])
-def test_stock_pools_have_their_exact_values(model, jobs):
+def test_representative_pools_have_their_exact_values(model, jobs):
     stock = MODELS[model].competition.representatives(jobs, 4)
     for row in np.random.default_rng(0).integers(len(stock.values), size=5):
         chances = np.repeat(stock.chances, stock.counts[row])
         if model == "interview":
             expected = plain.interview_chances(chances, jobs).sum()
+        elif model == "correction":
+            expected = plain.correction_chances(chances, jobs).sum()
         else:
             expected = plain.coordination_value(chances[:, None], [jobs])
         assert stock.values[row] == pytest.approx(expected)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import binom
 
 from engine import InputError, Instance, Plan, score
 from engine.models import MODELS
@@ -31,7 +32,7 @@ def score_all(instance, model):
     return score(instance, Plan(np.zeros(len(instance.cases), int)), model)
 
 
-@pytest.mark.parametrize("model", ["interview", "coordination"])
+@pytest.mark.parametrize("model", ["interview", "coordination", "correction"])
 def test_two_people_and_one_job_by_hand(model):
     scored = score_all(one_town([0.5, 0.2], [1]), model)
     # Each is first half of the time, and otherwise needs the other to fail.
@@ -53,6 +54,26 @@ def test_interview_is_the_mean_over_all_orders(seed):
     chances, jobs = random.random(random.integers(1, 6)).round(1), int(random.integers(7))
     scored = score_all(one_town(chances, [jobs]), "interview")
     assert scored.chances == pytest.approx(plain.interview_chances(chances, jobs))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_correction_is_the_mean_over_who_qualifies(seed):
+    random = np.random.default_rng(seed)
+    chances, jobs = random.random(random.integers(1, 9)).round(1), int(random.integers(6))
+    scored, expected = (
+        score_all(one_town(chances, [jobs]), "correction"),
+        plain.correction_chances(chances, jobs),
+    )
+    assert scored.exact and scored.chances == pytest.approx(expected)
+    if jobs:
+        values = MODELS["correction"].competition.subset_values(chances[:, None], np.array([jobs]))
+        assert values[-1] == pytest.approx(expected.sum())
+
+
+def test_correction_is_exact_for_a_large_pool_of_equals():
+    scored = score_all(one_town(np.full(2000, 0.3), [610]), "correction")
+    expected = binom.expect(lambda count: np.minimum(count, 610), args=(2000, 0.3))
+    assert scored.exact and scored.chances == pytest.approx(expected / 2000)
 
 
 @pytest.mark.parametrize("jobs", [[1], [2], [3], [4], [6], [1, 1], [2, 1], [1, 0, 2], [2, 2]])

@@ -124,3 +124,19 @@ def test_scarce_school_places_go_to_those_that_house_the_most(monkeypatch):
     completion = complete(instance, Plan([0, -1, -1, -1]), most_people=True)
     assert completion.plan == Plan([-1, 0, 0, 0])
     assert completion.proven
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_tiers_are_placed_in_turn_as_by_brute_force(seed):
+    instance = random_instance(seed, cases=6)
+    tier_of = np.unique(np.random.default_rng(seed).integers(3, size=6), return_inverse=True)[1]
+
+    def placed(plan):
+        people = instance.case_size * (plan.locality_of >= 0)
+        return [people[tier_of == tier].sum() for tier in range(3)]
+
+    if plans := feasible_plans(instance):
+        for start in (empty(instance), random_plan(instance, seed), plans[len(plans) // 2]):
+            completion = complete(instance, start, most_people=True, tier_of=tier_of)
+            assert completion.plan in plans and completion.proven
+            assert placed(completion.plan) == max(map(placed, plans))

@@ -1,11 +1,14 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from engine.problem.errors import RulesError
+from engine import Plan, Settings, score, solve
+from engine.problem.errors import NoPlanFoundError, RulesError
 from engine.rules import require_feasible
-from tests.random_instances import feasible_plans
+from engine.rules.repair import feasibility, programs
+from tests.random_instances import feasible_plans, keeps_rules
 from tests.rules.examples import households
 
 SCHOOL = {"resources": ("school",), "uses": [[1], [1]], "limits": [[1]]}
@@ -70,3 +73,38 @@ def test_the_suggested_minimums_can_be_met():
 def test_a_stopped_check_does_not_claim_that_the_rules_cannot_hold():
     with pytest.raises(RulesError, match="Stopped before"):
         require_feasible(households([3, 3, 3], [6, 6], minimum=[4, 4]), should_stop=lambda: True)
+
+
+def tight(seed):
+    """Every limit is just what a hidden plan uses, and every place must be filled."""
+    random = np.random.default_rng(seed)
+    sizes, uses = random.integers(1, 6, 24), random.integers(0, 3, (24, 2))
+    hidden = random.integers(6, size=24)
+    capacity = np.bincount(hidden, sizes, 6)
+    limits = np.column_stack([np.bincount(hidden, column, 6) for column in uses.T])
+    rules = {"minimum": capacity, "resources": ("x", "y"), "uses": uses, "limits": limits}
+    return households(sizes, capacity, **rules), Plan(hidden)
+
+
+@pytest.fixture
+def _programs_give_up(monkeypatch):
+    monkeypatch.setattr(programs, "_MOST_FRACTIONAL", 0)
+    monkeypatch.setattr(programs, "_MOST_INTEGER", 0)
+
+
+@pytest.mark.usefixtures("_programs_give_up")
+@pytest.mark.parametrize("seed", range(4))
+def test_annealing_finds_a_tight_packing(seed):
+    instance, _ = tight(seed)
+    assert keeps_rules(instance, solve(instance, Settings(algorithm="greedy")).plan.locality_of)
+
+
+@pytest.mark.usefixtures("_programs_give_up")
+def test_giving_up_is_not_a_refusal_and_more_time_or_a_start_helps(monkeypatch):
+    monkeypatch.setattr(feasibility, "_ANNEALING_STEPS", 0)
+    instance, hidden = tight(0)
+    with pytest.raises(NoPlanFoundError, match=r"although one may exist.*--seconds"):
+        require_feasible(instance)
+    require_feasible(replace(instance), seconds=3600)
+    result = solve(instance, Settings(evaluations=100), start=hidden)
+    assert result.score.expected_employed >= score(instance, hidden).expected_employed

@@ -7,20 +7,28 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from benchmarks.caseloads import caseload, scored_families
-from engine import Settings, generate, solve
+from engine import Settings, generate, score, solve
 from engine.models import MODELS
+from engine.models.model import PoolScore
 from engine.models.registry import market_for
 from engine.solvers.bounds import patterns, prover
 from engine.solvers.bounds.headcount import most_hired
 from engine.solvers.bounds.lagrangian import lagrangian_bounds
-from tests.random_instances import keeps_rules, random_instance
+from tests.random_instances import feasible_plans, keeps_rules, random_instance
 
 
 def solvable(brute_force, model, allow_unplaced=False):
-    for seed in range(list(MODELS).index(model), 30, 3):
+    for seed in range(list(MODELS).index(model), 10 * len(MODELS), len(MODELS)):
         instance, best = brute_force(seed, model, allow_unplaced)
         if best is not None:
             yield instance, best
+
+
+def lagrangian_bound(instance, model, people):
+    upper = instance.constraints.upper.copy()
+    upper[-1, 0] = instance.people - people
+    constraints = replace(instance.constraints, upper=upper)
+    return min(lagrangian_bounds(market_for(instance, model), constraints, lambda: 0))
 
 
 @pytest.mark.parametrize("allow_unplaced", [False, True])
@@ -45,17 +53,17 @@ def test_annealing_alone_finds_the_optimum(model, brute_force, monkeypatch):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_tolls_never_bound_below_the_optimum(model, brute_force):
+def test_multipliers_never_bound_below_the_optimum(model, brute_force):
     for instance, best in solvable(brute_force, model):
-        *_, bound = lagrangian_bounds(market_for(instance, model), best.people_placed, lambda: 0)
+        bound = lagrangian_bound(instance, model, best.people_placed)
         assert bound >= best.expected_employed - 1e-9
 
 
-def test_tolls_come_down_to_the_optimum_of_a_plain_assignment():
+def test_multipliers_come_down_to_the_optimum_of_a_plain_assignment():
     instance = generate("localities", 16, 0, by_locality=True)
     by_place = np.repeat(instance.probability, instance.capacity, axis=1)
     best = by_place[linear_sum_assignment(by_place, maximize=True)].sum()
-    *_, bound = lagrangian_bounds(market_for(instance, "independent"), 100, lambda: 0)
+    bound = lagrangian_bound(instance, "independent", 100)
     assert best - 1e-9 <= bound <= 1.001 * best
 
 
@@ -82,8 +90,8 @@ def test_the_bound_is_tight_when_pools_hold_hundreds():
 
 
 @pytest.mark.parametrize(("most_listed", "most_jobs"), [(2, 20), (20, 2), (20, 20)])
-@pytest.mark.parametrize("model", ["interview", "coordination"])
-def test_stock_people_never_bound_below_the_proven_optimum(
+@pytest.mark.parametrize("model", [name for name in MODELS if MODELS[name].competition])
+def test_representative_types_never_bound_below_the_proven_optimum(
     model, most_listed, most_jobs, monkeypatch
 ):
     instances = [
@@ -144,3 +152,48 @@ def test_replanning_an_optimum_moves_nobody():
     instance = random_instance(2, cases=12, rules=False)
     best = solve(instance, Settings(evaluations=2000))
     assert solve(instance, Settings(evaluations=2000, seed=1), start=best.plan).plan == best.plan
+
+
+@pytest.mark.parametrize("allow_unplaced", [False, True])
+@pytest.mark.parametrize("model", MODELS)
+def test_pair_values_enter_search_bound_and_score_alike(model, allow_unplaced):
+    for seed in range(6):
+        instance = replace(
+            random_instance(seed, cases=4), minimum=None, lower_limits=None, locked_to=None
+        )
+        values = np.random.default_rng(seed).normal(0, 0.4, (4, 3))
+        people, best = max(
+            (
+                0 if allow_unplaced else plan.people_placed(instance),
+                score(instance, plan, model).expected_employed
+                + sum(values[case, at] for case, at in enumerate(plan.locality_of) if at >= 0),
+            )
+            for plan in feasible_plans(instance)
+        )
+        settings = Settings(model=model, evaluations=300, allow_unplaced=allow_unplaced)
+        result = solve(instance, settings, pair_values=values)
+        assert result.score.people_placed >= people
+        assert result.score.value == pytest.approx(best, abs=1e-5)
+        assert best - 1e-9 <= result.upper_bound <= best + 1e-4
+
+
+def test_a_generous_model_is_not_held_to_bounds_that_it_does_not_declare(monkeypatch):
+    """Here everyone who qualifies works, however few the jobs."""
+
+    def subset_values(chances, _jobs):
+        return (np.arange(1 << len(chances))[:, None] >> np.arange(len(chances)) & 1) @ chances[
+            :, 0
+        ]
+
+    competition = replace(
+        MODELS["correction"].competition,
+        bounds=frozenset(),
+        score=lambda chances, *_: PoolScore(chances[:, 0]),
+        subset_values=subset_values,
+    )
+    monkeypatch.setitem(MODELS, "generous", replace(MODELS["correction"], competition=competition))
+    instance = replace(caseload(40, 2, 1, 0), jobs=[[1], [1]])
+    everyone = instance.probability.sum()
+    assert everyone > 10
+    assert lagrangian_bound(instance, "generous", 40) >= everyone - 1e-9
+    assert patterns.pool_shapes(market_for(instance, "generous")) is None

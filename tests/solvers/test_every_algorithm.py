@@ -1,6 +1,7 @@
 """What holds for every algorithm, whatever the rules."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -13,9 +14,12 @@ from tests.random_instances import EDGE_INSTANCES, keeps_rules, random_instance
 pytestmark = pytest.mark.parametrize("algorithm", ALGORITHMS)
 
 
+def over_all_models(seeds):
+    return zip(range(seeds * len(MODELS)), cycle(MODELS))
+
+
 def test_every_rule_is_kept_and_the_most_people_are_placed(algorithm, brute_force):
-    for seed in range(30):
-        model = list(MODELS)[seed % 3]
+    for seed, model in over_all_models(10):
         instance, best = brute_force(seed, model)
         settings = Settings(algorithm=algorithm, model=model, evaluations=1500, seed=seed)
         if best is None:
@@ -29,15 +33,19 @@ def test_every_rule_is_kept_and_the_most_people_are_placed(algorithm, brute_forc
 
 
 def test_the_searchs_own_value_is_the_value_of_its_plan(algorithm):
-    """It would drift if a move were priced or made wrongly."""
-    for seed in range(9):
+    """It would drift if a move were evaluated or applied wrongly."""
+    for seed, model in over_all_models(3):
         instance = replace(
-            random_instance(seed, cases=30, localities=5), minimum=None, locked_to=None
+            random_instance(seed, cases=30, localities=5),
+            minimum=None,
+            lower_limits=None,
+            locked_to=None,
         )
-        settings = Settings(algorithm=algorithm, model=list(MODELS)[seed % 3], evaluations=4000)
-        result = solve(instance, replace(settings, allow_unplaced=True))
+        settings = Settings(algorithm=algorithm, model=model, evaluations=4000)
+        values = np.random.default_rng(seed).normal(0, 0.2, (30, 5)) * (seed % 3 > 0)
+        result = solve(instance, replace(settings, allow_unplaced=True), pair_values=values)
         assert keeps_rules(instance, result.plan.locality_of)
-        assert result.curve[-1].value == pytest.approx(result.score.expected_employed, abs=0.12)
+        assert result.curve[-1].value == pytest.approx(result.score.value, abs=0.12)
 
 
 @pytest.mark.parametrize("samples", [None, 50])

@@ -28,7 +28,8 @@ class EjectionChains:
     def __init__(self, assignment: Assignment, should_stop: ShouldStop) -> None:
         self._assignment = assignment
         self._class_of = assignment.classes.class_of
-        self._permitted = assignment.instance.permitted
+        self._permitted = assignment.constraints.permitted
+        self._weight = 1 / assignment.constraints.scale
         self._should_stop = should_stop
         self._cells = int(np.clip(_CELLS_A_CASE * len(assignment.at), _LEAST_CELLS, _MOST_CELLS))
 

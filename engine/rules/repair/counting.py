@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from engine.problem.arrays import Bools, Floats, Ints
-from engine.problem.instance import NOWHERE, TOLERANCE
-from engine.rules.loads import PEOPLE
+from engine.problem.constraints import PEOPLE
+from engine.problem.instance import NOWHERE
 from engine.rules.repair.assignment import Assignment
 from engine.rules.repair.classes import Classes
 
@@ -51,7 +51,7 @@ def most_within(classes: Classes, chosen: Bools, column: int, room: float) -> in
 
 
 def best_use_of_scarcest(classes: Classes) -> Ints | None:
-    """By kind, the cases that house the most people within the tightest further capacity.
+    """By class, the cases that house the most people within the tightest further capacity.
 
     None if there is enough of each for everyone.
     """
@@ -67,12 +67,12 @@ def best_use_of_scarcest(classes: Classes) -> Ints | None:
 
 
 def _thriftiest(classes: Classes, chosen: Bools, column: int, room: float) -> Floats:
-    """The fractional knapsack: by kind, how many fit when those that use least a head go first."""
+    """The fractional knapsack: by class, how many fit when those that use least a head go first."""
     count, demand = classes.count * chosen, classes.demand[:, column]
     order = np.argsort(demand / classes.demand[:, PEOPLE], kind="stable")
     used = (count * demand)[order]
     left = np.empty(len(count))
-    left[order] = max(room, 0) + TOLERANCE - (np.cumsum(used) - used)
+    left[order] = max(room, 0) - (np.cumsum(used) - used)
     fitting = np.divide(left, demand, out=np.full(len(count), np.inf), where=demand > 0)
     return np.clip(fitting, 0, count)
 

@@ -1,18 +1,19 @@
 """Whether the rules can all hold, and if not, why."""
 
 from collections.abc import Iterator
+from time import monotonic
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from engine.problem.arrays import Bools
-from engine.problem.errors import RulesError
+from engine.problem.constraints import PEOPLE
+from engine.problem.errors import NoPlanFoundError, RulesError
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
 from engine.problem.result import ShouldStop
 from engine.problem.wording import amount, head_count, joined, named
 from engine.rules.checker import misplaced_cases, overfull_localities
-from engine.rules.loads import PEOPLE
 from engine.rules.repair.assignment import Assignment
 from engine.rules.repair.classes import classes_of
 from engine.rules.repair.counting import most_with_whole_cases, most_within
@@ -20,24 +21,61 @@ from engine.rules.repair.minimums import MinimumChains
 from engine.rules.repair.programs import Programs
 
 _CASES_DESPITE_STOP = 2000
+_ANNEALING_STEPS = 150
+_CANNOT_HOLD = "The minimums cannot all be met while cases stay whole and the other rules hold."
+_NOT_FOUND = (
+    "No plan that meets every minimum was found in the time given, although one may exist. To "
+    "look for longer, set a time limit (--seconds 60), or start from a plan that meets them."
+)
 
 _remembered: WeakKeyDictionary[Instance, Plan] = WeakKeyDictionary()
 
 
-def require_feasible(instance: Instance, should_stop: ShouldStop | None = None) -> None:
-    """Raises RulesError unless some plan that keeps every rule is found."""
-    some_plan(instance, should_stop or (lambda: False))
+def require_feasible(
+    instance: Instance,
+    should_stop: ShouldStop | None = None,
+    *,
+    seconds: float | None = None,
+    known: Plan | None = None,
+) -> None:
+    """Insist that some plan keeps every rule.
+
+    Parameters
+    ----------
+    instance
+        The cases, localities and rules.
+    should_stop
+        Ends the search for such a plan.
+    seconds
+        How long to go on looking, if the usual effort neither finds a plan nor rules one out.
+    known
+        A plan that may keep the rules. It is used only where the quick methods find none.
+
+    Raises
+    ------
+    RulesError
+        If the rules cannot all hold.
+    NoPlanFoundError
+        If no plan was found, although one may exist.
+    """
+    some_plan(instance, should_stop or (lambda: False), seconds, known)
 
 
-def some_plan(instance: Instance, should_stop: ShouldStop) -> Plan:
+def some_plan(
+    instance: Instance,
+    should_stop: ShouldStop,
+    seconds: float | None = None,
+    known: Plan | None = None,
+) -> Plan:
     """A plan that keeps every rule, and places few people beyond those it must."""
     if instance not in _remembered:
-        problems = [*_lock_problems(instance), *_minimum_problems(instance)]
+        checks = _lock_problems, _minimum_problems, _lower_limit_problems
+        problems = [problem for check in checks for problem in check(instance)]
         if problems:
             raise RulesError(problems)
         plan = Plan(instance.locked_to)
-        if (plan.people_by_locality(instance) < instance.minimum).any():
-            plan = _meet_minimums(instance, should_stop)
+        if not instance.constraints.hold_for(plan.locality_of):
+            plan = _meet_minimums(instance, should_stop, seconds, known)
         _remembered[instance] = plan
     return _remembered[instance]
 
@@ -53,11 +91,11 @@ def _minimum_problems(instance: Instance) -> Iterator[str]:
     """What is wrong with each minimum on its own."""
     if not instance.minimum.any():
         return
-    classes = classes_of(instance)
+    classes = classes_of(instance.constraints)
     whole = most_with_whole_cases(classes) if (classes.room >= 0)[:, PEOPLE].all() else None
-    for locality in np.flatnonzero(classes.shortfall):
+    for locality in np.flatnonzero(classes.shortfall[:, PEOPLE]):
         minimum, name = instance.minimum[locality], instance.localities[locality]
-        locked = minimum - classes.shortfall[locality]
+        locked = minimum - classes.shortfall[locality, PEOPLE]
         open_to, room = classes.open_to[:, locality], classes.room[locality]
         limits = {"its capacity is": instance.capacity[locality]}
         limits["the cases that can go there add up to"] = locked + classes.people[open_to].sum()
@@ -74,33 +112,68 @@ def _minimum_problems(instance: Instance) -> Iterator[str]:
             )
 
 
-def _meet_minimums(instance: Instance, should_stop: ShouldStop) -> Plan:
-    assignment = Assignment(instance, instance.locked_to)
-    _require_enough_people(instance, assignment.surplus < 0)
+def _lower_limit_problems(instance: Instance) -> Iterator[str]:
+    """Likewise for the minimums of further capacities."""
+    constraints = instance.constraints
+    for locality, resource in np.argwhere(instance.lower_limits):
+        classes, column = classes_of(constraints), resource + 1
+        able = classes.open_to[:, locality]
+        supply = classes.count[able] @ classes.demand[able, column]
+        cause = "the cases that can go there use less than that in all"
+        if constraints.lower[locality, column] > constraints.upper[locality, column]:
+            cause = f"its capacity for it is {amount(instance.limits[locality, resource])}"
+        elif supply >= classes.shortfall[locality, column]:
+            continue
+        yield (
+            f"“{instance.localities[locality]}” has a “{instance.resources[resource]}” minimum of "
+            f"{amount(instance.lower_limits[locality, resource])}, but {cause}. Lower the minimum "
+            "or ease that limit."
+        )
+
+
+def _meet_minimums(
+    instance: Instance, should_stop: ShouldStop, seconds: float | None, known: Plan | None
+) -> Plan:
+    constraints, began = instance.constraints, monotonic()
+    assignment = Assignment(constraints, instance.locked_to)
+    _require_enough_people(instance, assignment.surplus[:, PEOPLE] < 0)
     # Where the direct way is quick, even a search stopped at once gets a plan.
     quick = len(instance.cases) <= _CASES_DESPITE_STOP
     MinimumChains(assignment, (lambda: False) if quick else should_stop).meet_minimums()
     if assignment.shortfall:
+        if known is not None and constraints.hold_for(known.locality_of):
+            return known
         _require_enough_people(instance, _competing(assignment))
     unavoidable = 0
     for integer in (False, True):
         if assignment.shortfall > unavoidable:
-            found, bound = Programs(instance, should_stop).fewest_short(assignment, integer=integer)
+            programs = Programs(constraints, should_stop)
+            found, bound = programs.fewest_short(assignment, integer=integer)
             MinimumChains(found, should_stop).meet_minimums()
             assignment = min(assignment, found, key=lambda candidate: candidate.shortfall)
             unavoidable = max(unavoidable, bound)
     if not assignment.shortfall:
         return assignment.plan
-    if should_stop() and not unavoidable:
-        raise RulesError("Stopped before a plan that meets every minimum was found.")
-    raise RulesError(_nearest_miss(assignment, proven=unavoidable > 0))
+    if unavoidable:
+        raise RulesError(f"{_CANNOT_HOLD} {_nearest_miss(instance, assignment)}")
+
+    from engine.rules.repair.violation_search import search_for_plan
+
+    def is_over(step: int) -> bool:
+        return should_stop() or (step >= _ANNEALING_STEPS and monotonic() > began + (seconds or 0))
+
+    if (at := search_for_plan(constraints, assignment.at, is_over)) is not None:
+        return Plan(at)
+    if should_stop():
+        raise NoPlanFoundError("Stopped before a plan that meets every minimum was found.")
+    raise NoPlanFoundError(f"{_NOT_FOUND} {_nearest_miss(instance, assignment)}")
 
 
 def _competing(assignment: Assignment) -> Bools:
     """The short localities, those holding cases that they could take, and so on."""
     classes = assignment.classes
     placed = np.flatnonzero(assignment.movable & (assignment.at != NOWHERE))
-    competing: Bools = assignment.surplus < 0
+    competing: Bools = assignment.surplus[:, PEOPLE] < 0
     while True:
         wanted = np.flatnonzero(classes.open_to[:, competing].any(axis=1))
         holders = assignment.at[placed[np.isin(classes.class_of[placed], wanted)]]
@@ -110,9 +183,9 @@ def _competing(assignment: Assignment) -> Bools:
 
 
 def _require_enough_people(instance: Instance, localities: Bools) -> None:
-    classes = classes_of(instance)
+    classes = classes_of(instance.constraints)
     able = np.flatnonzero(classes.open_to[:, localities].any(axis=1))
-    missing = classes.shortfall[localities].sum() - classes.people[able].sum()
+    missing = classes.shortfall[localities, PEOPLE].sum() - classes.people[able].sum()
     if missing > 0:
         needed = instance.minimum[localities].sum()
         raise RulesError(
@@ -122,19 +195,17 @@ def _require_enough_people(instance: Instance, localities: Bools) -> None:
         )
 
 
-def _nearest_miss(assignment: Assignment, *, proven: bool) -> str:
-    instance = assignment.instance
-    changes = [
-        f"“{instance.localities[locality]}” from {amount(instance.minimum[locality])} "
-        f"to {amount(instance.minimum[locality] + assignment.surplus[locality])}"
-        for locality in np.flatnonzero(assignment.surplus < 0)
-    ]
-    verdict = (
-        "The minimums cannot all be met while cases stay whole and the other rules hold."
-        if proven
-        else "No plan was found that meets every minimum, although one may exist."
-    )
+def _nearest_miss(instance: Instance, assignment: Assignment) -> str:
+    constraints, changes = instance.constraints, []
+    for locality, resource in np.argwhere(assignment.surplus < 0):
+        least, scale = constraints.lower[locality, resource], constraints.scale[resource]
+        what = "" if resource == PEOPLE else f" for “{instance.resources[resource - 1]}”"
+        changes.append(
+            f"“{instance.localities[locality]}”{what} from {amount(least / scale)} "
+            f"to {amount((least + assignment.surplus[locality, resource]) / scale)}"
+        )
+    people = np.maximum(-assignment.surplus[:, PEOPLE], 0).sum()
+    closest = f"The closest plan found is {head_count(people)} short. " if people else ""
     return (
-        f"{verdict} The closest plan found is {head_count(assignment.shortfall)} short. "
-        f"One remedy is to lower the minimum of {joined(changes[:10], len(changes) - 10)}."
+        f"{closest}One remedy is to lower the minimum of {joined(changes[:10], len(changes) - 10)}."
     )

@@ -5,8 +5,8 @@ import heapq
 import numpy as np
 
 from engine.problem.arrays import Bools, Ints
-from engine.problem.instance import NOWHERE, TOLERANCE
-from engine.rules.loads import PEOPLE
+from engine.problem.constraints import PEOPLE
+from engine.problem.instance import NOWHERE
 from engine.rules.repair.assignment import within
 from engine.rules.repair.chains import EjectionChains, Moves
 
@@ -27,7 +27,7 @@ class InsertionChains(EjectionChains):
         while people < assignment.people < most_people:
             people = assignment.people
             assignment.fill(waiting(), self._should_stop)
-            # A kind that led nowhere is not tried again in this round.
+            # A class that led nowhere is not tried again in this round.
             seen = np.zeros(len(assignment.classes.count), np.bool_)
             cases = waiting()
             for case in cases[np.argsort(-assignment.size[cases], kind="stable")].tolist():
@@ -50,6 +50,9 @@ class InsertionChains(EjectionChains):
         queue: list[tuple[int, int, int, Moves]] = [(0, 0, newcomer, ())]
         smaller_waits: Moves = ()
         smallest = assignment.size[newcomer]
+        may_wait = within(
+            assignment.demand, assignment.room_to_wait() + assignment.demand[newcomer]
+        )
         while queue and self._may_go_on():
             size, _, case, moves = heapq.heappop(queue)
             if smaller_waits and size > smallest:
@@ -63,14 +66,14 @@ class InsertionChains(EjectionChains):
                 displaced.tolist(), assignment.at[displaced].tolist(), strict=True
             ):
                 longer = (*moves, (case, locality))
-                if assignment.size[other] < smallest:
+                if assignment.size[other] < smallest and may_wait[other]:
                     smallest, smaller_waits = assignment.size[other], (*longer, (other, NOWHERE))
                 heapq.heappush(queue, (assignment.size[other], len(longer), other, longer))
             self._cells -= 50 * len(displaced)
         return smaller_waits
 
     def _displaced_by(self, case: int, visited: list[int], seen: Bools) -> Ints:
-        """A case of each new kind whose place this one could take, smallest first."""
+        """A case of each new class whose place this one could take, smallest first."""
         assignment = self._assignment
         # The extra last entry is what an unplaced case's -1 finds.
         reachable = np.append(self._permitted[case], False)
@@ -78,12 +81,7 @@ class InsertionChains(EjectionChains):
         others = np.flatnonzero(
             reachable[assignment.at] & assignment.movable & ~seen[self._class_of]
         )
-        at = assignment.at[others]
-        others = others[
-            within(assignment.demand[case] - assignment.demand[others], assignment.room[at])
-            & (assignment.size[others] - assignment.size[case] <= assignment.surplus[at])
-        ]
-        others = self._one_of_each_class(others)
+        others = self._one_of_each_class(others[assignment.can_replace(case, others)])
         return others[np.argsort(assignment.size[others], kind="stable")]
 
     def _landing(self, cases: Ints, visited: list[int]) -> Moves:
@@ -106,15 +104,17 @@ class InsertionChains(EjectionChains):
         assignment = self._assignment
         hopeless = np.zeros(len(assignment.classes.count), np.bool_)
         for case in cases[np.argsort(assignment.size[cases], kind="stable")].tolist():
-            kind = self._class_of[case]
-            if hopeless[kind]:
+            number = self._class_of[case]
+            if hopeless[number]:
                 continue
             if not self._may_go_on() or assignment.people >= most_people:
                 return
-            localities = np.flatnonzero(assignment.classes.open_to[kind])
-            lack = np.maximum(assignment.demand[case] - assignment.room[localities], 0).sum(axis=1)
+            localities = np.flatnonzero(assignment.classes.open_to[number])
+            lack = (
+                np.maximum(assignment.demand[case] - assignment.room[localities], 0) @ self._weight
+            )
             nearest = localities[np.argsort(lack, kind="stable")[:_LOCALITIES_TO_CLEAR]]
-            hopeless[kind] = not any(self._gather(case, locality) for locality in nearest)
+            hopeless[number] = not any(self._gather(case, locality) for locality in nearest)
 
     def _gather(self, case: int, locality: int) -> bool:
         """Collect scraps of room from elsewhere until the case fits, or leave all as it was."""
@@ -134,15 +134,17 @@ class InsertionChains(EjectionChains):
         assignment = self._assignment
         room = assignment.room[locality]
         lack = np.maximum(assignment.demand[case] - room, 0)
-        # The case itself will make up for this many people, should the minimum be at stake.
-        spare = assignment.surplus[locality] + assignment.size[case]
+        # The case itself will make up for this much, should a minimum be at stake.
+        spare = assignment.surplus[locality] + assignment.demand[case]
         residents = self._one_of_each_class(
             np.flatnonzero((assignment.at == locality) & assignment.movable)
         )
         residents = residents[assignment.demand[residents] @ lack > 0]
-        if landing := self._landing(residents[assignment.size[residents] <= spare], [locality]):
+        if landing := self._landing(
+            residents[within(assignment.demand[residents], spare)], [locality]
+        ):
             return landing
-        roomy = np.append((assignment.room[:, lack > 0] > TOLERANCE).any(axis=1), False)
+        roomy = np.append((assignment.room[:, lack > 0] > 0).any(axis=1), False)
         roomy[locality] = False
         outsiders = np.flatnonzero(
             roomy[assignment.at] & assignment.movable & self._permitted[:, locality]
@@ -153,13 +155,13 @@ class InsertionChains(EjectionChains):
                 break
             freed = assignment.demand[resident] - assignment.demand[outsiders]
             lack_after = np.maximum(assignment.demand[case] - room - freed, 0)
-            gain = (lack - lack_after).sum(axis=1) * (
+            gain = ((lack - lack_after) @ self._weight) * (
                 self._permitted[resident, at]
                 & within(lack_after, lack)
                 & within(freed, assignment.room[at])
-                & (freed[:, PEOPLE] <= spare)
-                & (-freed[:, PEOPLE] <= assignment.surplus[at])
+                & within(freed, spare)
+                & within(-freed, assignment.surplus[at])
             )
-            if gain.max(initial=0) > TOLERANCE:
+            if gain.max(initial=0) > 0:
                 return ((resident, at[gain.argmax()]), (outsiders[gain.argmax()], locality))
         return ()

@@ -6,16 +6,18 @@ import numpy as np
 
 from engine.models.market import Market
 from engine.models.scoring import pools_of
+from engine.problem.constraints import Constraints
+from engine.problem.objective import total_value
 from engine.problem.plan import Plan
 from engine.rules import complete
 from engine.solvers.solver import PROOF_TOLERANCE
 
 
 class Incumbent:
-    """Only plans that place at least `least_people` count."""
+    """Only plans that keep `constraints` count. They also say how many must be placed."""
 
-    def __init__(self, market: Market, least_people: int) -> None:
-        self.market, self.least_people = market, least_people
+    def __init__(self, market: Market, constraints: Constraints) -> None:
+        self.market, self.constraints = market, constraints
         self.bound = np.inf
         self.plan: Plan | None = None
         self.value = -np.inf
@@ -35,8 +37,8 @@ class Incumbent:
 
     def offer(self, plan: Plan) -> None:
         """The plan keeps every rule, and its pools are small enough for exact values."""
-        market, placed = self.market, np.flatnonzero(plan.locality_of >= 0)
-        value = market.direct[placed, plan.locality_of[placed] % market.direct.shape[1]].sum()
+        market = self.market
+        value = total_value(market.linear, plan)
         if market.competition:
             for _, _, chances, jobs in pools_of(market, plan):
                 value += market.competition.subset_values(chances, jobs)[-1]
@@ -46,7 +48,9 @@ class Incumbent:
 
     def offer_mended(self, plan: Plan) -> None:
         """For plans from HiGHS, which keeps limits only to within a tolerance of its own."""
-        instance, stop = self.market.instance, self.cancelled.is_set
-        plan = complete(instance, plan, most_people=self.least_people > 0, should_stop=stop).plan
-        if plan.people_placed(instance) >= self.least_people:
+        if not self.constraints.hold_for(plan.locality_of):
+            market, stop = self.market, self.cancelled.is_set
+            most_people = market.objective.places_most
+            plan = complete(market.instance, plan, most_people=most_people, should_stop=stop).plan
+        if self.constraints.hold_for(plan.locality_of):
             self.offer(plan)

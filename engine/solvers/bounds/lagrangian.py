@@ -13,10 +13,10 @@ import numpy as np
 from engine.models.market import Market
 from engine.models.model import Bound
 from engine.native.compiling import kernel, subroutine
+from engine.native.lookup import column_of
 from engine.native.references import by_reference
 from engine.problem.arrays import Bools, Floats, Ints
-from engine.problem.instance import NOWHERE, TOLERANCE
-from engine.rules.loads import ceilings, demands
+from engine.problem.constraints import PEOPLE, Constraints
 from engine.solvers.bounds.headcount import most_hired
 
 _ROUNDS = 400
@@ -30,12 +30,13 @@ class _Choices(NamedTuple):
     permitted: Bools
     may_wait: Bools
     demand: Floats
-    direct: Floats
+    linear: Floats
     first_seeker: Ints
     profession: Ints
     own: Floats
     skills: Floats
-    jobs: Ints
+    tries: Ints
+    """Locality x profession x band: what a person gets when this band and those after are open."""
 
 
 @by_reference
@@ -48,32 +49,31 @@ class _Multipliers(NamedTuple):
 
 
 def lagrangian_bounds(
-    market: Market, least_people: int, hurry: Callable[[], float]
+    market: Market, constraints: Constraints, hurry: Callable[[], float]
 ) -> Iterator[float]:
     """Ever lower bounds, yielded often. The rounds shorten to end when `hurry()` reaches 1."""
     instance = market.instance
-    in_turn = market.competition is not None and Bound.OPENINGS in market.competition.bounds
+    holding = market.competition.bounds if market.competition else frozenset()
+    in_turn = Bound.OPENINGS in holding
     bands = int(np.clip(market.jobs.max(initial=1), 1, _MOST_BANDS)) if in_turn else 1
-    choices = _choices(market)
     width = -(-market.jobs // bands)[..., None]
     openings = np.clip(market.jobs[..., None] - width * np.arange(bands), 0, width)
-    total = choices.demand.sum(axis=0)
-    most = np.minimum(np.vstack([ceilings(instance), total]), total) + TOLERANCE
-    most[-1, 0] -= least_people
-    least = np.zeros_like(most)
-    least[:-1, 0] = instance.minimum
-    unit = np.maximum(total, TOLERANCE) / np.maximum((choices.demand > 0).sum(axis=0), 1)
-    unit[0] = 1
+    choices = _choices(market, constraints, openings)
+    lower, upper = constraints.lower, np.minimum(constraints.upper, choices.demand.sum(axis=0))
+    unit = constraints.typical_demand.copy()
+    unit[PEOPLE] = 1
+    dearest_job = 1 if Bound.JOBS in holding else 0
 
-    multipliers = _Multipliers(np.zeros(openings.shape), np.zeros(most.shape))
+    multipliers = _Multipliers(np.zeros(openings.shape), np.zeros(upper.shape))
     job_adam, place_adam = _Adam(), _Adam()
-    best = float(most_hired(market) + market.direct.max(axis=1).sum())
-    cases, stride = len(instance.cases), max(1, _PAIRS_A_CALL // (len(most) * bands))
+    best = float(np.maximum(market.linear.max(axis=1), 0).sum())
+    best += most_hired(market) if dearest_job else len(market.case)
+    cases, stride = len(instance.cases), max(1, _PAIRS_A_CALL // (len(upper) * bands))
     for round_number in range(_ROUNDS):
         used = _Multipliers(np.zeros_like(multipliers.job), np.zeros_like(multipliers.place))
         cheapest_first = np.argsort(multipliers.job[..., 0], axis=1)
         bound = (multipliers.job * openings).sum()
-        bound += (multipliers.place * np.where(multipliers.place > 0, most, least)).sum()
+        bound += (multipliers.place * np.where(multipliers.place > 0, upper, lower)).sum()
         for first in range(0, cases, stride):
             bound += _choose(
                 choices, multipliers, cheapest_first, first, min(cases, first + stride), used
@@ -84,13 +84,13 @@ def lagrangian_bounds(
         if progress >= 1:
             break
         step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
-        wanted = np.where(multipliers.place > 0, most, np.clip(used.place, least, most))
-        wanted = np.where(multipliers.place < 0, least, wanted)
+        wanted = np.where(multipliers.place > 0, upper, np.clip(used.place, lower, upper))
+        wanted = np.where(multipliers.place < 0, lower, wanted)
         multipliers.job[:] = np.clip(
-            multipliers.job + step * job_adam.direction(used.job - openings), 0, 1
+            multipliers.job + step * job_adam.direction(used.job - openings), 0, dearest_job
         )
         place = multipliers.place + step * place_adam.direction(used.place - wanted) / unit
-        multipliers.place[:] = np.where(least > 0, place, np.maximum(place, 0))
+        multipliers.place[:] = np.where(lower > 0, place, np.maximum(place, 0))
     yield best
 
 
@@ -107,18 +107,20 @@ class _Adam:
         return self._mean / np.sqrt(self._square + 1e-12)
 
 
-def _choices(market: Market) -> _Choices:
+def _choices(market: Market, constraints: Constraints, openings: Ints) -> _Choices:
     instance = market.instance
+    left = np.cumsum(openings[..., ::-1], axis=2)[..., ::-1]
+    tries = market.competition.hiring_law.tries(left) if market.competition else left
     return _Choices(
         permitted=instance.permitted,
-        may_wait=instance.locked_to == NOWHERE,
-        demand=demands(instance).astype(np.float64),
-        direct=market.direct,
+        may_wait=constraints.may_wait,
+        demand=np.ascontiguousarray(constraints.demand),
+        linear=np.ascontiguousarray(market.linear),
         first_seeker=np.searchsorted(market.case, np.arange(len(instance.cases) + 1)),
         profession=market.profession,
         own=market.own,
         skills=market.skills,
-        jobs=market.jobs.copy(),
+        tries=np.array(tries, np.int64, order="C"),
     )
 
 
@@ -141,7 +143,7 @@ def _choose(
             if locality < waiting:
                 if not choices.permitted[case, locality]:
                     continue
-                earned = choices.direct[case, min(locality, choices.direct.shape[1] - 1)]
+                earned = choices.linear[case, column_of(choices.linear, locality)]
                 for seeker in seekers:
                     earned += _earnings(
                         choices, multipliers, cheapest_first, seeker, locality, used, 0.0
@@ -171,28 +173,28 @@ def _earnings(
 ) -> Any:
     """A seeker's expected wage of 1, less the multiplier on the cheapest job that they can get."""
     own = choices.profession[seeker]
-    own_miss = 1.0 - choices.own[seeker, min(locality, choices.own.shape[1] - 1)]
+    own_miss = 1.0 - choices.own[seeker, column_of(choices.own, locality)]
     if choices.skills.shape[1]:
         earned, still_looking = 0.0, 1.0
         for profession in cheapest_first[locality]:
             miss = own_miss if profession == own else 1.0 - choices.skills[seeker, profession]
             if miss < 1.0:
-                hired = still_looking * (1.0 - miss ** choices.jobs[locality, profession])
+                hired = still_looking * (1.0 - miss ** choices.tries[locality, profession, 0])
                 earned += hired * (1.0 - multipliers.job[locality, profession, 0])
                 used.job[locality, profession, 0] += share * hired
                 still_looking -= hired
         return earned
-    jobs, bands = choices.jobs[locality, own], multipliers.job.shape[2]
-    if jobs == 0:
-        return 0.0
-    width = (jobs + bands - 1) // bands
-    last = (jobs - 1) // width
-    miss, miss_band = own_miss ** (jobs - last * width), own_miss**width
     best, best_band, best_hired = 0.0, 0, 0.0
-    for band in range(last, -1, -1):
+    miss, tries, more, miss_more = 1.0, 0, 0, 1.0
+    for band in range(choices.tries.shape[2] - 1, -1, -1):
+        if choices.tries[locality, own, band] == 0:
+            continue
+        if choices.tries[locality, own, band] - tries != more:  # Most bands are equally wide.
+            more = choices.tries[locality, own, band] - tries
+            miss_more = own_miss**more
+        miss, tries = miss * miss_more, tries + more
         earned = (1.0 - miss) * (1.0 - multipliers.job[locality, own, band])
         if earned > best:
             best, best_band, best_hired = earned, band, 1.0 - miss
-        miss *= miss_band
     used.job[locality, own, best_band] += share * best_hired
     return best

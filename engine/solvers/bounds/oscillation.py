@@ -12,9 +12,8 @@ import numpy as np
 from engine.native.compiling import kernel, subroutine
 from engine.native.random import below, exponential, new_stream
 from engine.problem.arrays import Floats, Ints, Words
-from engine.problem.instance import NOWHERE, TOLERANCE
+from engine.problem.instance import NOWHERE
 from engine.problem.plan import Plan
-from engine.rules.loads import ceilings, demands
 from engine.solvers.bounds.incumbent import Incumbent
 
 _OPTIONS_A_CASE = 3
@@ -37,10 +36,12 @@ class _Options(NamedTuple):
 
 class _Limits(NamedTuple):
     demand: Floats
-    least: Floats
-    most: Floats
+    lower: Floats
+    upper: Floats
     price: Floats
     """Locality x limit: what a unit left unused forgoes."""
+    weight: Floats
+    """By resource: the amount that a unit is."""
 
 
 class _Packing(NamedTuple):
@@ -56,20 +57,23 @@ def warm_up() -> None:
     nobody = np.zeros(0, np.int64)
     packing = _Packing(nobody, no_table, nobody, nothing, new_stream(0))
     _anneal(
-        _Options(nobody, nobody, nothing, nothing), _Limits(*[no_table] * 4), packing, 1.0, 1.0, 0
+        _Options(nobody, nobody, nothing, nothing),
+        _Limits(no_table, no_table, no_table, no_table, nothing),
+        packing,
+        1.0,
+        1.0,
+        0,
     )
 
 
 def pack(incumbent: Incumbent, prices: Floats) -> None:
     """`prices` are locality x limit, with that of leaving a person unplaced in a last row."""
-    instance, demand = incumbent.market.instance, demands(incumbent.market.instance)
-    most = np.vstack([ceilings(instance), demand.sum(axis=0)])
-    most[-1, 0] -= incumbent.least_people
-    least = np.zeros_like(most)
-    least[:-1, 0] = instance.minimum
-    limits = _Limits(demand, least, np.minimum(most, demand.sum(axis=0)), np.maximum(prices, 0))
+    constraints = incumbent.constraints
+    demand, upper = np.ascontiguousarray(constraints.demand), constraints.upper
+    upper = np.minimum(upper, demand.sum(axis=0))
+    limits = _Limits(demand, constraints.lower, upper, np.maximum(prices, 0), 1 / constraints.scale)
     options, chosen, largest_loss = _options(incumbent, demand, prices)
-    load = np.zeros_like(most)
+    load = np.zeros_like(upper)
     np.add.at(load, options.locality[chosen], demand)
     packing = _Packing(chosen, load, chosen.copy(), np.array([incumbent.value]), new_stream(0))
     moves = min(_MOVES_AN_OPTION * len(options.case), _MOST_MOVES)
@@ -79,7 +83,7 @@ def pack(incumbent: Incumbent, prices: Floats) -> None:
         _anneal(options, limits, packing, temperature, penalty * temperature, moves)
         if packing.best_gain[0] > before:
             found = options.locality[packing.best]
-            incumbent.offer_mended(Plan(np.where(found == len(most) - 1, NOWHERE, found)))
+            incumbent.offer_mended(Plan(np.where(found == len(upper) - 1, NOWHERE, found)))
         if incumbent.is_closed():
             return
 
@@ -88,7 +92,7 @@ def _options(incumbent: Incumbent, demand: Floats, prices: Floats) -> tuple[_Opt
     """The pairs that lose least, each case's best among them, and the most that one loses."""
     instance = incumbent.market.instance
     gain = np.zeros((len(demand), len(prices)))
-    gain[:, :-1] = incumbent.market.direct
+    gain[:, :-1] = incumbent.market.linear
     is_open = np.column_stack([instance.permitted, instance.locked_to == NOWHERE])
     worth = np.where(is_open, gain - np.einsum("cr,lr", demand, prices), -np.inf)
     loss = worth.max(axis=1, keepdims=True) - worth
@@ -147,13 +151,14 @@ def _anneal(
 
 @subroutine
 def _excess(limits: _Limits, locality: int, limit: int, load: float) -> Any:
-    over, under = load - limits.most[locality, limit], limits.least[locality, limit] - load
-    return max(0.0, max(over, under) - TOLERANCE)
+    over, under = load - limits.upper[locality, limit], limits.lower[locality, limit] - load
+    return max(0.0, max(over, under))
 
 
 @subroutine
 def _cost(limits: _Limits, locality: int, limit: int, load: float, penalty: float) -> Any:
-    unused = max(0.0, limits.most[locality, limit] - load)
+    unused = max(0.0, limits.upper[locality, limit] - load)
+    penalty *= limits.weight[limit]
     return penalty * _excess(limits, locality, limit, load) + unused * min(
         penalty, limits.price[locality, limit]
     )

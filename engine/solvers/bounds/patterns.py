@@ -15,8 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.models.market import Market
-from engine.models.model import Competition
-from engine.models.representatives import hiring_curves
+from engine.models.model import Bound, Competition
 from engine.problem.arrays import Floats, Ints
 
 _MOST_PEOPLE_LISTED = 20
@@ -54,7 +53,8 @@ def pool_shapes(market: Market) -> list[PoolShape] | None:
     if np.count_nonzero(market.pool_jobs) > _MOST_POOLS:
         return None
     shapes = list(_shapes(market, market.competition))
-    if any(not shape.is_exact and len(shape.jobs) > 1 for shape in shapes):
+    has_types = {Bound.JOBS, Bound.REPRESENTATIVES} <= market.competition.bounds
+    if any(not shape.is_exact and (len(shape.jobs) > 1 or not has_types) for shape in shapes):
         return None
     return shapes if any(map(_is_listed, shapes)) or not shapes else None
 
@@ -93,7 +93,7 @@ def list_patterns(competition: Competition, shapes: list[PoolShape]) -> Iterator
                     competition, shape
                 )
             else:
-                known[key] = _head_count(shape)
+                known[key] = _head_count(competition, shape)
         yield known[key]._replace(shape=shape)
 
 
@@ -120,10 +120,10 @@ def _small_subsets(people: int, most: int) -> tuple[Ints, Floats]:
     return subsets, (subsets[:, None] >> np.arange(people) & 1).astype(np.float64)
 
 
-def _head_count(shape: PoolShape) -> Patterns:
+def _head_count(competition: Competition, shape: PoolShape) -> Patterns:
     """With many jobs, little is lost by counting everyone who suits one, up to their number."""
     counts = np.array([[0.0], [shape.jobs[0]]])
-    suits_one = 1 - (1 - shape.chances.T) ** shape.jobs[0]
+    suits_one = competition.hiring_law.chance(shape.chances.T, shape.jobs[0])
     return Patterns(shape, suits_one, np.zeros(len(shape.seekers)), counts, counts[:, 0])
 
 
@@ -133,9 +133,12 @@ def _representative_pools(competition: Competition, shape: PoolShape) -> Pattern
     listed = min(shape.most, _MOST_PEOPLE_LISTED, 2 * jobs + 6)
     kinds, counts, values = _representatives(competition, jobs, listed, shape.most > listed)
     chances, people = shape.chances[:, 0], np.arange(len(shape.seekers))
-    curves = hiring_curves(np.append(0, kinds), jobs)
+    curves = competition.hiring_law.curves(np.append(0, kinds), jobs)
     below = np.searchsorted(kinds, chances)
-    above_by, gap = hiring_curves(chances, jobs) - curves[below], np.diff(curves, axis=0)[below]
+    above_by, gap = (
+        competition.hiring_law.curves(chances, jobs) - curves[below],
+        np.diff(curves, axis=0)[below],
+    )
     share = np.clip((above_by * gap).sum(axis=1) / (gap * gap).sum(axis=1), 0, 1)
     cover = np.zeros((len(kinds) + 1, len(people)))
     cover[below, people], cover[below + 1, people] = 1 - share, share

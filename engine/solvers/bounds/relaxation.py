@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.mip.highs import load
+from engine.mip.highs import Solver
 from engine.problem.arrays import Floats, Ints
 from engine.solvers.bounds.incumbent import Incumbent
 from engine.solvers.bounds.patterns import Patterns
@@ -15,34 +15,26 @@ _MOST_ROUNDS = 150
 def relax(formulation: Formulation, incumbent: Incumbent, *, for_proof: bool) -> Relaxed | None:
     """Lowers the incumbent's bound in every round. Returns None if it was cut short."""
     few = [_of_one_kind(pool) for pool in formulation.pools]
-    highs = load(formulation.program(np.arange(len(formulation.gain)), few), integer=False)
-    if formulation.pools:
-        highs.setOptionValue("solver", "simplex")  # It can go on from the last round.
-    for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
-        callback.subscribe(lambda event: event.interrupt(incumbent.is_closed()))
+    program = formulation.program(np.arange(len(formulation.objective)), few)
+    # The simplex method can go on from the last round.
+    solver = Solver(program, integer=False, options={"solver": "simplex"} if few else None)
     best: Relaxed | None = None
     for _ in range(_MOST_ROUNDS):
-        highs.run()
-        solution = highs.getSolution()
-        if incumbent.is_closed() or not solution.dual_valid:
+        answer = solver.run(incumbent.is_closed)
+        if incumbent.is_closed() or answer.prices is None:
             return None
-        relaxed = formulation.relax(np.array(solution.row_dual))
+        relaxed = formulation.relax(answer.prices)
         best = relaxed if best is None or relaxed.bound < best.bound else best
         incumbent.lower(best.bound)
-        close_enough = 1e-6 if for_proof else 2e-4 * best.bound
-        if best.bound - highs.getInfo().objective_function_value <= close_enough:
+        close_enough = 1e-6 if for_proof else 2e-4 * abs(best.bound)
+        if best.bound - answer.value <= close_enough:
             break
-        values, columns = formulation.pattern_columns(
-            list(map(_least, relaxed.pattern_reduced_costs))
-        )
-        count, bounds = len(values), (np.zeros_like(values), np.full_like(values, np.inf))
-        highs.addCols(
-            count, values, *bounds, columns.nnz, columns.indptr, columns.indices, columns.data
-        )
-    if for_proof:
+        favoured = list(map(_least, relaxed.pattern_reduced_costs))
+        solver.add_columns(*formulation.pattern_columns(favoured))
+    if for_proof and answer.values is not None:
         # Few cases are split, so in a large instance the rest make a nearly optimal plan.
-        shares = np.array(solution.col_value)[: len(formulation.gain)]
-        incumbent.offer_mended(formulation.plan_of(np.flatnonzero(shares > 1 - 1e-6)))
+        whole = np.flatnonzero(answer.values[: len(formulation.objective)] > 1 - 1e-6)
+        incumbent.offer_mended(formulation.placement.plan_of(whole))
     return best
 
 

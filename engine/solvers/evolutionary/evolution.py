@@ -52,5 +52,5 @@ def evolve(
 def _front(people: Ints, values: Ints) -> tuple[FrontPoint, ...]:
     order = np.lexsort((-values, people))
     record = np.maximum.accumulate(values[order])
-    kept = order[np.diff(record, prepend=-1) > 0]
+    kept = order[np.diff(record, prepend=record[0] - 1) > 0]
     return tuple(map(FrontPoint, people[kept].tolist(), (values[kept] / ONE_PERSON).tolist()))

@@ -29,7 +29,7 @@ _HOT, _COLD = 0.2, 0.0007
 _AMPLE_EFFORT = 1000  # Proposals a case.
 
 
-class _Aim(NamedTuple):
+class _Merit(NamedTuple):
     houses_most: bool
     home: Ints
     """By case: its locality in the starting plan. Empty without one."""
@@ -49,12 +49,14 @@ _VALUE, _MERIT, _CURRENT_MERIT, _SINCE_SAVED, _LOSSES, _LOSS_COUNT = range(6)
 class Annealer:
     def __init__(self, task: Task, plan: Plan) -> None:
         self._budget = task.budget
-        self._state = state = new_state(task.market, task.settings)
+        objective = task.market.objective
+        constraints = objective.placing_as_many(task.market.instance, plan)
+        self._state = state = new_state(task.market, task.settings, constraints=constraints)
         self._peers = new_peers(task.market, state.rules.free)
         home = task.start.locality_of if task.start else np.zeros(0, np.int64)
         cost = max(task.settings.move_cost, _LEAST_MOVE_COST) if task.start else 0.0
-        self._aim = _Aim(
-            not task.settings.allow_unplaced,
+        self._merit = _Merit(
+            objective.places_most,
             np.where(home < 0, state.rules.waiting, home),
             int(cost * ONE_PERSON),
         )
@@ -67,11 +69,11 @@ class Annealer:
         """Go on from this plan, and count it as the best so far."""
         state, totals = self._state, self._record.totals
         put_plan(state, 0, plan)
-        home = self._aim.home
+        home = self._merit.home
         moved = np.count_nonzero(state.plans.locality_of[0] != home) if len(home) else 0
-        totals[_CURRENT_MERIT] = state.plans.value[0] - moved * self._aim.move_cost
-        if self._aim.houses_most:
-            state.rules.ceiling[-1, 0] = state.plans.load[0, -1, 0]
+        totals[_CURRENT_MERIT] = state.plans.value[0] - moved * self._merit.move_cost
+        if self._merit.houses_most:
+            state.rules.upper[-1, 0] = state.plans.load[0, -1, 0]
         _save(state, self._record)
 
     @property
@@ -109,7 +111,7 @@ class Annealer:
             else:
                 schedule = log_hot + log_ratio * (budget.fraction - began) / (until - began), 0.0, 0
             return _advance(
-                self._state, self._peers, self._aim, self._record, schedule, evaluations
+                self._state, self._peers, self._merit, self._record, schedule, evaluations
             )
 
         if len(self._state.rules.free):
@@ -120,7 +122,7 @@ class Annealer:
 def _advance(
     state: SearchState,
     peers: Peers,
-    aim: _Aim,
+    terms: _Merit,
     record: _Record,
     schedule: tuple[float, float, int],
     evaluations: int,
@@ -129,12 +131,12 @@ def _advance(
     totals, waiting = record.totals, state.rules.waiting
     for step in range(first, first + evaluations):
         totals[_SINCE_SAVED] += 1
-        if not propose(state, peers, aim.home):
+        if not propose(state, peers, terms.home):
             discard(state, 0)
             continue
         gain = delta(state, 0)
-        merit = gain - aim.move_cost * _newly_moved(state, aim)
-        houses_more = aim.houses_most and state.move.shift[waiting, 0] < 0
+        merit = gain - terms.move_cost * _newly_moved(state, terms)
+        houses_more = terms.houses_most and state.move.shift[waiting, 0] < 0
         if merit < 0 and not houses_more:
             totals[_LOSSES] += max(0, -gain) >> 16
             totals[_LOSS_COUNT] += gain < 0
@@ -148,18 +150,18 @@ def _advance(
         apply(state, 0, 0, gain)
         totals[_CURRENT_MERIT] += merit
         if houses_more:
-            state.rules.ceiling[waiting, 0] = state.plans.load[0, waiting, 0]
+            state.rules.upper[waiting, 0] = state.plans.load[0, waiting, 0]
             _save(state, record)
     return evaluations
 
 
 @subroutine
-def _newly_moved(state: SearchState, aim: _Aim) -> int:
+def _newly_moved(state: SearchState, terms: _Merit) -> int:
     change = 0
-    for entry in range(state.move.moved[0] if aim.move_cost else 0):
+    for entry in range(state.move.moved[0] if terms.move_cost else 0):
         case = state.move.cases[entry]
-        change += state.plans.locality_of[0, case] == aim.home[case]
-        change -= state.move.target[case] == aim.home[case]
+        change += state.plans.locality_of[0, case] == terms.home[case]
+        change -= state.move.target[case] == terms.home[case]
     return change
 
 

@@ -54,7 +54,7 @@ def new_peers(market: Market, free: Ints) -> Peers:
     trade[market.case[::-1]] = market.trade[::-1]
     profession[market.case[::-1]] = market.profession[::-1]
     strength = np.bincount(market.case, market.own.mean(axis=1), len(trade))
-    strength = strength + market.direct.mean(axis=1)
+    strength = strength + market.linear.mean(axis=1)
     cases = free[np.lexsort((strength[free], instance.case_size[free], profession[free]))]
     first = np.searchsorted(profession[cases], profession[cases])
     count = np.searchsorted(profession[cases], profession[cases], "right") - first

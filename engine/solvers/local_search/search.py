@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING
 
 from engine.problem.plan import Plan
-from engine.rules import complete
 from engine.solvers.local_search.annealing import Annealer
 from engine.solvers.local_search.construction import construct
 from engine.solvers.solver import Snapshot, Steps, Task
@@ -21,12 +21,7 @@ _WORTH_ANOTHER_ROUND = 0.01
 
 
 def auto(task: Task) -> Steps:
-    plan = complete(
-        task.market.instance,
-        task.start or construct(task.market),
-        most_people=not task.settings.allow_unplaced,
-        should_stop=task.should_stop,
-    ).plan
+    plan = task.completed(task.start or construct(task.market)).plan
     with closing(_new_prover(task, plan)) as prover:
         search = _Search(task, plan, prover)
         yield search.snapshot()
@@ -45,15 +40,11 @@ def _new_prover(task: Task, plan: Plan) -> "Prover":
     budget.clock.resume()
     return Prover(
         task.market,
-        _people_that_count(task, plan),
+        task.market.objective.placing_as_many(task.market.instance, plan),
         None if budget.evaluations and not budget.seconds else lambda: budget.fraction,
         # The best plan is not wanted if it moves many, or if the search is to use plain samples.
         proves=not (task.start and settings.move_cost) and not settings.samples,
     )
-
-
-def _people_that_count(task: Task, plan: Plan) -> int:
-    return 0 if task.settings.allow_unplaced else plan.people_placed(task.market.instance)
 
 
 class _Search:
@@ -73,11 +64,12 @@ class _Search:
         plan, value = self._annealer.best
         incumbent, task = self._prover.incumbent, self._task
         exact_plan, exact_value = incumbent.plan, incumbent.value
+        placed = partial(task.market.objective.placed, task.market.instance)
         # Once the prover has seen a plan, its exact verdict outranks the estimate.
         if (
             exact_plan
             and (incumbent.is_proven or plan == self._offered or exact_value >= value)
-            and _people_that_count(task, exact_plan) >= _people_that_count(task, plan)
+            and placed(exact_plan) >= placed(plan)
         ):
             plan, value = exact_plan, exact_value
         return Snapshot(

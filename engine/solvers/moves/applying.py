@@ -23,10 +23,10 @@ def apply(state: SearchState, parent: int, slot: int, gain: int) -> None:
         case = move.cases[entry]
         origin, locality = plans.locality_of[slot, case], move.target[case]
         move.target[case] = UNMOVED
-        for limit in range(move.shift.shape[1]):
-            plans.load[slot, origin, limit] -= state.rules.demand[case, limit]
-            plans.load[slot, locality, limit] += state.rules.demand[case, limit]
-            move.shift[origin, limit] = move.shift[locality, limit] = 0
+        for resource in range(move.shift.shape[1]):
+            plans.load[slot, origin, resource] -= state.rules.demand[case, resource]
+            plans.load[slot, locality, resource] += state.rules.demand[case, resource]
+            move.shift[origin, resource] = move.shift[locality, resource] = 0
         if origin != locality:
             plans.locality_of[slot, case] = locality
             _relink_case(state, slot, case, locality)
@@ -76,8 +76,8 @@ def _copy_plan(state: SearchState, parent: int, slot: int) -> None:
     copy_row(plans.pool_hash[parent], plans.pool_hash[slot])
     copy_row(plans.pool_value[parent], plans.pool_value[slot])
     for locality in range(plans.load.shape[1]):
-        for limit in range(plans.load.shape[2]):
-            plans.load[slot, locality, limit] = plans.load[parent, locality, limit]
+        for resource in range(plans.load.shape[2]):
+            plans.load[slot, locality, resource] = plans.load[parent, locality, resource]
     plans.value[slot], plans.placed[slot] = plans.value[parent], plans.placed[parent]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.models.estimator import Pool, estimate
 from engine.native.compiling import kernel, subroutine
+from engine.native.lookup import column_of
 from engine.solvers.moves.state import END, ONE_PERSON, UNMOVED, SearchState
 
 
@@ -20,8 +21,8 @@ def delta(state: SearchState, slot: int) -> Any:
         origin, locality = plans.locality_of[slot, case], move.target[case]
         if origin == locality:
             continue
-        if trades == 0:
-            gain += _direct(state, case, locality) - _direct(state, case, origin)
+        if state.valuation.linear.shape[1]:
+            gain += _linear(state, case, locality) - _linear(state, case, origin)
         for seeker in range(seekers.first[case], seekers.first[case + 1]):
             seeker_hash = seekers.hash[seeker]
             _touch(
@@ -43,11 +44,11 @@ def value_pools(state: SearchState, slot: int) -> None:
 
 
 @subroutine
-def _direct(state: SearchState, case: int, locality: int) -> int:
+def _linear(state: SearchState, case: int, locality: int) -> int:
     if locality == state.rules.waiting:
         return 0
-    direct = state.valuation.direct
-    return int(direct[case, min(locality, direct.shape[1] - 1)] * ONE_PERSON)
+    linear = state.valuation.linear
+    return int(linear[case, column_of(linear, locality)] * ONE_PERSON)
 
 
 @subroutine
@@ -82,7 +83,7 @@ def _pool_value(state: SearchState, slot: int, pool: int, key: np.uint64) -> Any
 @subroutine
 def is_weaker(state: SearchState, seeker: int, other: int, locality: int) -> Any:
     own = state.seekers.own
-    column = min(locality, own.shape[1] - 1)
+    column = column_of(own, locality)
     if own[seeker, column] == own[other, column]:
         return seeker < other
     return own[seeker, column] < own[other, column]
@@ -117,7 +118,7 @@ def _gather_members(state: SearchState, slot: int, locality: int, trade: int) ->
 @subroutine
 def _describe(state: SearchState, locality: int, trade: int, people: int) -> Pool:
     seekers, valuation, pool = state.seekers, state.valuation, state.valuation.pool
-    column, professions = min(locality, seekers.own.shape[1] - 1), 0
+    column, professions = column_of(seekers.own, locality), 0
     for index in range(valuation.first_profession[trade], valuation.first_profession[trade + 1]):
         profession = valuation.professions[index]
         if valuation.jobs[locality, profession] == 0:

@@ -21,9 +21,9 @@ def relocate(state: SearchState, slot: int, case: int, locality: int) -> None:
         move.cases[move.moved[0]] = case
         move.moved[0] += 1
     move.target[case] = locality
-    for limit in range(demand.shape[1]):
-        move.shift[origin, limit] -= demand[case, limit]
-        move.shift[locality, limit] += demand[case, limit]
+    for resource in range(demand.shape[1]):
+        move.shift[origin, resource] -= demand[case, resource]
+        move.shift[locality, resource] += demand[case, resource]
 
 
 @subroutine
@@ -31,9 +31,9 @@ def discard(state: SearchState, slot: int) -> None:
     move = state.move
     for entry in range(move.moved[0]):
         case = move.cases[entry]
-        for limit in range(move.shift.shape[1]):
-            move.shift[state.plans.locality_of[slot, case], limit] = 0
-            move.shift[move.target[case], limit] = 0
+        for resource in range(move.shift.shape[1]):
+            move.shift[state.plans.locality_of[slot, case], resource] = 0
+            move.shift[move.target[case], resource] = 0
         move.target[case] = UNMOVED
     move.moved[0] = 0
 
@@ -45,18 +45,21 @@ def is_permitted(state: SearchState, case: int, locality: int) -> Any:
 
 @subroutine
 def exceeded_limit(state: SearchState, slot: int, locality: int) -> int:
-    """The first limit that the move exceeds here, or -1."""
-    for limit in range(state.rules.ceiling.shape[1]):
-        load = state.plans.load[slot, locality, limit] + state.move.shift[locality, limit]
-        if load > state.rules.ceiling[locality, limit]:
-            return limit
+    """The first resource whose limit the move exceeds here, or -1."""
+    for resource in range(state.rules.upper.shape[1]):
+        load = state.plans.load[slot, locality, resource] + state.move.shift[locality, resource]
+        if load > state.rules.upper[locality, resource]:
+            return resource
     return -1
 
 
 @subroutine
 def is_short(state: SearchState, slot: int, locality: int) -> Any:
-    people = state.plans.load[slot, locality, 0] + state.move.shift[locality, 0]
-    return people < state.rules.minimum[locality]
+    for resource in range(state.rules.lower.shape[1]):
+        load = state.plans.load[slot, locality, resource] + state.move.shift[locality, resource]
+        if load < state.rules.lower[locality, resource]:
+            return True
+    return False
 
 
 @subroutine

@@ -5,11 +5,12 @@ import numpy as np
 from engine.models.estimator import Estimator, new_pool, new_workspace
 from engine.models.market import Market
 from engine.native.random import new_stream
-from engine.problem.arrays import Bools, Ints
-from engine.problem.instance import NOWHERE, TOLERANCE, Instance
+from engine.problem.arrays import Bools, Ints, frozen
+from engine.problem.by_locality import values_at
+from engine.problem.constraints import Constraints
+from engine.problem.instance import NOWHERE
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
-from engine.rules.loads import ceilings, demands
 from engine.solvers.moves.delta import value_pools
 from engine.solvers.moves.state import (
     END,
@@ -37,12 +38,17 @@ def _estimator(market: Market, settings: Settings) -> Estimator:
 
 
 def new_state(
-    market: Market, settings: Settings, *, slots: int = 1, cache_bits: int = 18
+    market: Market,
+    settings: Settings,
+    *,
+    constraints: Constraints | None = None,
+    slots: int = 1,
+    cache_bits: int = 18,
 ) -> SearchState:
     """Room for `slots` plans, or as many as fit in a gigabyte. Slot 0 holds only the locked."""
     instance = market.instance
     generator = np.random.default_rng(settings.seed)
-    rules = _rules(instance)
+    rules = _rules(constraints or instance.constraints)
     cases, pools = len(instance.cases), (rules.waiting + 1) * market.trades
     seekers = Seekers(
         first=np.searchsorted(market.case, np.arange(cases + 1)),
@@ -57,7 +63,7 @@ def new_state(
         moved=np.zeros(1, np.int64),
         cases=np.zeros(cases, np.int64),
         target=np.full(cases, UNMOVED),
-        shift=np.zeros_like(rules.ceiling),
+        shift=np.zeros_like(rules.upper),
         touched=np.zeros(1, np.int64),
         pools=np.zeros(pools, np.int64),
         keys=np.zeros(pools, np.uint64),
@@ -71,19 +77,15 @@ def new_state(
     return state
 
 
-def _rules(instance: Instance) -> Rules:
-    demand, ceiling = demands(instance), ceilings(instance)
-    # Powers of two scale exactly. People stay as they are.
-    scale = 2.0 ** (58 - np.ceil(np.log2(demand.sum(axis=0) + 1)))
-    scale[0] = 1
-    ceiling = np.minimum((ceiling + TOLERANCE / 2) * scale, _NO_LIMIT)
+def _rules(constraints: Constraints) -> Rules:
+    with_lower = np.flatnonzero(constraints.lower.any(axis=0)).max(initial=-1) + 1
     return Rules(
-        waiting=len(instance.localities),
-        free=np.flatnonzero((instance.locked_to == NOWHERE) & instance.permitted.any(axis=1)),
-        permitted=instance.permitted,
-        demand=(demand * scale).astype(np.int64),
-        ceiling=np.vstack([ceiling, np.full(len(scale), _NO_LIMIT)]).astype(np.int64),
-        minimum=np.append(instance.minimum, 0),
+        waiting=constraints.permitted.shape[1],
+        free=np.flatnonzero(constraints.may_wait & constraints.permitted.any(axis=1)),
+        permitted=frozen(constraints.permitted, np.bool_),
+        demand=constraints.demand.astype(np.int64, order="C"),
+        upper=np.minimum(constraints.upper, _NO_LIMIT).astype(np.int64, order="C"),
+        lower=constraints.lower[:, :with_lower].astype(np.int64, order="C"),
     )
 
 
@@ -100,7 +102,7 @@ def _valuation(
     trades = market.trade_of_profession[professions]
     return Valuation(
         trades=market.trades,
-        direct=market.direct,
+        linear=np.ascontiguousarray(market.linear if market.linear.any() else market.linear[:, :0]),
         jobs=market.jobs.copy(),
         first_profession=np.searchsorted(trades, np.arange(market.trades + 1)),
         professions=professions,
@@ -114,13 +116,13 @@ def _valuation(
 
 def _plans(slots: int, rules: Rules, seekers: int, pools: int) -> Plans:
     cases = len(rules.demand)
-    ring = (cases + len(rules.ceiling),), np.int64
+    ring = (cases + len(rules.upper),), np.int64
     rows = [
         ((cases,), np.int64),
         ring,
         ring,
         ((seekers + pools,), np.int64),
-        (rules.ceiling.shape, np.int64),
+        (rules.upper.shape, np.int64),
         ((pools,), np.uint64),
         ((pools,), np.int64),
         ((), np.int64),
@@ -148,8 +150,8 @@ def put_plan(state: SearchState, slot: int, plan: Plan) -> None:
 
     pool_of = locality_of[seekers.case] * valuation.trades + seekers.trade
     pooled = np.flatnonzero(valuation.empty_hash[pool_of])
-    column = locality_of[seekers.case[pooled]] if seekers.own.shape[1] > 1 else 0
-    pooled = pooled[np.argsort(seekers.own[pooled, column], kind="stable")]
+    own = values_at(seekers.own, pooled, locality_of[seekers.case[pooled]])
+    pooled = pooled[np.argsort(own, kind="stable")]
     pools = np.arange(len(valuation.empty_hash))
     nodes, following, is_last = _chains(len(pool_of), pools, pooled, pool_of[pooled])
     plans.next_seeker[slot, nodes] = np.where(is_last, END, following)
@@ -159,9 +161,10 @@ def put_plan(state: SearchState, slot: int, plan: Plan) -> None:
     plans.pool_value[slot] = 0
     if len(pooled):
         value_pools(state, slot)
-    placed = np.flatnonzero(is_placed)
-    direct = valuation.direct[placed, locality_of[placed] if valuation.direct.shape[1] > 1 else 0]
-    plans.value[slot] = plans.pool_value[slot].sum() + (direct * ONE_PERSON).astype(np.int64).sum()
+    plans.value[slot] = plans.pool_value[slot].sum()
+    if valuation.linear.size:
+        linear = values_at(valuation.linear, is_placed, locality_of[is_placed])
+        plans.value[slot] += (linear * ONE_PERSON).astype(np.int64).sum()
 
 
 def _chains(first_head: int, lists: Ints, members: Ints, list_of: Ints) -> tuple[Ints, Ints, Bools]:

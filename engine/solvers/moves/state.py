@@ -23,10 +23,10 @@ class Rules(NamedTuple):
     """The cases that a search may move."""
     permitted: Bools
     demand: Ints
-    """Case x limit. Limit 0 is people, and the rest are the further capacities."""
-    ceiling: Ints
-    """Locality x limit."""
-    minimum: Ints
+    """Case x resource, as in `Constraints`."""
+    upper: Ints
+    lower: Ints
+    """Locality x resource, leaving out the last resources if none of them has a lower limit."""
 
 
 @by_reference
@@ -43,10 +43,11 @@ class Seekers(NamedTuple):
 
 @by_reference
 class Valuation(NamedTuple):
-    """How pools are valued. Pool number = locality * trades + trade."""
+    """How plans are valued. Pool number = locality * trades + trade."""
 
     trades: int
-    direct: Floats
+    linear: Floats
+    """As in `Market`. Without columns if it is all 0."""
     jobs: Ints
     first_profession: Ints
     """By trade, into `professions`."""
