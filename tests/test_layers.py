@@ -10,7 +10,7 @@ LAYERS = [
     "former_names problem support version",
     "mip native",
     "models rules",
-    "invented learning tables",
+    "aims explaining invented learning tables",
     "solvers",
     "project year",
     "study workbench",

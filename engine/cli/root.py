@@ -3,11 +3,12 @@
 import io
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 import click
 
-from engine.cli import generate, score, solve, study
+from engine.cli import generate, learn, score, solve, study
 from engine.cli.launcher import launch
 from engine.cli.terminal import INTERRUPTED, complain, say
 from engine.problem.errors import InputError, NoPlanFoundError, RulesError
@@ -19,7 +20,7 @@ _EXIT_CODES = {InputError: 2, NoPlanFoundError: 4, RulesError: 3}
 
 @click.group(
     invoke_without_command=True,
-    commands=[generate.command, solve.command, score.command, study.command],
+    commands=[generate.command, solve.command, score.command, learn.command, study.command],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(
@@ -29,8 +30,15 @@ _EXIT_CODES = {InputError: 2, NoPlanFoundError: 4, RulesError: 3}
     help="Default: the first free one from 8501.",
 )
 @click.option("--no-browser", is_flag=True, help="Serve the dashboard without opening a browser.")
+@click.option(
+    "--projects",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="Where the dashboard keeps a year, once you choose to keep it. Default: "
+    "$RESETTLE_PROJECTS, or .resettlement-planner in your home folder.",
+)
 @click.version_option(VERSION, prog_name="Resettlement Planner")
-def resettle(port: int | None, no_browser: bool) -> None:
+def resettle(port: int | None, no_browser: bool, projects: Path | None) -> None:
     """Place refugee families where the most people are expected to find work.
 
     Without a command, opens the dashboard.
@@ -39,10 +47,13 @@ def resettle(port: int | None, no_browser: bool) -> None:
         launch(
             port,
             open_browser=not no_browser,
+            projects=projects,
             on_ready=lambda url: say(f"Resettlement Planner is at {url}  (Ctrl-C closes it)"),
         )
-    elif port is not None or no_browser:
-        raise click.UsageError("--port and --no-browser are for the dashboard; give no command.")
+    elif port is not None or no_browser or projects:
+        raise click.UsageError(
+            "--port, --no-browser and --projects are for the dashboard; give no command."
+        )
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
