@@ -12,8 +12,7 @@ import numpy as np
 
 from engine.explaining.prospects import Prospects
 from engine.problem.arrays import Bools, Floats, Ints
-from engine.problem.instance import NOWHERE, TOLERANCE
-from engine.rules.loads import ceilings, demands, loads
+from engine.problem.instance import NOWHERE
 
 # Less than half a percentage point rounds away.
 CLEARLY = 0.005
@@ -45,8 +44,8 @@ class Elsewhere(NamedTuple):
 def look_elsewhere(prospects: Prospects, cases: Ints) -> dict[int, Elsewhere]:
     """For placed cases that have a job seeker."""
     instance = prospects.instance
-    demand = demands(instance)
-    room = ceilings(instance) - loads(instance, prospects.plan.locality_of)
+    demand = instance.constraints.demand
+    room = instance.constraints.room(prospects.plan.locality_of)
     share = prospects.in_work[cases] / prospects.job_seekers[cases]
     cases = cases[np.argsort(share, kind="stable")]
     step = max(_PAIRS_AT_ONCE // len(room), 1)
@@ -58,7 +57,7 @@ def look_elsewhere(prospects: Prospects, cases: Ints) -> dict[int, Elsewhere]:
         ceiling[np.arange(len(some)), prospects.plan.locality_of[some]] = 0
         fits: Bools = np.ones(ceiling.shape, np.bool_)
         for column in range(room.shape[1]):
-            fits &= demand[some, column, None] <= room[:, column] + TOLERANCE
+            fits &= demand[some, column, None] <= room[:, column]
         roomy, full = np.where(fits, ceiling, 0), np.where(fits, 0, ceiling)
         to_beat = prospects.in_work[some] + CLEARLY * prospects.job_seekers[some]
         best_roomy, best_full = roomy.argmax(axis=1).tolist(), full.argmax(axis=1).tolist()

@@ -52,6 +52,10 @@ class Constraints:
         totals = [np.bincount(rows, column, len(self.upper)) for column in self.demand.T]
         return np.column_stack(totals).astype(np.float64)
 
+    def room(self, locality_of: Ints) -> Floats:
+        """Locality x resource: what this plan leaves free."""
+        return (self.upper - self.loads(locality_of))[:UNPLACED]
+
     def hold_for(self, locality_of: Ints) -> bool:
         permitted = self.permitted[np.arange(len(locality_of)), locality_of]
         load = self.loads(locality_of)

@@ -78,7 +78,7 @@ def unplaced_reasons(instance: Instance, plan: Plan) -> dict[int, str]:
     """
     require_match(instance, plan)
     demand, ceiling = instance.constraints.demand, instance.constraints.upper[:UNPLACED]
-    room = ceiling - instance.constraints.loads(plan.locality_of)[:UNPLACED]
+    room = instance.constraints.room(plan.locality_of)
     reasons = {}
     known: dict[bytes, str] = {}
     for case in np.flatnonzero(plan.locality_of == NOWHERE).tolist():

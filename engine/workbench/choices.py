@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from engine.explaining.prospects import Prospects
-from engine.problem.instance import NOWHERE, TOLERANCE, Instance
+from engine.problem.constraints import PEOPLE
+from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import joined
-from engine.rules.loads import PEOPLE, ceilings, demands, loads
 from engine.workbench.alternatives import Options
 from engine.workbench.outcome import Outcome
 
@@ -33,9 +33,7 @@ def every_locality(outcome: Outcome, case: int, options: Options) -> pd.DataFram
     for one in options.alternatives:
         way = "Has room" if one.swap_with is None else f"Exchange: {instance.cases[one.swap_with]}"
         rows[one.locality] = chance(one.locality, one.swap_with), one.gain, way
-    short = demands(instance)[case] > (
-        ceilings(instance) - loads(instance, outcome.plan.locality_of) + TOLERANCE
-    )
+    short = instance.constraints.demand[case] > instance.constraints.room(outcome.plan.locality_of)
     chances = {there: chance(there) for there in options.ruled_out}
     for there in sorted(chances, key=lambda there: -np.nan_to_num(chances[there])):
         obstacle = _obstacle(instance, case, there, short[there]) or options.ruled_out[there]
