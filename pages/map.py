@@ -1,4 +1,4 @@
-"""The feasibility map: what the space of plans looks like to a search."""
+"""The search space: what the space of plans looks like to a search."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.invented.samples import load_sample
 from engine.workbench.landscape.survey import survey
-from pages.parts.common import live, widgets
+from pages.parts.common import live, summary, widgets
 from pages.parts.common.page import open_page
 from pages.parts.map import view as map_view
 
@@ -31,6 +31,8 @@ state = bench.state
 if source == EXAMPLE:
     instance = load_sample("six")
     model = instance.default_model
+elif summary.unplannable(state):
+    st.stop()
 else:
     instance, model = state.instance, state.model
 

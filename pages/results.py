@@ -25,6 +25,8 @@ def plan_to_show(bench: Workbench) -> tuple[State, Outcome | None]:
         st.header("Planning…", anchor=False)
         st.button("Stop", icon=":material/stop:", on_click=widgets.action(bench.stop))
         return state, None
+    if summary.unplannable(state):
+        return state, None
     if state.outcome is None:
         st.header("There is no plan yet", anchor=False)
         start = widgets.action(bench.plan)
@@ -42,6 +44,7 @@ def results(bench: Workbench, state: State, outcome: Outcome) -> None:
     st.header(text.markdown(f"{sentences.headline(outcome)}, with {placed}"), anchor=False)
     with st.container():
         summary.provenance(outcome)
+        summary.learned_gain(state)
         summary.warn(*sentences.warnings(outcome))
         left_behind.alert(outcome)
     with st.container(horizontal=True):
@@ -56,7 +59,7 @@ def results(bench: Workbench, state: State, outcome: Outcome) -> None:
         "Who goes where": lambda: who_goes_where.show(bench, outcome),
         "Review a case": lambda: review.review(bench, state),
         "Who is left behind": lambda: left_behind.left_behind(outcome),
-        "How sure is this plan?": lambda: how_sure.how_sure(bench, outcome),
+        "How sure is this plan?": lambda: how_sure.how_sure(bench, state),
     }
     widgets.tabs(views, "results-tab")
 

@@ -101,7 +101,7 @@ class _Wording:
             yield f"This plan breaks a rule: {name} is not open to {who}."
             return
         if settled:
-            yield f"{who.capitalize()} was placed in {name} earlier in the year, and stays there."
+            yield f"The placement in {name} is settled, and no later plan moves it."
         elif instance.locked_to[case] != NOWHERE:
             yield f"The case is locked to {name}, so no other locality was considered."
         elif self.open_localities[case] == 1:

@@ -42,6 +42,9 @@ def every_locality(outcome: Outcome, case: int, options: Options) -> pd.DataFram
         rows, orient="index", columns=["Chance of work", "Change overall", "Way there"]
     )
     table.insert(0, "Locality", [instance.localities[there] for there in rows])
+    if outcome.foresight is not None and case in (batch := outcome.foresight.batch.tolist()):
+        later = outcome.foresight.later_cost[batch.index(case)]
+        table.insert(table.shape[1] - 1, "Cost later", later[list(rows)])
     if instance.ranks is not None and instance.ranks[case].any():
         table.insert(1, "Wish", [str(instance.ranks[case, there] or "") for there in rows])
     return table if seeking else table.drop(columns="Chance of work")

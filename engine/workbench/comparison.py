@@ -65,7 +65,8 @@ def compare(
     state = bench.state
 
     def work(name: str, settings: Settings, run: Run[Outcome]) -> Outcome:
-        return replace(search(run, state.instance, settings, state.overrides), name=name)
+        found = search(run, state.instance, settings, state.overrides, outlook=state.outlook)
+        return replace(found, name=name)
 
     entries = []
     for seed in range(state.settings.seed, state.settings.seed + seeds):

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from engine.explaining import placement_reasons
+from engine.problem.instance import NOWHERE
+from engine.problem.wording import head_count
 from engine.tables import plan_bytes
 from engine.tables.export.provenance import provenance
 from engine.workbench.outcome import Outcome
@@ -22,20 +24,13 @@ def export(state: State, outcome: Outcome, kind: Kind, cases: Sequence[int] | No
         settings=outcome.settings,
         about=_about(state, outcome),
         cases=cases,
-        **_year(state),
+        **_year(outcome),
     )
 
 
-def reason(state: State, outcome: Outcome, case: int) -> str:
-    reasons = placement_reasons(
-        outcome.instance,
-        outcome.plan,
-        outcome.score,
-        outcome.settings,
-        cases=[case],
-        **_year(state),
-    )
-    return reasons[case]
+def reasons(state: State, outcome: Outcome, cases: Sequence[int]) -> dict[int, str]:
+    instance, plan, score = outcome.instance, outcome.plan, outcome.score
+    return placement_reasons(instance, plan, score, outcome.settings, cases=cases, **_year(outcome))
 
 
 def made_with(state: State, outcome: Outcome) -> dict[str, str]:
@@ -49,9 +44,17 @@ def _about(state: State, outcome: Outcome) -> dict[str, str]:
     if outcome.result and outcome.result.stopped:
         about["plan"] += ", stopped early"
     if outcome.instance.fingerprint != state.tables.fingerprint:
-        about["fingerprint before changes to capacities, jobs and locks"] = state.tables.fingerprint
+        about["fingerprint as loaded"] = state.tables.fingerprint
+    if year := outcome.year:
+        expected = "" if year.expected is None else f", {head_count(year.expected)} expected in all"
+        about["year"] = f"{year.name}, as of {year.as_of}{expected}"
+    if state.learned:
+        about["chances"] = f"{state.learned.source} {state.learned.sentence}"
     return about
 
 
-def _year(state: State) -> dict[str, Any]:
-    return {}
+def _year(outcome: Outcome) -> dict[str, Any]:
+    if outcome.year is None:
+        return {}
+    confirmed = outcome.year.placed(outcome.instance).locality_of != NOWHERE
+    return {"settled": confirmed.nonzero()[0].tolist(), "saves_room": True}

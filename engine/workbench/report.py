@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.models import MODELS
 from engine.problem.wording import head_count
-from engine.workbench import people, sentences
+from engine.workbench import handover, people, sentences
 from engine.workbench.outcome import Outcome
 from engine.workbench.scenarios import side_by_side
 from engine.workbench.state import State
@@ -19,7 +19,7 @@ h1 { font-size: 1.7rem; margin: .2rem 0; }
 h2 { font-size: 1.15rem; margin: 1.8rem 0 .4rem; break-after: avoid; }
 table { border-collapse: collapse; width: 100%; font-size: 9.5pt; }
 th, td { text-align: left; padding: .2rem .5rem; border-bottom: 1px solid #ddd;
-         unicode-bidi: plaintext; overflow-wrap: break-word; }
+         unicode-bidi: plaintext; overflow-wrap: break-word; vertical-align: top; }
 th { border-bottom: 2px solid #888; }
 tr { break-inside: avoid; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
@@ -45,6 +45,8 @@ def report_html(state: State, outcome: Outcome) -> str:
     )
     body += _section("Decisions made by hand", people.decisions(outcome))
     body += _section("Cases by locality", _cases(outcome))
+    facts = handover.made_with(state, outcome)
+    body += _section("Made with", pd.DataFrame(facts.items(), columns=["Fact", "Value"]))
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta http-equiv="Content-Security-Policy" '
@@ -65,6 +67,8 @@ def _summary(state: State, outcome: Outcome) -> list[str]:
     if baseline and baseline.plan != outcome.plan and baseline.score.model == score.model:
         lead.insert(2, f"That is {sentences.compared(score, baseline.score, 'the baseline')}.")
     warnings = list(sentences.warnings(outcome))
+    if state.learned:
+        warnings.insert(0, f"{state.learned.source} {state.learned.sentence}")
     if not outcome.answers(state.instance, state.settings):
         warnings.append("The inputs were changed after this plan was made.")
     about = (

@@ -15,8 +15,10 @@ from engine.problem.plan import Score
 from engine.problem.result import ShouldStop
 from engine.problem.settings import Settings
 from engine.solvers.pipeline import solve
+from engine.workbench.inputs import with_chances
 from engine.workbench.outcome import Outcome
 from engine.workbench.sentences import real_difference
+from engine.workbench.state import State
 
 _JOBS_KEPT = 0.8
 
@@ -40,13 +42,13 @@ class Trial:
         return real_difference(self.best, self.this_plan)
 
 
-def assumptions(outcome: Outcome) -> list[Assumption]:
+def assumptions(state: State, outcome: Outcome) -> list[Assumption]:
     """The plan's own model first, then the others that the tables allow, then fewer jobs."""
     instance, own = outcome.instance, outcome.score.model
     found = [Assumption(f"{MODELS[own].label} model, as planned", instance, own)]
     for name, model in MODELS.items():
-        if name != own and _applies(instance, name):
-            found.append(Assumption(f"{model.label} model", instance, name))
+        if name != own and (read := _under(state, outcome, name)):
+            found.append(Assumption(f"{model.label} model", read, name))
     # Jobs count only where people compete for them.
     for one in [one for one in found if MODELS[one.model].competition][:1]:
         assert instance.jobs is not None
@@ -62,11 +64,14 @@ def fewer(jobs: Ints) -> Ints:
 
 
 def trials(
-    assumed: Sequence[Assumption], outcome: Outcome, should_stop: ShouldStop
+    assumed: Sequence[Assumption], state: State, outcome: Outcome, should_stop: ShouldStop
 ) -> Iterator[Trial]:
     for one in assumed:
         settings = Settings(seed=outcome.settings.seed, **outcome.question | {"model": one.model})
-        best = solve(one.instance, settings, start=outcome.plan, should_stop=should_stop)
+        if outlook := state.outlook:
+            best = outlook.plan(one.instance, settings, outcome.plan, None, should_stop).result
+        else:
+            best = solve(one.instance, settings, start=outcome.plan, should_stop=should_stop)
         if should_stop():
             return
         yield Trial(one.name, score(one.instance, outcome.plan, one.model), best.score)
@@ -100,9 +105,14 @@ def verdict(done: Sequence[Trial]) -> str:
     )
 
 
-def _applies(instance: Instance, model: str) -> bool:
+def _under(state: State, outcome: Outcome, model: str) -> Instance | None:
+    """The plan's inputs as this model reads them, or None if it does not apply."""
+    instance = outcome.instance
     try:
+        if state.learned:
+            chances = with_chances(state.tables, state.learned, model, outcome.year)
+            instance = replace(instance, probability=chances.probability)
         market_for(instance, model)
     except InputError:
-        return False
-    return True
+        return None
+    return instance

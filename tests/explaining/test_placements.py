@@ -106,7 +106,7 @@ def test_a_case_that_had_no_choice_is_not_compared():
     locked, needy, settled = reasons(instance, [2, 1, 2], settled=[2]).values()
     assert locked.startswith("The case is locked to East")
     assert needy.startswith("South is the only locality open to this person. South offers a clinic")
-    assert settled.startswith("This person was placed in East earlier in the year")
+    assert settled.startswith("The placement in East is settled")
     assert "North" not in locked + needy + settled
     assert "breaks a rule" in reasons(instance, [0, 1, 2], cases=[0])[0]
 

@@ -11,6 +11,7 @@ from engine.workbench.state import to_project
 from pages.parts.common import text, widgets
 from pages.parts.common.problems import problems_shown, show_problems
 from pages.parts.common.session import workbench
+from pages.parts.year import banner
 
 # In the order of the work. File name, which is also the address: (title, icon).
 _WEEK = {
@@ -66,6 +67,7 @@ def open_page(title: str) -> Workbench:
         )
     with st.container():
         show_problems(st.session_state.pop(widgets.REFUSAL, ()))
+    banner.show(bench, title)
     return bench
 
 

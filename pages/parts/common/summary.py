@@ -11,6 +11,7 @@ from engine.problem.instance import Instance
 from engine.workbench import people, sentences
 from engine.workbench.handover import Kind, export
 from engine.workbench.outcome import Outcome
+from engine.workbench.state import State
 from pages.parts.common import bars, charts, text, widgets
 from pages.parts.common.session import workbench
 
@@ -27,6 +28,25 @@ def provenance(outcome: Outcome) -> None:
 def warn(*warnings: str | None) -> None:
     for sentence in filter(None, warnings):
         st.warning(text.markdown(sentence), icon=":material/warning:")
+
+
+def learned_gain(state: State) -> None:
+    """What the history shows, wherever the model's own estimate is given."""
+    if state.learned:
+        sentences = f"{state.learned.source} {state.learned.sentence}"
+        st.info(text.markdown(sentences), icon=":material/school:")
+
+
+def unplannable(state: State) -> bool:
+    """Whether no plan can be made yet. If so, this says why and leads on."""
+    if state.unplannable is None:
+        return False
+    st.info(text.markdown(state.unplannable), icon=":material/info:")
+    if state.year is not None and not state.year.has_cases:
+        st.page_link("pages/year.py", label="Add arrivals", icon=":material/calendar_month:")
+    else:
+        st.page_link("pages/learn.py", label="Learn chances of work", icon=":material/school:")
+    return True
 
 
 def supply_and_demand(instance: Instance) -> None:

@@ -46,6 +46,7 @@ def answer(bench: Workbench, state: State, searching: bool) -> None:
     elif state.current:
         show_problems(problems)
         _change(state.current, state.baseline)
+        summary.learned_gain(state)
     elif problems:
         st.header("No plan for these inputs", anchor=False)
         show_problems(problems)
@@ -85,11 +86,16 @@ def _change(outcome: Outcome, baseline: Outcome | None) -> None:
 
 
 def _welcome(state: State) -> None:
+    if state.year is not None and not state.year.has_cases:
+        summary.unplannable(state)
+        return
     st.header(f"Find places for {head_count(state.instance.people)}", anchor=False)
-    st.markdown(
-        "Press **Run** for a plan that keeps families together, keeps every rule, and puts as "
-        "many people as it can in reach of work. Then move a capacity slider to see what changes."
-    )
+    if not summary.unplannable(state):
+        st.markdown(
+            "Press **Run** for a plan that keeps families together, keeps every rule, and puts as "
+            "many people as it can in reach of work. Then move a capacity slider to see what "
+            "changes."
+        )
     summary.warn(sentences.shortage(state.instance))
     st.page_link("pages/data.py", label="Use your own tables", icon=":material/upload:")
     caseload.show(state)

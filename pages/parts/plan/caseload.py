@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.problem.instance import NOWHERE
 from engine.problem.wording import counted
 from engine.workbench import people
 from engine.workbench.state import State
@@ -17,7 +16,9 @@ def show(state: State) -> None:
     instance = state.instance
     places, seeking = int(instance.capacity.sum()), people.job_seekers(instance, state.model)
     jobs = None if instance.jobs is None else int(instance.jobs.sum())
-    tied = int(((instance.locked_to != NOWHERE) | ~instance.permitted.all(axis=1)).sum())
+    tied = f"{(~instance.permitted.all(axis=1)).sum():,} cannot go everywhere"
+    if state.year is not None:
+        tied = f"{state.confirmed.sum():,} confirmed"
     figures = (
         ("People", instance.people, f"for {counted(places, 'place')}"),
         (
@@ -25,7 +26,7 @@ def show(state: State) -> None:
             seeking,
             "no jobs table" if jobs is None else f"for {counted(jobs, 'job')}",
         ),
-        ("Cases", len(instance.cases), f"{tied:,} cannot go everywhere"),
+        ("Cases", len(instance.cases), tied),
     )
     for column, (label, count, beside) in zip(st.columns(3), figures, strict=True):
         shown = "Not known yet" if count is None else f"{count:,}"

@@ -26,6 +26,7 @@ def controls(bench: Workbench, state: State, searching: bool) -> None:
             type="primary",
             icon=":material/play_arrow:",
             width="stretch",
+            disabled=state.unplannable is not None,
             on_click=widgets.action(bench.plan),
         )
         st.button(
@@ -48,9 +49,9 @@ def controls(bench: Workbench, state: State, searching: bool) -> None:
     if state.instance.jobs is not None and state.instance.professions:
         with st.expander("Jobs"):
             _jobs(bench, state)
-    if (state.instance.locked_to != NOWHERE).any():
+    if locked := np.flatnonzero((state.instance.locked_to != NOWHERE) & ~state.confirmed).tolist():
         with st.expander("Locks"):
-            _locks(bench, state)
+            _locks(bench, state, locked)
     with st.expander("Advanced"):
         _advanced(bench, state)
 
@@ -142,10 +143,9 @@ def _jobs(bench: Workbench, state: State) -> None:
         st.caption(f"{text.markdown(names)}: {change:+,}")
 
 
-def _locks(bench: Workbench, state: State) -> None:
+def _locks(bench: Workbench, state: State, locked: list[int]) -> None:
     """Here as well as on Results, because a lock can be the reason that there is no plan."""
     instance = state.instance
-    locked = np.flatnonzero(instance.locked_to != NOWHERE).tolist()
     case = locked[widgets.choice("Locked case", [instance.cases[one] for one in locked], "locked")]
     st.caption(f"Locked to {text.markdown(instance.localities[instance.locked_to[case]])}.")
 

@@ -84,7 +84,8 @@ def _advice(bench: Workbench, outcome: Outcome) -> None:
             )
         if not found[1]:
             st.caption("Under this model and plan, no single job adds anything.")
-    st.caption("Estimates from one change to this plan. A full re-plan may gain more.")
+    later = " They leave out those who arrive later." * (outcome.year is not None)
+    st.caption(f"Estimates from one change to this plan.{later} A full re-plan may gain more.")
 
 
 def _suggestion(where: str, gain: str, *, key: str, on_click: Callable[[], None]) -> None:

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
+from engine.learning import ChanceModel
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import head_count
 from engine.project import Override
@@ -15,10 +17,16 @@ from engine.workbench.memory import Key
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from pages.parts.common import text, widgets
+from pages.parts.learn.reasons import show_reasons
 
 _ALTERNATIVES = 3
 _MOST_CASES_LISTED = 2000
 _LOCALITIES_IN_VIEW = 21
+_LEGEND = (
+    "Estimates. The chance of work is the case's own, averaged over its job seekers. The change "
+    "overall counts everyone, in people in work."
+)
+_LATER = " It leaves out later arrivals: what they lose if the case goes there is the cost later."
 
 
 class _Weighed(NamedTuple):
@@ -45,20 +53,21 @@ def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -
             return
         weighed = _weighed(bench, state, outcome, case)
         _placement(weighed)
-        if outcome.instance.locked_to[case] == NOWHERE:
+        if state.confirmed[case]:
+            st.markdown("This placement is confirmed. It can be changed only on the Year page.")
+        elif outcome.instance.locked_to[case] == NOWHERE:
             _decide(bench, weighed)
         else:
             st.markdown("This case is locked, so no re-plan moves it.")
             st.button(
                 "Unlock", icon=":material/lock_open:", on_click=widgets.action(bench.unlock, case)
             )
+        if state.learned:
+            _learned(state.learned, outcome, case)
     with right:
         st.markdown("**Every locality for this case**")
         widgets.table(weighed.localities, most_rows=_LOCALITIES_IN_VIEW)
-        st.caption(
-            "The chance of work is the case's own, averaged over its job seekers. The change "
-            "overall counts everyone, in people in work. Both are estimates."
-        )
+        st.caption(_LEGEND + _LATER * (outcome.year is not None))
     if state.overrides:
         st.subheader("Your decisions", anchor=False)
         widgets.table(people.decisions(outcome))
@@ -89,7 +98,7 @@ def _weighed(bench: Workbench, state: State, outcome: Outcome, case: int) -> _We
         return kept
     with st.spinner("Weighing the alternatives…"):
         options = alternatives.options(outcome, case)
-        reason = handover.reason(state, outcome, case)
+        reason = handover.reasons(state, outcome, [case])[case]
         localities = choices.every_locality(outcome, case, options)
     return bench.memory.put(_WEIGHED, _Weighed(outcome, case, reason, options, localities))
 
@@ -102,6 +111,21 @@ def _placement(weighed: _Weighed) -> None:
         st.markdown(text.markdown(weighed.reason))
     members = people.assignments(outcome)[instance.case_of == case]
     widgets.table(members[["Person", "Profession", "Chance of work"]], most_rows=4)
+
+
+def _learned(learned: ChanceModel, outcome: Outcome, case: int) -> None:
+    instance, here = outcome.instance, int(outcome.plan.locality_of[case])
+    members = np.flatnonzero((instance.case_of == case) & learned.seekers(instance)).tolist()
+    if not members:
+        return
+    with st.expander("What the learned chance rests on"):
+        left, right = st.columns(2)
+        with left:
+            names = [instance.migrants[member] for member in members]
+            member = members[widgets.choice("Person", names, "learned-person")]
+        with right:
+            there = widgets.choice("In", instance.localities, f"learned-in-{case}", max(here, 0))
+        show_reasons(learned, instance, member, there)
 
 
 def _decide(bench: Workbench, weighed: _Weighed) -> None:
