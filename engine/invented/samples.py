@@ -15,6 +15,7 @@ class Sample:
     description: str
 
 
+MID_YEAR = "midyear"
 SAMPLES = {
     "agency": Sample(
         "Invented agency",
@@ -30,6 +31,11 @@ SAMPLES = {
         "Six people, two localities",
         "An invented case like the paper's illustration, small enough to map all 4,096 solutions.",
     ),
+    MID_YEAR: Sample(
+        "Invented year in progress",
+        "An invented agency with 12 towns, half a year of weekly placements confirmed, last "
+        "year's cases to go by, and next week's arrivals to try on the Year page.",
+    ),
 }
 
 
@@ -38,7 +44,11 @@ def load_sample(key: str) -> Instance:
     """One of `SAMPLES`, by its key."""
     if key not in SAMPLES:
         raise InputError(f"There is no sample “{key}”. Choose one of: {', '.join(SAMPLES)}.")
+    return read_instance(sample_folder(key)).instance
+
+
+def sample_folder(key: str) -> Path:
     package = Path(__file__).parents[1]
     # A wheel carries the samples inside the package; a checkout has them beside it.
     home = package if (package / "sample_data").is_dir() else package.parent
-    return read_instance(home / "sample_data" / key).instance
+    return home / "sample_data" / key

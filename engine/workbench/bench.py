@@ -4,13 +4,14 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.invented.samples import SAMPLES, load_sample
+from engine.invented.samples import MID_YEAR, SAMPLES, load_sample
 from engine.learning import ChanceModel
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
@@ -27,6 +28,7 @@ from engine.workbench.revising import revised
 from engine.workbench.state import State, from_project
 from engine.workbench.watching import search
 from engine.workbench.year import storing
+from engine.workbench.year.sample import mid_year_state
 
 T = TypeVar("T")
 UNDO_STEPS = 30
@@ -81,7 +83,10 @@ class Workbench:
         self._change("loading data", lambda _: replace(state, mapping=mapping or None))
 
     def load_sample(self, key: str) -> None:
-        self.load(load_sample(key), SAMPLES[key].title)
+        if key == MID_YEAR:
+            self.apply("loading data", lambda _: mid_year_state(date.today()))
+        else:
+            self.load(load_sample(key), SAMPLES[key].title)
 
     def revise(self, tables: Instance, notices: Iterable[str] = ()) -> None:
         told = tuple(notices)
@@ -267,9 +272,8 @@ class Workbench:
             self._start_replan()
 
     def _start_replan(self) -> None:
-        chosen, latest = self.state.settings, self.state.outcome
-        settings = Settings(seed=chosen.seed, move_cost=chosen.move_cost, **chosen.question())
-        self._start(settings, latest.plan if latest else None)
+        latest = self.state.outcome
+        self._start(self.state.replanning, latest.plan if latest else None)
 
     def _start(self, settings: Settings, start: Plan | None) -> None:
         state = self.state

@@ -55,6 +55,12 @@ class State:
         return self.settings.question(self.instance.default_model)
 
     @property
+    def replanning(self) -> Settings:
+        """The same question, for `auto` with its own budget."""
+        chosen = self.settings
+        return Settings(seed=chosen.seed, move_cost=chosen.move_cost, **chosen.question())
+
+    @property
     def current(self) -> Outcome | None:
         """The latest plan, if it matches the inputs as they are now."""
         if self.outcome is not None and self.outcome.answers(self.instance, self.settings):

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.problem.errors import InputError
 from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
-from engine.problem.wording import counted, listed, quoted
+from engine.problem.wording import counted, head_count, listed, quoted
 from engine.project import Event
 from engine.tables import size_limits
 from engine.tables.text import name_key, unused, words
@@ -111,17 +111,14 @@ def added(
     return with_year(_moves_held(state), year, tables, mapping=mapping or state.mapping)
 
 
-def summary(arrivals: Instance, new: Sequence[int], repeated: Sequence[int]) -> str:
-    people = int(arrivals.case_size[list(new)].sum())
-    parts = [
-        f"{counted(len(new), 'new case')} ({counted(people, 'person', 'people')})."
-        if new
-        else "No new cases."
-    ]
-    if repeated:
-        names = listed([arrivals.cases[case] for case in repeated], 3)
-        parts.append(f"Seen before, and not counted again: {names}.")
-    return " ".join(parts)
+def summary(arrivals: Instance, new: Sequence[int]) -> str:
+    people = head_count(int(arrivals.case_size[list(new)].sum()))
+    return f"The file has {counted(len(new), 'new case')} ({people})." if new else "No new cases."
+
+
+def seen_before(arrivals: Instance, repeated: Sequence[int]) -> str:
+    names = listed([arrivals.cases[case] for case in repeated], 3)
+    return f"Seen before, and not counted again: {names}."
 
 
 def _renamed(

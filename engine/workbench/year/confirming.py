@@ -54,12 +54,22 @@ def confirmed(state: State, shown: Outcome, day: date | None = None) -> State:
         )
         for case in cases.tolist()
     ]
-    people = head_count(int(tables.case_size[cases].sum()))
-    event = Event(day, "confirmed", f"Batch {batch}: {counted(len(cases), 'case')}, {people}.")
+    event = batch_event(day, batch, tables.case_size[cases])
     year = replace(year, placements=(*year.placements, *placements), events=(*year.events, event))
     after = with_year(state, year, plan_outdated=False)
     assert after.outcome is not None
     return replace(after, outcome=replace(after.outcome, foresight=shown.foresight))
+
+
+def batch_name(batch: int) -> str:
+    return f"Batch {batch}" if batch else "Placed before the record began"
+
+
+def batch_event(day: date, batch: int, sizes: Ints) -> Event:
+    people = head_count(int(sizes.sum()))
+    return Event(
+        day, "confirmed", f"Batch {batch} was confirmed: {counted(len(sizes), 'case')}, {people}."
+    )
 
 
 def cases_of_batch(state: State, batch: int) -> list[int]:

@@ -1,0 +1,120 @@
+"""Reading a file of people against the year's localities, the way the last one was read."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from engine.problem.errors import InputError
+from engine.problem.instance import Instance
+from engine.tables.export.writing import full_tables, rows_of
+from engine.tables.formats.sources import Sheet, open_sheets
+from engine.tables.formats.workbook_writer import workbook_bytes
+from engine.tables.inference.upload import Upload
+from engine.tables.schema import TABLES
+from engine.tables.text import name_key, term_key
+from engine.year import some_cases
+
+FIXED = ("localities", "jobs")
+"""These tables are the year's own, whatever a file of arrivals holds."""
+_GIVEN = "The year.xlsx"
+
+
+class Intake(Upload):
+    """An upload that needs only the tables about people."""
+
+    def __init__(
+        self, files: Mapping[str, bytes], tables: Instance, last_time: Mapping[str, Any] | None
+    ) -> None:
+        self.own_files, self.tables = dict(files), tables
+        self._unknown: dict[str, None] = {}
+        files = {name + " " * (name == _GIVEN): data for name, data in files.items()}
+        self._own = open_sheets(files)
+        places = replace(some_cases(tables, tables.case_of[:1]), locality_columns=())
+        self._given = {k: v for k, v in full_tables(places).items() if k in FIXED}
+        given = workbook_bytes({kind: rows_of(table) for kind, table in self._given.items()})
+        remembered = _for_these(self._own, last_time or {})
+        super().__init__(files | {_GIVEN: given}, remembered)
+        self.remembered = bool(remembered) and self.mapping == self._pinned(remembered)
+        """Whether last time's answers fit these files."""
+        self.guessed = not self.remembered and (
+            bool(remembered) or self.mapping != self._pinned({})
+        )
+        """Whether the planner has answers to check."""
+
+    def use(self, mapping: dict[str, Any]) -> None:
+        super().use(self._pinned(mapping))
+        # Not every profession arrives every week. The doubt is about one that the year lacks.
+        known = self.tables.professions if self.tables.jobs is not None else ()
+        if known and self.loaded is not None:
+            keys = set(map(term_key, known))
+            found = self.loaded.instance.professions
+            self._unknown |= dict.fromkeys(name for name in found if term_key(name) not in keys)
+        self.questions["professions"] = {name: list(known) for name in self._unknown}
+
+    @property
+    def people(self) -> Instance:
+        """What was read, with the year's localities letter for letter."""
+        assert self.loaded is not None
+        instance = self.loaded.instance
+        if len(instance.localities) != len(self.tables.localities):
+            raise InputError(
+                "A locality's name cannot be told from a heading or a total. Rename it on the Data "
+                "page."
+            )
+        return replace(instance, localities=self.tables.localities)
+
+    @property
+    def notices(self) -> list[str]:
+        told = self.loaded.notices if self.loaded else ()
+        return [notice for notice in told if not notice.startswith(_GIVEN)]
+
+    @property
+    def answers(self) -> dict[str, Any]:
+        """The mapping to remember. It is empty if the files needed none."""
+        if self.mapping == self._pinned({}):
+            return {}
+        return {kind: entry for kind, entry in self.mapping.items() if kind not in FIXED}
+
+    def _pinned(self, mapping: Mapping[str, Any]) -> dict[str, Any]:
+        pinned = dict(mapping) | {
+            kind: {"file": f"{_GIVEN}/{kind}", "header_row": 1} if kind in self._given else None
+            for kind in FIXED
+        }
+        if len(self._own) == 1:
+            pinned["migrants"] = _entry(mapping.get("migrants")) | {"file": self._own[0].name}
+        return pinned
+
+
+def _for_these(sheets: Sequence[Sheet], mapping: Mapping[str, Any]) -> dict[str, Any]:
+    """Last time's mapping, with this week's names for its files."""
+    adapted = {kind: entry for kind, entry in mapping.items() if kind not in FIXED}
+    files = {k: _entry(adapted[k]).get("file") for k in TABLES if adapted.get(k) is not None}
+    for kind, file in files.items():
+        entry = {key: value for key, value in _entry(adapted[kind]).items() if key != "file"}
+        if file and len(sheets) == 1 and file == files.get("migrants"):
+            entry["file"] = sheets[0].name
+        elif file and (successor := _successor(sheets, file)):
+            entry["file"] = successor
+        adapted[kind] = entry
+    return {kind: entry for kind, entry in adapted.items() if entry != {}}
+
+
+def _successor(sheets: Sequence[Sheet], file: str) -> str | None:
+    """The sheet of that name, or of that name but for its numbers, or with that title."""
+
+    def undated(name: str) -> str:
+        return re.sub(r"\d+", "", name_key(name))
+
+    for matches in (
+        [sheet for sheet in sheets if sheet.name == file],
+        [sheet for sheet in sheets if undated(sheet.name) == undated(file)],
+        [s for s in sheets if s.title and undated(s.title) == undated(file.rpartition("/")[2])],
+    ):
+        if len(matches) == 1:
+            return matches[0].name
+    return None
+
+
+def _entry(given: Any) -> dict[str, Any]:
+    return {"file": given} if isinstance(given, str) else dict(given or {})

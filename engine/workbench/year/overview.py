@@ -1,0 +1,157 @@
+"""Where the year stands, as sentences and tables. All of it is plain text."""
+
+import math
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from engine.problem.instance import NOWHERE
+from engine.problem.wording import counted, head_count, listed
+from engine.project import Year
+from engine.workbench.outcome import Outcome
+from engine.workbench.state import State
+from engine.workbench.year.confirming import placed_now
+from engine.workbench.year.recording import in_words, year_of
+from engine.year import BatchPlan
+
+# By the least share of imagined years in which a locality fills up.
+_SCARCITY = ((0.8, "Scarce"), (0.3, "May fill up"), (0.0, "Room to spare"))
+
+
+def calendar(state: State) -> str:
+    year, places = year_of(state), int(state.tables.capacity.sum())
+    used = state.placed.people_placed(state.tables)
+    week, weeks = (_week(year, day) for day in (year.as_of, year.last_day))
+    share = f" ({used / places:.0%})" if places else ""
+    return (
+        f"Week {week} of {weeks}, {in_words(year.as_of)}: {used:,} of {counted(places, 'place')} "
+        f"confirmed{share}, with {year.elapsed():.0%} of the year gone."
+    )
+
+
+def batch_headline(state: State, outcome: Outcome) -> str:
+    cases = placed_now(state, outcome)
+    people = head_count(int(state.tables.case_size[cases].sum()))
+    verb = "is" if len(cases) == 1 else "are"
+    return f"{counted(len(cases), 'case')} ({people}) {verb} ready to confirm"
+
+
+def batch_prospects(state: State, outcome: Outcome) -> str:
+    rows = np.isin(state.tables.case_of, placed_now(state, outcome))
+    seeking = rows & ~np.isnan(outcome.instance.probability).all(axis=1)
+    if not seeking.any():
+        return "None of them is seeking work."
+    return f"About {outcome.score.chances[rows].sum():,.1f} of them are expected to find work."
+
+
+def waiting(state: State, outcome: Outcome) -> str | None:
+    cases = np.setdiff1d(state.open_cases, placed_now(state, outcome))
+    if not len(cases):
+        return None
+    return (
+        f"No place in this plan for {listed([state.tables.cases[case] for case in cases])} "
+        f"({head_count(int(state.tables.case_size[cases].sum()))}). A case without a place stays "
+        "open, and is planned again with the next batch."
+    )
+
+
+def to_come(foresight: BatchPlan) -> str:
+    forecast = foresight.forecast
+    if not forecast.high:
+        return "Nobody else is expected this year."
+    spread = f"probably {forecast.low:,} to {forecast.high:,}"
+    return f"Still to come this year: about {head_count(forecast.people)} ({spread})."
+
+
+def pace(foresight: BatchPlan) -> str:
+    """Empty unless an even pace was asked for."""
+    if foresight.pace_cost is None or not len(foresight.batch):
+        return ""
+    if foresight.pace_cost < 0.005:
+        return "Holding an even pace costs nothing measurable in this batch."
+    return f"Holding an even pace costs about {foresight.pace_cost:,.2f} in work in this batch."
+
+
+def heading(state: State, foresight: BatchPlan) -> str:
+    places = counted(int(state.tables.capacity.sum()), "place")
+    filled = f"The year is heading for about {foresight.heading.sum():,.0f} of its {places} used."
+    return f"{filled} {to_come(foresight)}"
+
+
+def batch_table(state: State, outcome: Outcome, foresight: BatchPlan | None) -> pd.DataFrame:
+    """Each open case where the plan has it, beside where it would add most today."""
+    tables, cases = state.tables, state.open_cases
+    names, here = np.array([*tables.localities, "No place"]), outcome.plan.locality_of[cases]
+    table: dict[str, object] = {
+        "Case": [tables.cases[case] for case in cases],
+        "People": tables.case_size[cases],
+        "Goes to": names[here],
+    }
+    if foresight is not None:
+        rows, best = np.searchsorted(foresight.batch, cases), foresight.best_today
+        best = best[rows]
+
+        def at(values: np.ndarray, localities: np.ndarray) -> np.ndarray:
+            return np.where(localities == NOWHERE, np.nan, values[rows, localities])
+
+        gain, cost = foresight.gain_today, foresight.later_cost
+        table |= {"Adds now": at(gain, here), "Costs later": at(cost, here)}
+        table |= {"Best today": np.where(best == NOWHERE, "", names[best])}
+        table |= {"Would add now": at(gain, best), "Would cost later": at(cost, best)}
+    notes = outcome.unplaced | outcome.notes
+    if any(case in notes for case in cases.tolist()):
+        table["Note"] = [notes.get(case, "") for case in cases.tolist()]
+    return pd.DataFrame(table)
+
+
+def quota_table(state: State, foresight: BatchPlan | None) -> pd.DataFrame:
+    tables, used = state.tables, state.placed.people_by_locality(state.tables)
+    planned = state.current.plan.people_by_locality(tables) if state.current else used
+    table: dict[str, object] = {
+        "Locality": tables.localities,
+        "Quota": tables.capacity,
+        "Confirmed": used,
+        "This batch": planned - used,
+        "Left": tables.capacity - planned,
+        "At an even pace": np.rint(tables.capacity * year_of(state).elapsed()).astype(int),
+    }
+    if tables.minimum.any():
+        table["Minimum"] = tables.minimum
+    if foresight is not None:
+        table["Heading for"] = np.maximum(np.rint(foresight.heading).astype(int), planned)
+        table["Places"] = list(map(_scarcity, tables.capacity - planned, foresight.chance_full))
+        table["Worth of a place"] = foresight.price
+    return pd.DataFrame(table)
+
+
+def quota_warnings(state: State, foresight: BatchPlan | None) -> list[str]:
+    tables, found = state.tables, []
+    used = state.placed.people_by_locality(tables)
+    over = [tables.localities[at] for at in np.flatnonzero(used > tables.capacity)]
+    if over:
+        found.append(f"Over quota, so taking nobody more: {listed(over)}.")
+    if foresight is not None:
+        short = np.flatnonzero(np.maximum(np.rint(foresight.heading), used) < tables.minimum)
+        if len(short):
+            names = listed([tables.localities[at] for at in short])
+            found.append(f"Heading for less than the year's minimum: {names}.")
+    return found
+
+
+def history(year: Year) -> pd.DataFrame:
+    """The latest entry first."""
+    rows = [(str(event.day), event.what, event.reason) for event in reversed(year.events)]
+    return pd.DataFrame(rows, columns=["Date", "What happened", "Reason"])
+
+
+def _week(year: Year, day: date) -> int:
+    """A day or two left over at the end count towards the last week."""
+    weeks = max(round(((year.last_day - year.first_day).days + 1) / 7), 1)
+    return min(math.ceil(((day - year.first_day).days + 1) / 7), weeks)
+
+
+def _scarcity(left: int, chance_full: float) -> str:
+    if left <= 0:
+        return "Over quota" if left < 0 else "Full"
+    return next(word for least, word in _SCARCITY if chance_full >= least)

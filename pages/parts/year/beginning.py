@@ -1,0 +1,147 @@
+"""The Year page before a year has begun, and the step from one year to the next."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.invented.samples import MID_YEAR
+from engine.problem.instance import NOWHERE
+from engine.problem.wording import counted
+from engine.project import Year, keeping
+from engine.workbench.bench import Workbench
+from engine.workbench.state import State
+from engine.workbench.year import beginning, storing
+from engine.workbench.year.recording import year_of
+from pages.parts.common import summary, text, widgets
+from pages.parts.year import kept
+
+_MOST_OFFERED = 5
+_DAYS = {"min_value": date(1990, 1, 1), "max_value": date(2199, 1, 1), "format": "YYYY-MM-DD"}
+
+
+def welcome(bench: Workbench) -> None:
+    st.header("Place week by week, saving room for those still to come", anchor=False)
+    st.markdown(
+        "Each week you add the new arrivals, review their plan, and confirm it. The plan counts "
+        "the places and jobs that later families will need."
+    )
+    with st.container():
+        kept.offer(bench, keeping.kept_projects(keeping.projects_folder())[:_MOST_OFFERED])
+    st.button(
+        "Try an invented year in progress",
+        icon=":material/play_arrow:",
+        on_click=widgets.action(bench.load_sample, MID_YEAR),
+    )
+
+
+def first_year(bench: Workbench) -> None:
+    state, today = bench.state, date.today()
+    cases = counted(len(state.tables.cases), "case")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f"The capacities, minimums and jobs of **{text.markdown(state.title)}** are taken as "
+            "the whole year's.",
+            width="content",
+        )
+        st.page_link("pages/data.py", label="Load other tables", icon=":material/upload:")
+    meanings = {
+        "first batch": "This week's arrivals, still to be placed",
+        "past": "An earlier year's, as a guide to whom to expect",
+    }
+    if (state.instance.locked_to != NOWHERE).any():
+        meanings["placed"] = "This year's so far; those locked to a locality are already placed"
+    loaded = widgets.remembered(
+        st.radio,
+        f"What is loaded ({cases}) is",
+        key="year-loaded",
+        default="first batch",
+        options=list(meanings),
+        format_func=meanings.get,
+    )
+    first_day = today.replace(month=1, day=1) if loaded == "placed" else today
+
+    def begin() -> None:
+        year = _year(fields(), today, st.session_state["year name"])
+        bench.apply("beginning the year", lambda state: beginning.begun(state, year, loaded))
+
+    with st.form("first year", border=False, enter_to_submit=False):
+        fields = calendar_fields("first", first_day, beginning.a_year_from(first_day), None)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.text_input("Name (optional)", key="year name", max_chars=50, width=300)
+            st.form_submit_button("Begin the year", type="primary", on_click=widgets.action(begin))
+
+
+def next_year(bench: Workbench, state: State) -> None:
+    old, tables = year_of(state), state.tables
+    first_day, key = old.last_day + timedelta(1), f"next {old.name} {tables.fingerprint}"
+
+    def begin() -> None:
+        quotas = tables.capacity.tolist()
+        for row, cells in st.session_state[f"quotas {key}"]["edited_rows"].items():
+            quotas[int(row)] = int(cells.get("New quota") or 0)
+        year = _year(fields(), first_day, st.session_state[f"name {key}"])
+        reason = st.session_state[f"reason {key}"]
+        bench.record(
+            lambda now: storing.with_next(now, beginning.next_year(now, year, quotas, reason))
+        )
+        bench.memory.choices.update({"year-tab": "This week", "year-change": None})
+
+    st.caption(
+        "The new year has the same localities and jobs, and goes by this year's cases. Cases that "
+        "are not confirmed move on to it."
+    )
+    if state.kept is None:
+        summary.warn("This year is not kept. Keep it or save the project first, or it is gone.")
+    with st.form(key, border=False, enter_to_submit=False):
+        left, right = st.columns([3, 2], gap="large")
+        with left:
+            expected = tables.people if old.has_cases else old.expected
+            fields = calendar_fields("next", first_day, beginning.a_year_from(first_day), expected)
+            st.text_input("Name (optional)", key=f"name {key}", max_chars=50)
+            st.text_input("Reason (optional)", key=f"reason {key}", max_chars=300)
+            st.form_submit_button("Begin the year", type="primary", on_click=widgets.action(begin))
+        used = state.placed.people_by_locality(tables)
+        right.data_editor(
+            pd.DataFrame(
+                {"Locality": tables.localities, "Used": used, "New quota": tables.capacity}
+            ),
+            key=f"quotas {key}",
+            hide_index=True,
+            disabled=["Locality", "Used"],
+            column_config={
+                "New quota": st.column_config.NumberColumn(min_value=0, step=1, required=True)
+            },
+        )
+
+
+def calendar_fields(
+    key: str, first_day: date, last_day: date, expected: int | None
+) -> Callable[[], dict[str, Any]]:
+    """Fields for a form. Returns the way to read them once it is submitted."""
+    keys = {
+        name: f"{key} year {name} {first_day} {last_day} {expected}"
+        for name in ("first_day", "last_day", "expected")
+    }
+    one, two, three = st.columns([1, 1, 1.6])
+    days: dict[str, Any] = _DAYS
+    one.date_input("First day", first_day, key=keys["first_day"], **days)
+    two.date_input("Last day", last_day, key=keys["last_day"], **days)
+    three.number_input(
+        "People expected in the whole year",
+        0,
+        10**9,
+        expected,
+        key=keys["expected"],
+        placeholder="Not known",
+        help="As believed on its first day. It is corrected by the pace of arrivals. Without a "
+        "number, the quotas stand in as a rough guess.",
+    )
+    return lambda: {name: st.session_state[own_key] for name, own_key in keys.items()}
+
+
+def _year(fields: dict[str, Any], as_of: date, name: str) -> Year:
+    name = name.strip() or beginning.usual_name(fields["first_day"], fields["last_day"])
+    return Year(name=name, as_of=as_of, **fields)
