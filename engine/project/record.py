@@ -30,6 +30,8 @@ class Placement:
         When it was confirmed.
     note : str
         What the export says about it, such as the reason for an override.
+    reason : str
+        Why it went there, as that was given when it was confirmed.
     """
 
     case: str
@@ -37,6 +39,7 @@ class Placement:
     batch: int
     day: date
     note: str = ""
+    reason: str = ""
 
 
 @dataclass(frozen=True)

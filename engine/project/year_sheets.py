@@ -86,7 +86,8 @@ def _read_placements(sheet: ExactSheet, instance: Instance) -> tuple[Placement, 
     sheet.indices("locality", instance.localities, required=True)
     names = sheet.texts("case"), sheet.texts("locality")
     batches = sheet.counts("batch").tolist()
-    return tuple(map(Placement, *names, batches, _days(sheet, "day"), sheet.texts("note")))
+    texts = sheet.texts("note"), sheet.texts("reason")
+    return tuple(map(Placement, *names, batches, _days(sheet, "day"), *texts))
 
 
 def _read_events(sheet: ExactSheet) -> tuple[Event, ...]:

@@ -22,6 +22,7 @@ def test_the_samples_are_as_described():
         "781 people in 300 cases, and 836 places in 20 localities",
         "100 people, and 100 places in 10 localities",
         "6 people, and 6 places in 2 localities",
+        "350 people in 140 cases, and 723 places in 12 localities",
     ]
 
 

@@ -11,6 +11,7 @@ from engine.problem.instance import NOWHERE
 from engine.problem.wording import counted, head_count
 from engine.project import Event, Placement
 from engine.rules import broken_rules
+from engine.workbench import handover
 from engine.workbench.inputs import within_year
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
@@ -44,6 +45,8 @@ def confirmed(state: State, shown: Outcome, day: date | None = None) -> State:
             ]
         )
     day, batch, notes = day or year.as_of, year.batches + 1, shown.notes
+    # A reason rests on the room that was left at the time, so it cannot be worked out later.
+    reasons = handover.reasons(state, shown, cases.tolist())
     placements = [
         Placement(
             tables.cases[case],
@@ -51,6 +54,7 @@ def confirmed(state: State, shown: Outcome, day: date | None = None) -> State:
             batch,
             day,
             notes.get(case, ""),
+            reasons[case],
         )
         for case in cases.tolist()
     ]

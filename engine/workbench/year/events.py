@@ -62,7 +62,7 @@ def transferred(
         day, "transferred", what + (", against a rule." if problems else "."), reason, case
     )
     note = f"Transferred from {before.locality} on {day}: {reason.strip()}"
-    after = replace(before, locality=locality, note=note)
+    after = replace(before, locality=locality, note=note, reason="")
     placements = tuple(after if one is before else one for one in year.placements)
     return with_year(state, replace(_noted(year, event), placements=placements))
 
