@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 # Ends closer than this share of the best are not spread over the whole chart.
 _NARROWEST = 0.005
-_BELOW, _ABOVE, _SIDES = 1.0, 0.25, 1.15
+_BELOW, _ABOVE, _SIDES = 1.0, 0.25, 0.03
 
 
 class View(NamedTuple):
@@ -17,7 +17,9 @@ class View(NamedTuple):
 def close_up(
     curves: Sequence[Sequence[tuple[float, float]]], levels: Sequence[float]
 ) -> View | None:
-    """`curves` hold (spent, value). None while there are not two ends to compare."""
+    """`curves` hold (spent, value). `levels` are the scores of finished plans.
+
+    None while there are not two ends to compare."""
     curves = [curve for curve in curves if curve]
     ends = [*(curve[-1][1] for curve in curves), *levels]
     if len(ends) < 2 or max(ends) <= 0:
@@ -27,4 +29,6 @@ def close_up(
     if not curves:
         return View((low, high), None)
     enters = min(spent for curve in curves for spent, value in curve if value >= low)
-    return View((low, high), (enters / _SIDES, max(curve[-1][0] for curve in curves) * _SIDES))
+    last = max(curve[-1][0] for curve in curves)
+    margin = max(last / enters, 2) ** _SIDES  # The axis is logarithmic.
+    return View((low, high), (enters / margin, last * margin))

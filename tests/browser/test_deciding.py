@@ -5,7 +5,8 @@ import re
 
 from playwright.sync_api import expect
 
-TRACES = "document.querySelector('.live-curve').data.map(trace => [trace.name, trace.line.dash])"
+TRACES = """document.querySelector('.live-curve').data.filter(trace => trace.showlegend)
+    .map(trace => [trace.name, trace.line.dash])"""
 PLACES = """document.querySelector('.js-plotly-plot')._fullData.slice(0, 2)
     .flatMap(dots => dots.customdata.map((id, n) => `${id}: ${dots.x[n]}, ${dots.y[n]}`))
     .sort().join()"""

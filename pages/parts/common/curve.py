@@ -59,6 +59,12 @@ def level(algorithm: str, value: float) -> Trace:
     return {**_line(algorithm, dash="dash"), "xaxis": "x2", "x": [0, 1], "y": [value, value]}
 
 
+def finished(curve: Trace, value: float) -> Trace:
+    """The score of the plan that a curve ends in, which is completed and scored afresh."""
+    marker = curve["marker"] | {"symbol": "diamond", "size": 12}
+    return curve | {"mode": "markers", "marker": marker, "x": curve["x"][-1:], "y": [value]}
+
+
 def show(
     traces: Sequence[Trace], against: str, key: str, height: int = 280, view: View | None = None
 ) -> None:

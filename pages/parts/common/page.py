@@ -27,8 +27,7 @@ _RESEARCH = {
     "study": ("Study", "science"),
 }
 _HOME = "plan"
-# Streamlit's captions are too faint for the contrast that WCAG asks of small text.
-_STYLE = '<style>[data-testid="stCaptionContainer"] { opacity: 0.8; }</style>'
+_STYLE = Path(__file__).with_name("style.css")
 _FOLDER = Path(__file__).parents[2]
 
 

@@ -45,8 +45,8 @@ def algorithms(bench: Workbench) -> Comparison | None:
         _answer(bench, comparison)
     if comparison and not comparison.active and (outcomes := comparison.outcomes()):
         st.caption(
-            "A curve is a search's own estimate. The table scores each plan afresh, after anyone "
-            "left over has been placed."
+            "A curve is a search's own estimate. Diamonds and the table score each plan afresh, "
+            "after anyone left over has been placed."
         )
         widgets.table(logic.summary(outcomes))
         _pictures(outcomes)
@@ -148,11 +148,14 @@ def _curves(comparison: Comparison, against: str, close: bool) -> None:
             st.progress(fmean([1.0] * done + [min(one.fraction, 1) for one in statuses]), message)
     traces, curves, levels = [], [], []
     for entry in comparison.entries:
+        if done := entry.run.result:
+            levels.append(done.score.expected_employed)
         if ALGORITHMS[entry.algorithm].anytime:
             traces.append(curve.growing(entry.algorithm, curve_of(entry.run), against))
             curves.append(list(zip(traces[-1]["x"], traces[-1]["y"], strict=True)))
-        elif entry.run.result:
-            levels.append(entry.run.result.score.expected_employed)
+            if done:
+                traces.append(curve.finished(traces[-1], levels[-1]))
+        elif done:
             traces.append(curve.level(entry.algorithm, levels[-1]))
     curve.show(traces, against, "curves", 340, close_up(curves, levels) if close else None)
 

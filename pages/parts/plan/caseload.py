@@ -16,7 +16,8 @@ def show(state: State) -> None:
     instance = state.instance
     places, seeking = int(instance.capacity.sum()), people.job_seekers(instance, state.model)
     jobs = None if instance.jobs is None else int(instance.jobs.sum())
-    tied = f"{(~instance.permitted.all(axis=1)).sum():,} cannot go everywhere"
+    limited = (~instance.permitted.all(axis=1)).sum()
+    tied = f"{limited:,} cannot go everywhere" if limited else "all can go anywhere"
     if state.year is not None:
         tied = f"{state.confirmed.sum():,} confirmed"
     figures = (
