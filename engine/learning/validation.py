@@ -20,7 +20,7 @@ METHODS = {
     "shrunk": "Traits count differently by locality",
     "bent": "The same, with bands of numbers and pairs of traits",
 }
-_MANY_ROWS = 50_000
+_FOLDS = 5
 _LATER = 0.2
 
 
@@ -91,8 +91,7 @@ def time_columns(cohort: Cohort) -> Design:
 
 def folds_of(cohort: Cohort, seed: int) -> list[Ints]:
     """A case's members share their luck, so they stay in one fold."""
-    count = 5 if len(cohort.outcome) > _MANY_ROWS else 10
-    splitter = GroupKFold(count, shuffle=True, random_state=seed % 2**32)
+    splitter = GroupKFold(_FOLDS, shuffle=True, random_state=seed % 2**32)
     return [held for _, held in splitter.split(cohort.outcome, groups=cohort.case_of)]
 
 
