@@ -10,7 +10,7 @@ from itertools import islice
 
 from engine.problem.errors import InputError
 from engine.tables import size_limits
-from engine.tables.formats.encodings import decode
+from engine.tables.formats.encodings import UnclearEncodingError, decode
 from engine.tables.formats.grid import Grid, Rows
 from engine.tables.schema import is_header_word
 from engine.tables.text import guarded, unguarded
@@ -31,9 +31,12 @@ def read_delimited(
     # No encoding hides line ends, so a file that is too long is refused before it is decoded.
     lines = max(data.count(b"\n"), data.count(b"\r"))
     size_limits.require_within(place, lines, size_limits.ROWS, "rows")
-    text, notices = decode(data, place, encoding)
-    if _MARKUP.match(text) or len(_BINARY.findall(text, 0, 2000)) > 20:
-        raise InputError(f"{place}: this is not a table. Save it as CSV or as an .xlsx workbook.")
+    try:
+        text, notices = decode(data, place, encoding)
+    except UnclearEncodingError:
+        _require_table(data[:_SAMPLE].decode("latin-1"), place)
+        raise
+    _require_table(text, place)
     if any(mark in text for mark in "\x00\x1a\x1b"):
         text = _DEBRIS.sub("", text)
     declared = _DECLARED.match(text)
@@ -65,6 +68,11 @@ def csv_bytes(rows: Rows) -> bytes:
     text = output.getvalue()
     # Excel needs the byte-order mark to see UTF-8; scripts are spared it where it makes no odds.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+
+
+def _require_table(text: str, place: str) -> None:
+    if _MARKUP.match(text) or len(_BINARY.findall(text, 0, 2000)) > 20:
+        raise InputError(f"{place}: this is not a table. Save it as CSV or as an .xlsx workbook.")
 
 
 def _records(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:

@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from collections import Counter
 
 from engine.problem.errors import InputError
 from engine.problem.wording import quoted
+from engine.tables.formats.spelling import surprise
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,24 +14,42 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LATIN = {
+CODE_PAGES = {
     "cp1252": "Windows-1252",
+    "cp1250": "Central European",
+    "cp1254": "Turkish",
+    "cp1257": "Baltic",
     "mac_roman": "Mac Roman",
-    "cp1250": "Windows-1250",
     "cp850": "DOS 850",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
 }
-_OTHER_SCRIPTS = ["cp1251", "cp1256", "cp1253", "cp1255", "cp932", "gbk", "cp949", "cp950"]
-ENCODINGS = ("utf-8", "utf-16", *_LATIN, "cp1254", "cp1257", *_OTHER_SCRIPTS)
-_SAMPLE = 200_000
+ENCODINGS = ("utf-8", "utf-16", *CODE_PAGES)
+# In bits, as `surprise` counts: how much rarer a page is than Windows-1252, and a safe lead.
+_RARITY = {**dict.fromkeys(CODE_PAGES, 5.0), "cp1252": 0.0, "mac_roman": 7.0, "cp850": 7.0}
+_CLEAR_LEAD = 4.0
+_ERROR_A_WORD = 1.5
+_SAMPLE = 1_000_000
+_WORDS_A_BYTE = 6
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f][^\x00-\x40\x5b-\x60\x7b-\x7f]{0,20}")
-_PUNCTUATION = "\u00a0\u2018\u2019\u201c\u201d\u2013\u2014\u2026\u20ac\u00b0\u00ab\u00bb"
+
+
+class UnclearEncodingError(InputError):
+    """Several code pages give likely text, and only the user knows which is meant."""
 
 
 def decode(data: bytes, place: str, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and a notice if the encoding had to be guessed.
 
-    `encoding` is the user's word on files that are not Unicode.
+    `encoding` is the user's word on files that are not Unicode. Without it, a guess that could
+    as well be another raises `UnclearEncodingError`.
     """
     wide = _wide_encoding(data)
     try:
@@ -42,7 +62,7 @@ def decode(data: bytes, place: str, encoding: str | None) -> tuple[str, list[str
             return data.decode(encoding), []
         except UnicodeError:
             raise _unreadable(place, f"is not {encoding} text, as the mapping says") from None
-    text, name = _guess(data)
+    text, name = _guess(data, place)
     example = _FOREIGN_WORD.search(text)
     return text, [
         f"read as {name} text, which gives {quoted(example[0] if example else '')}. "
@@ -65,42 +85,63 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guess(data: bytes) -> tuple[str, str]:
+def _guess(data: bytes, place: str) -> tuple[str, str]:
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]
-    as_utf8 = sample.decode("utf-8", "surrogateescape")
-    if len(re.findall("[\u00a0-\ud7ff\ufeff]", as_utf8)) >= len(_STRAY_BYTE.findall(as_utf8)):
-        # Rows pasted from an older file into a UTF-8 one.
+    words = _telling_words(sample)
+    if _is_partly_utf8(words):
         text = data.decode("utf-8-sig", "surrogateescape")
         return _STRAY_BYTE.sub(_as_windows_letter, text), "UTF-8 mixed with Windows-1252"
-    # The first page wins a tie, and only old Mac programs end lines with a carriage return alone.
-    pages = list(_LATIN) if b"\n" in data else ["mac_roman", *_LATIN]
-    encoding = _other_script(sample) or min(
-        pages, key=lambda page: _oddities(sample.decode(page, "replace"))
-    )
-    return data.decode(encoding, "replace"), _LATIN.get(encoding, encoding)
+    # Only old Mac programs end lines with a carriage return alone.
+    is_from_mac = b"\r" in data and b"\n" not in data
+    rarity = _RARITY | ({"mac_roman": -_CLEAR_LEAD} if is_from_mac else {})
+    readings = {page: [word.decode(page, "replace") for word in words] for page in CODE_PAGES}
+    bits = {page: rarity[page] + surprise(" ".join(readings[page]), page) for page in CODE_PAGES}
+    best, *others = sorted(CODE_PAGES, key=bits.__getitem__)
+    rivals = {tuple(readings[best]): best}
+    for page in others:
+        # The bits are rough, and their error grows with every word that is read differently.
+        differing = sum(map(str.__ne__, readings[best], readings[page])) * (best != "cp1252")
+        if bits[page] < bits[best] + max(_CLEAR_LEAD, _ERROR_A_WORD * differing):
+            rivals.setdefault(tuple(readings[page]), page)
+    if len(rivals) > 1:
+        raise _question(place, rivals)
+    return data.decode(best, "replace"), CODE_PAGES[best]
+
+
+def _telling_words(sample: bytes) -> list[bytes]:
+    """A few words for each byte outside ASCII, since pages may differ in a single letter."""
+    seen: Counter[int] = Counter()
+    words = []
+    for word in dict.fromkeys(re.findall(rb"[\x40-\xff]{1,60}", sample)):
+        high = {byte for byte in word if byte > 0x7F}
+        if any(seen[byte] < _WORDS_A_BYTE for byte in high):
+            seen.update(high)
+            words.append(word)
+    return words
+
+
+def _is_partly_utf8(words: list[bytes]) -> bool:
+    """As when rows are pasted from an older file. Other scripts pass for UTF-8 only in snatches."""
+    texts = [word.decode("utf-8", "surrogateescape") for word in words]
+    sound = sum(len(re.findall("[^ -~]", text)) for text in texts if not _STRAY_BYTE.search(text))
+    broken = [text for text in texts if _STRAY_BYTE.search(text)]
+    are_latin = all(re.search("[A-Za-z]", text) or len(text) == 1 for text in broken)
+    return sound >= len(broken) * (1 if are_latin else 10)
 
 
 def _as_windows_letter(stray: re.Match[str]) -> str:
     return bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace")
 
 
-def _other_script(sample: bytes) -> str | None:
-    """Latin words have a few letters outside ASCII; words in other scripts have nothing else."""
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(run for run in runs if run >= 3) <= sum(runs) / 2:
-        return None
-    from charset_normalizer import from_bytes
-
-    foreign = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
-    best = from_bytes(foreign, cp_isolation=_OTHER_SCRIPTS).best()
-    return best.encoding if best else None
-
-
-def _oddities(text: str) -> int:
-    """Symbols and capitals inside words. Detectors cannot tell Latin pages apart on short files."""
-    count = 0
-    for word in _FOREIGN_WORD.findall(text):
-        count += sum(not (letter.isalpha() or letter in _PUNCTUATION) for letter in word)
-        count += word.isalpha() and not (word.isupper() or word[1:] == word[1:].lower())
-        count += len(re.findall("[a-z][\u2018\u201c\u201d\u2026\u20ac][a-z]", word))
-    return count
+def _question(place: str, rivals: dict[tuple[str, ...], str]) -> UnclearEncodingError:
+    spellings = max(zip(*rivals, strict=True), key=lambda word: len(set(word)))
+    choices = [
+        f"{quoted(word)} in {page} ({CODE_PAGES[page]})"
+        for word, page in zip(spellings, rivals.values(), strict=True)
+    ]
+    return UnclearEncodingError(
+        f"{place}: the file does not say which encoding it has. One word is "
+        f"{', and '.join(choices)}. Choose the encoding that spells it rightly, on the Data page "
+        f'or in a mapping, as in {{"encoding": "{next(iter(rivals.values()))}"}}. '
+        "Or save the file as CSV UTF-8."
+    )
