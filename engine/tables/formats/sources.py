@@ -8,17 +8,19 @@ from typing import TypeAlias
 
 from engine.problem.errors import InputError
 from engine.tables import size_limits
+from engine.tables.formats import ods, xls
 from engine.tables.formats.archives import Archive
+from engine.tables.formats.calamine_reader import CalamineBook
 from engine.tables.formats.delimited import read_delimited
 from engine.tables.formats.grid import Grid
-from engine.tables.formats.workbook_reader import MAIN_PART, Workbook
+from engine.tables.formats.layout import unreadable_workbook
+from engine.tables.formats.workbook_reader import Workbook, main_part
 
 Source: TypeAlias = str | Path | Mapping[str, bytes]
 
 _TEXT = (".csv", ".tsv", ".tab", ".txt")
-_WORKBOOKS = (".xlsx", ".xlsm", ".xltx")
-_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+# The last two cannot be read, but deserve better than to be passed over.
+_WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xls", ".ods", ".xlsb", ".numbers")
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +119,7 @@ class _Opener:
                 continue
             if suffix in _TEXT:
                 yield Sheet(name, None, partial(self._text, name, read))
-            elif suffix in (*_WORKBOOKS, *_OTHER_WORKBOOKS) or (unzip and suffix == ".zip"):
+            elif suffix in _WORKBOOKS or (unzip and suffix == ".zip"):
                 try:
                     yield from self.sheets(name, read(), unzip=suffix == ".zip")
                 except InputError as error:
@@ -125,18 +127,20 @@ class _Opener:
 
     def sheets(self, name: str, data: bytes, *, unzip: bool) -> list[Sheet]:
         """What a file is goes by its contents, since exports often carry the wrong ending."""
-        if data.startswith(_OLD_OFFICE):
-            raise _other_format(name)
+        if data.startswith(xls.SIGNATURE):
+            layouts = xls.xls_layouts(data, name)
+            return _sheets_of(name, CalamineBook(data, name, layouts, self.allowance))
         if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             load = partial(read_delimited, data, name, self.allowance, self._encoding)
             return [Sheet(name, None, load)]
         archive = Archive(data, name, self.allowance)
-        if MAIN_PART in archive.names:
-            book = Workbook(archive, self.allowance)
-            size_limits.require_within(name, len(book.sheets), size_limits.FILES, "sheets")
-            return [Sheet(name, title, partial(book.grid, title)) for title in book.sheets]
-        if not unzip or name.lower().endswith((*_WORKBOOKS, *_OTHER_WORKBOOKS)):
-            raise _other_format(name)
+        if ods.is_ods(archive):
+            layouts = ods.ods_layouts(archive)
+            return _sheets_of(name, CalamineBook(data, name, layouts, self.allowance))
+        if main := main_part(archive):
+            return _sheets_of(name, Workbook(archive, main, self.allowance))
+        if not unzip or name.lower().endswith(_WORKBOOKS):
+            raise unreadable_workbook(name)
         return self.among({part: partial(archive.read, part) for part in archive.names})
 
     def _text(self, name: str, read: Callable[[], bytes]) -> Grid:
@@ -150,8 +154,8 @@ def _refuse(error: InputError) -> Grid:
     raise error
 
 
-def _other_format(name: str) -> InputError:
-    return InputError(
-        f"{name}: this workbook has a password, or a format that cannot be read (such as .xls or "
-        ".ods). Save it as .xlsx without a password, or as CSV."
-    )
+def _sheets_of(file: str, book: Workbook | CalamineBook) -> list[Sheet]:
+    if not book.sheets:
+        raise unreadable_workbook(file)
+    size_limits.require_within(file, len(book.sheets), size_limits.FILES, "sheets")
+    return [Sheet(file, title, partial(book.grid, title)) for title in book.sheets]

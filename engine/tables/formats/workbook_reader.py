@@ -6,33 +6,29 @@ means: its number format, whether its formula has a result, and whether it is me
 
 import posixpath
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from xml.etree.ElementTree import Element
 
-from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
 from engine.tables.formats.archives import Archive, refusing_damage, xml_elements
-from engine.tables.formats.grid import Grid, Merged, Numeral, Uncalculated
+from engine.tables.formats.grid import Grid, Uncalculated
+from engine.tables.formats.layout import Layout, Merge, sheet_place
+from engine.tables.formats.number_formats import Show, shown, special_formats
 
-MAIN_PART = "xl/workbook.xml"
+_USUAL_MAIN_PART = "xl/workbook.xml"
 _ESCAPE = re.compile(r"_x((?![dD][89a-fA-F])[0-9a-fA-F]{4})_")
-_PADDED = re.compile(r'(?:"[^"]*"|\\.|[0 -])+')
 
 
 class Workbook:
-    def __init__(self, archive: Archive, allowance: size_limits.Allowance) -> None:
+    def __init__(self, archive: Archive, main: str, allowance: size_limits.Allowance) -> None:
         self._archive, self._allowance = archive, allowance
         with refusing_damage(archive.place):
-            found = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
-            links = [dict(link.attrib) for link in found]
-            parts = {link["Id"]: _part_name(link["Target"]) for link in links}
-            self._part_of_kind = {
-                link["Type"].rpartition("/")[2]: parts[link["Id"]] for link in links
-            }
+            links = _links(archive, main)
+            self._part_of_kind = _by_kind(links)
             self.sheets = {
-                sheet.attrib["name"]: parts[value]
-                for sheet in self._elements(MAIN_PART, "sheet")
+                sheet.attrib["name"]: links[value][1]
+                for sheet in self._elements(main, "sheet")
                 for key, value in sheet.items()
                 if key.endswith("}id") and value
             }
@@ -40,16 +36,16 @@ class Workbook:
                 raise ValueError("sheets share their contents")
             self._from_1904 = any(
                 settings.get("date1904") in ("1", "true")
-                for settings in self._elements(MAIN_PART, "workbookPr")
+                for settings in self._elements(main, "workbookPr")
             )
 
     def grid(self, sheet: str) -> Grid:
-        grid = Grid(f"{self._archive.place}, sheet {quoted(sheet)}", [])
-        hidden, merges, number = [], [], 0
+        grid = Grid(sheet_place(self._archive.place, sheet), [])
+        layout, number = Layout(), 0
         with refusing_damage(grid.place):
             for element in self._elements(self.sheets[sheet], "row", "mergeCell"):
                 if element.tag.endswith("mergeCell"):
-                    merges.append(element.attrib["ref"])
+                    layout.merges.extend(_merge(element.attrib["ref"]))
                     continue
                 number = int(element.get("r", number + 1))
                 if row := self._row(element, grid.place):
@@ -60,12 +56,8 @@ class Workbook:
                     grid.rows.extend([] for _ in range(number - len(grid.rows) - 1))
                     grid.rows.append(row)
                     if element.get("hidden") in ("1", "true"):
-                        hidden.append(number)
-            for merge in merges:
-                self._fill_down(grid, merge)
-        if hidden:
-            grid.notices.append(f"hidden rows were read like the others ({listed(hidden)}).")
-        return grid
+                        layout.hidden_rows.append(number - 1)
+        return layout.finish(grid, self._allowance)
 
     def _elements(self, part: str, *names: str) -> Iterator[Element]:
         return xml_elements(self._archive, part, names)
@@ -102,59 +94,56 @@ class Workbook:
             return "TRUE" if value in ("1", "true") else "FALSE"
         if kind != "n":
             return _unescaped(value)
-        show = self._formats.get(cell.get("s", "0"))
-        return (show and show(float(value))) or Numeral(repr(float(value)).removesuffix(".0"))
+        return shown(float(value), self._formats.get(cell.get("s", "0")))
 
     @cached_property
     def _strings(self) -> list[str]:
         return list(map(_string, self._elements(self._part_of_kind["sharedStrings"], "si")))
 
     @cached_property
-    def _formats(self) -> dict[str, Callable[[float], str | None]]:
-        """By style, for the styles that show a number as something else: `007`, or a date."""
-        from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-
+    def _formats(self) -> dict[str, Show]:
         if "styles" not in self._part_of_kind:
             return {}
-        codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
-        used: list[str] = []
+        codes: dict[int, str] = {}
+        used: list[int] = []
         for item in self._elements(self._part_of_kind["styles"], "numFmts", "cellXfs"):
             if item.tag.endswith("numFmts"):
-                codes |= {one.attrib["numFmtId"]: one.attrib["formatCode"][:255] for one in item}
+                codes |= {int(one.attrib["numFmtId"]): one.attrib["formatCode"] for one in item}
             else:
-                used = [style.get("numFmtId", "0") for style in item]
-        formats: dict[str, Callable[[float], str | None]] = {}
-        for style, number in enumerate(used):
-            code = codes.get(number, "")
-            if is_date_format(code):
-                formats[str(style)] = self._date
-            elif _PADDED.fullmatch(code) and "00" in code:
-                formats[str(style)] = _padding(code)
-        return formats
-
-    def _date(self, serial: float) -> str | None:
-        from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
-
-        if not 0 <= serial < 2_900_000:
-            return None
-        moment = from_excel(serial, MAC_EPOCH if self._from_1904 else WINDOWS_EPOCH)
-        return str(moment).removesuffix(" 00:00:00")
-
-    def _fill_down(self, grid: Grid, merge: str) -> None:
-        corners = re.fullmatch(r"([A-Z]+)([1-9][0-9]*):[A-Z]+([0-9]+)", merge)
-        if not corners:
-            return
-        column, first, last = _column(corners[1]), int(corners[2]) - 1, int(corners[3])
-        rows = grid.rows[first:last]
-        if len(rows) > 1 and column < len(rows[0]) and rows[0][column]:
-            self._allowance.hold(grid.place, len(rows) * (column + 1))
-            for row in filter(None, rows[1:]):
-                row.extend([""] * (column + 1 - len(row)))
-                row[column] = Merged(rows[0][column])
+                used = [int(style.get("numFmtId", 0)) for style in item]
+        formats = special_formats(used, codes, from_1904=self._from_1904)
+        return {str(style): show for style, show in formats.items()}
 
 
-def _part_name(target: str) -> str:
-    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+def main_part(archive: Archive) -> str | None:
+    """The part that lists the sheets, if this is an .xlsx workbook."""
+    name = _USUAL_MAIN_PART
+    if name not in archive and "_rels/.rels" in archive:
+        with refusing_damage(archive.place):
+            name = _by_kind(_links(archive, "")).get("officeDocument", name)
+    return name if name in archive and not name.lower().endswith(".bin") else None
+
+
+def _links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:
+    """By their ids, the kinds and names of the parts that this one refers to."""
+    folder, name = posixpath.split(part)
+    listing = posixpath.join(folder, "_rels", f"{name}.rels")
+    return {
+        link.attrib["Id"]: (
+            link.attrib["Type"].rpartition("/")[2],
+            posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/"),
+        )
+        for link in xml_elements(archive, listing, ["Relationship"])
+    }
+
+
+def _by_kind(links: dict[str, tuple[str, str]]) -> dict[str, str]:
+    return dict(links.values())
+
+
+def _merge(cells: str) -> Iterator[Merge]:
+    if corners := re.fullmatch(r"([A-Z]+)([1-9][0-9]*):[A-Z]+([0-9]+)", cells):
+        yield Merge(_column(corners[1]), int(corners[2]) - 1, int(corners[3]) - 1)
 
 
 @lru_cache(maxsize=size_limits.COLUMNS)
@@ -173,21 +162,3 @@ def _string(item: Element) -> str:
 
 def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
-
-
-def _padding(code: str) -> Callable[[float], str | None]:
-    """Shows whole numbers as a format such as `000` or `"C"-0000` does."""
-    pieces = re.findall(r'"[^"]*"|\\.|.', code)
-    places = [index for index, piece in enumerate(pieces) if piece == "0"]
-    literals = [piece.strip('"').removeprefix("\\") for piece in pieces]
-
-    def show(number: float) -> str | None:
-        if number < 0 or not number.is_integer() or not places:
-            return None
-        digits, shown = str(int(number)).zfill(len(places)), list(literals)
-        extra = len(digits) - len(places)
-        for place, digit in zip(places, [digits[: extra + 1], *digits[extra + 1 :]], strict=True):
-            shown[place] = digit
-        return "".join(shown)
-
-    return show
