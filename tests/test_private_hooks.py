@@ -13,6 +13,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from tests.processes import ROOT
+from tests.test_layers import imported_by
 
 CACHE = "numba.core.caching"
 RUNNER = "streamlit.runtime.scriptrunner.script_runner"
@@ -70,3 +71,16 @@ def test_no_later_series_can_be_installed(library):
     major, minor = map(int, version(library).split(".")[:2])
     assert version(library) in allowed
     assert f"{major}.{minor + 1}.0" not in allowed
+
+
+def test_numba_and_llvm_stay_inside_native():
+    outside = [
+        (path.relative_to(ROOT).as_posix(), name)
+        for folder in ("engine", "pages")
+        for path in (ROOT / folder).rglob("*.py")
+        if path.parent != ROOT / "engine" / "native"
+        for name in imported_by(path)
+        if name.partition(".")[0] in ("numba", "llvmlite")
+        or name == "engine.native.compiling.intrinsic"
+    ]
+    assert outside == []

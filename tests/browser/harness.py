@@ -19,6 +19,7 @@ from engine.invented.samples import SAMPLES
 ROOT = Path(__file__).parents[2]
 # Generous, because a first run compiles. Tests wait on conditions, so it costs nothing.
 PATIENCE_MS = 1000 * int(os.environ.get("RESETTLE_TEST_PATIENCE", "300"))
+RESEARCH_PAGES = ("Compare", "Search space", "Study")
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
 
@@ -44,7 +45,11 @@ class App:
 
     def go(self, title: str) -> None:
         """Switch page as a user does, keeping the session."""
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        link = self.page.get_by_test_id("stTopNavLink")
+        if title in RESEARCH_PAGES:
+            self.page.get_by_test_id("stTopNavSection").first.click()
+            link = self.page.get_by_test_id("stTopNavDropdownLink")
+        link.filter(has_text=title).first.click()
         expect(self.page.get_by_role("heading", name=title, level=1)).to_be_visible()
         self.settle()
 

@@ -49,7 +49,7 @@ def test_a_deep_link_into_a_fresh_server_gets_the_whole_app(new_app, fresh_serve
     app.sees("There is no plan yet")
     app.sees("no longer in memory")
     expect(app.page.get_by_test_id("stTopNavLink")).to_have_text(
-        [re.compile(title) for title in ("Data", "Plan", "Results", "Compare", "Map", "Study")]
+        [re.compile(title) for title in ("Data", "Learn", "Year", "Plan", "Results")]
     )
     app.open("plan")
     app.sees("Find places for")

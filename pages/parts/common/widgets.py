@@ -148,6 +148,7 @@ def table(frame: pd.DataFrame, most_rows: int = 10) -> None:
         hide_index=True,
         column_config=formats,
         placeholder="",
+        alt=f"Table of {', '.join(map(str, frame.columns))}",
     )
 
 
