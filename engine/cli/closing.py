@@ -14,13 +14,11 @@ from typing import Any, NoReturn
 _SECONDS_TO_TIDY_UP = 1.5
 
 
-def close_promptly() -> None:
-    """Call before serving. The server still closes in its own way, but against a deadline.
+def close_promptly(bootstrap: Any) -> None:
+    """Give Streamlit's `bootstrap` module a deadline for closing the server in its own way.
 
     Python would wait for a page that is reading a large file, or for a download being made.
     """
-    from streamlit.web import bootstrap
-
     install_handlers = bootstrap._set_up_signal_handler
     deadline = threading.Timer(_SECONDS_TO_TIDY_UP, _leave)
     deadline.daemon = True

@@ -30,7 +30,7 @@ def launch(
     port = choose_port(port)
     if projects is not None:
         os.environ["RESETTLE_PROJECTS"] = str(projects.expanduser().resolve())
-    from streamlit.web import cli
+    from streamlit.web import bootstrap, cli
 
     def announce() -> None:
         while not _answers(port):
@@ -49,7 +49,7 @@ def launch(
         "browser.gatherUsageStats": "false",
     }
     arguments = [f"--{name}={value}" for name, value in flags.items()]
-    close_promptly()
+    close_promptly(bootstrap)
     cli.main(["run", str(_app()), *arguments], prog_name="streamlit", standalone_mode=False)
 
 
