@@ -4,7 +4,7 @@ A reason states what holds for the plan as it is, and never what a search had in
 true of a plan from any algorithm, of one changed by hand, and of one read from a file.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -44,6 +44,7 @@ def placement_reasons(
         get a closer look at the other localities than all of them at once.
     settled : collection of int
         Cases placed earlier in the year. They are not set against the room that is left today.
+        A mapping gives the reason that each had at the time.
     saves_room : bool
         Whether the plan keeps places free for later arrivals.
 
@@ -60,15 +61,18 @@ def placement_reasons(
     require_match(instance, plan)
     wanted = np.arange(len(instance.cases)) if cases is None else np.array(cases, np.int64)
     wording = _Wording(Prospects(instance, plan, score), settings or Settings(), saves_room)
+    known = settled.items() if isinstance(settled, Mapping) else ()
+    ready = {case: f"When this placement was settled: {reason}" for case, reason in known if reason}
     settled = set(settled)
     placed = wanted[plan.locality_of[wanted] != NOWHERE]
     movable = (instance.locked_to[placed] == NOWHERE) & ~np.isin(placed, list(settled))
     movable &= wording.open_localities[placed] > 1
     seeking = wording.prospects.job_seekers[placed] > 0
     elsewhere = look_elsewhere(wording.prospects, placed[movable & seeking])
-    unplaced = unplaced_reasons(instance, plan) if len(placed) < len(wanted) else {}
+    if len(placed) < len(wanted):
+        ready |= unplaced_reasons(instance, plan)
     return {
-        case: unplaced.get(case)
+        case: ready.get(case)
         or " ".join(wording.sentences(case, case in settled, elsewhere.get(case)))
         for case in wanted.tolist()
     }

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from engine.explaining import placement_reasons
-from engine.problem.instance import NOWHERE
 from engine.problem.wording import head_count
 from engine.tables import plan_bytes
 from engine.tables.export.provenance import provenance
@@ -56,5 +55,6 @@ def _about(state: State, outcome: Outcome) -> dict[str, str]:
 def _year(outcome: Outcome) -> dict[str, Any]:
     if outcome.year is None:
         return {}
-    confirmed = outcome.year.placed(outcome.instance).locality_of != NOWHERE
-    return {"settled": confirmed.nonzero()[0].tolist(), "saves_room": True}
+    index = {name: case for case, name in enumerate(outcome.instance.cases)}
+    settled = {index[one.case]: one.reason for one in outcome.year.placements}
+    return {"settled": settled, "saves_room": True}

@@ -108,6 +108,7 @@ def test_a_case_that_had_no_choice_is_not_compared():
     assert needy.startswith("South is the only locality open to this person. South offers a clinic")
     assert settled.startswith("The placement in East is settled")
     assert "North" not in locked + needy + settled
+    assert reasons(instance, [2, 1, 2], settled={2: "Then."})[2].endswith("settled: Then.")
     assert "breaks a rule" in reasons(instance, [0, 1, 2], cases=[0])[0]
 
 

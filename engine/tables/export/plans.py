@@ -60,7 +60,8 @@ def plan_bytes(
     cases : sequence of int, optional
         Export only these cases, such as one week's. The totals then count only them.
     settled : collection of int
-        Cases placed earlier in the year, whose reasons say so.
+        Cases placed earlier in the year, whose reasons say so. A mapping gives the reason that
+        each had at the time.
     saves_room : bool
         Whether the plan keeps places free for later arrivals, which reasons then mention.
 
