@@ -1,5 +1,9 @@
-"""The Learn page."""
+"""From past placements to chances of work."""
 
 from pages.parts.common.page import open_page
+from pages.parts.learn import findings, history
 
 bench = open_page("Learn")
+findings.in_use(bench)
+if learning := history.learned(bench):
+    findings.show(bench, *learning)

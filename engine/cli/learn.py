@@ -149,7 +149,7 @@ def _fields(learning: Learning) -> dict[str, Any]:
 
 
 def _text(learning: Learning) -> str:
-    from engine.learning.validation import METHODS
+    from engine.learning.evidence import METHODS
 
     evidence, against = learning.model.evidence, "{:.4f}, against {:.4f} for the overall rate"
     lines = [

@@ -11,8 +11,6 @@ from engine.learning.traits import Trait
 from engine.learning.validation import Validated, log_losses
 from engine.problem.arrays import Floats, Ints
 
-# With fewer outcomes than this, an observed rate is uncertain by some twenty points either way.
-FEW = 20
 _MOST_ROWS = 20_000
 
 

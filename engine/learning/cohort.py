@@ -22,6 +22,7 @@ from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.wording import counted, listed, quoted
+from engine.tables.findings import Note
 from engine.tables.readers.history import History
 from engine.tables.text import name_key, natural_order, nearest, words
 
@@ -224,7 +225,7 @@ def _tell_of_rows(
         (~placed & ~unknown & ~idle, "with no locality"),
     ):
         if skipped.any():
-            cohort.notices.append(f"Left out {counted(int(skipped.sum()), 'row')} {why}.")
+            cohort.notices.append(Note(f"Left out {counted(int(skipped.sum()), 'row')} {why}."))
     if closed := [name for name in cohort.localities if name not in instance.localities]:
         cohort.notices.append(
             f"{listed(closed)}: not in the caseload, so taken to have closed. Those rows still "

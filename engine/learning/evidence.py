@@ -4,6 +4,15 @@ from dataclasses import dataclass
 
 from engine.problem.wording import counted
 
+# Each candidate's columns begin with those of the one before, whose fit it starts from.
+METHODS = {
+    "pooled": "Traits count alike everywhere",
+    "shrunk": "Traits count differently by locality",
+    "bent": "Traits, bands and pairs count differently by locality",
+}
+# With fewer outcomes than this, an observed rate is uncertain by some twenty points either way.
+FEW = 20
+
 
 @dataclass(frozen=True)
 class Gain:
@@ -38,8 +47,15 @@ class Gain:
             )
         return (
             "No gain can be shown yet: placing past arrivals by these chances would have meant "
+            f"{self.span}, judging by observed outcomes."
+        )
+
+    @property
+    def span(self) -> str:
+        """The interval in words."""
+        return (
             f"between {_change(self.low)} and {_change(self.high)} of every 100 job seekers in "
-            "work (95% interval), judging by observed outcomes."
+            "work (95% interval)"
         )
 
 

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from engine.learning import checks
 from engine.learning.cohort import Cohort, cohort_of
-from engine.learning.evidence import Evidence, Gain
+from engine.learning.evidence import FEW, Evidence, Gain
 from engine.learning.gain import gains_by_row, interval
 from engine.learning.model import ChanceModel, cells_of
 from engine.learning.propensity import Placements
@@ -44,16 +44,14 @@ class Cost(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        low, estimate, high = (100 * x for x in (self.gain.low, self.gain.estimate, self.gain.high))
-        span = f"(95% interval: {low:.1f} to {high:.1f})"
-        if self.gain.shown:
+        names, gain = listed(self.columns), self.gain
+        if gain.shown:
             return (
-                f"Leaving out {listed(self.columns)} costs about {estimate:.1f} of every 100 job "
-                f"seekers in work {span}."
+                f"Leaving out {names} costs work for about {100 * gain.estimate:.1f} of every 100 "
+                f"job seekers (95% interval: {100 * gain.low:.1f} to {100 * gain.high:.1f})."
             )
         return (
-            f"Leaving out {listed(self.columns)} has no cost that can be shown, in job seekers in "
-            f"work of every 100 {span}."
+            f"Leaving out {names} has no cost that can be shown: using it would mean {gain.span}."
         )
 
 
@@ -264,9 +262,9 @@ def _doubts(cohort: Cohort, model: ChanceModel, later: tuple[float, float] | Non
             "For the latest arrivals, chances learned from earlier ones predicted no better than "
             "the overall rate. Conditions may have changed: try leaving out the oldest rows."
         )
-    if len(thin := np.flatnonzero(np.bincount(cohort.locality) < checks.FEW)):
+    if len(thin := np.flatnonzero(np.bincount(cohort.locality) < FEW)):
         doubts.append(
-            f"{listed([cohort.localities[at] for at in thin])}: fewer than {checks.FEW} outcomes, "
+            f"{listed([cohort.localities[at] for at in thin])}: fewer than {FEW} outcomes, "
             "so the chances there are mostly borrowed from other localities."
         )
     return doubts

@@ -28,7 +28,11 @@ def shared_columns(
 ) -> tuple[dict[str, Sequence[str]], list[str]]:
     """The history's columns under the caseload's names, and the headers without a match."""
     mapped = history.mapping.of("migrants").columns
-    fields = {words(headers[0]): field for field, headers in mapped.items() if len(headers) == 1}
+    fields = {
+        words(headers[0]): field_named(field)
+        for field, headers in mapped.items()
+        if len(headers) == 1
+    }
     own = {words(name): name for name in caseload}
     shared: dict[str, Sequence[str]] = {}
     unmatched = []
@@ -36,7 +40,6 @@ def shared_columns(
     for header in sorted(history.columns, key=lambda header: words(header) not in own):
         name = header if header in caseload else own.get(words(header))
         name = name or fields.get(words(header)) or field_named(header)
-        name = TIED if name == "locked_to" else name
         if name in shared or column_named(caseload, name) is None:
             unmatched.append(header)
         else:
@@ -45,10 +48,12 @@ def shared_columns(
 
 
 def field_named(header: str) -> str:
+    """The name in `columns_of` of a column that the reader would take as a field."""
     if resource := resource_of("migrants", header):
         return " ".join(resource)
     match = field_of("migrants", header)
-    return match[1] if match else header
+    name = match[1] if match else header
+    return TIED if name == "locked_to" else name
 
 
 def _as_in_caseload(history: History, name: str, texts: Sequence[str]) -> Sequence[str]:

@@ -8,18 +8,13 @@ from scipy.special import expit, xlogy
 from sklearn.model_selection import GroupKFold
 
 from engine.learning.cohort import Cohort
+from engine.learning.evidence import METHODS
 from engine.learning.fitting import Fit, Rows, fit
 from engine.learning.penalties import Layout, layout_of
 from engine.learning.terms import Design, Terms, bent_terms, raw_columns, smooth_terms
 from engine.learning.traits import Trait
 from engine.problem.arrays import Floats, Ints
 
-# Each candidate's columns begin with those of the one before, whose fit it starts from.
-METHODS = {
-    "pooled": "Traits count alike everywhere",
-    "shrunk": "Traits count differently by locality",
-    "bent": "The same, with bands of numbers and pairs of traits",
-}
 _FOLDS = 5
 _LATER = 0.2
 

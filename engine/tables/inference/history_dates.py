@@ -37,6 +37,10 @@ _EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
 class DayOrMonthError(InputError):
     """Dates such as 03/04/2021 leave open whether the day or the month comes first."""
 
+    def __init__(self, place: str, example: str) -> None:
+        self.question = f"In dates such as {quoted(example)}, does the day or the month come first?"
+        super().__init__(f"{place}: {self.question} Say which, with --day-first or --month-first.")
+
 
 class Dates(NamedTuple):
     days: Floats
@@ -72,10 +76,7 @@ def _days(
         failed = [list(reading.values()).count(None) for reading in (by_day, by_month)]
         differing = [text for text in texts if by_day[text] != by_month[text]]
         if differing and failed[0] == failed[1] and all(by_day[t] for t in differing):
-            raise DayOrMonthError(
-                f"{table.at(None, column)}: in dates such as {quoted(differing[0])}, does the day "
-                "or the month come first? Say which, with --day-first or --month-first."
-            )
+            raise DayOrMonthError(table.at(None, column), differing[0])
         day_first = failed[0] <= failed[1]
     return by_day if day_first else by_month
 

@@ -1,0 +1,136 @@
+"""What was learned, and the button that puts it to use."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+import streamlit as st
+
+from engine.learning.evidence import FEW, METHODS
+from engine.tables.findings import notes_among, warnings_among
+from engine.workbench.bench import Workbench
+from engine.workbench.learning import doubts_about
+from pages.parts.common import text, widgets
+from pages.parts.learn import pictures
+
+if TYPE_CHECKING:
+    from engine.learning.learner import Learning
+
+
+def in_use(bench: Workbench) -> None:
+    learned = bench.state.learned
+    if learned is None:
+        if not bench.tables.has_chances:
+            st.info("This caseload has no chances of work yet. Learn them from past placements.")
+        return
+    with st.container(border=True):
+        left, right = st.columns([4, 1], vertical_alignment="center")
+        left.markdown(
+            f"**Learned chances are in use.** {text.markdown(learned.source)} "
+            f"{text.markdown(learned.sentence)}"
+        )
+        right.button(
+            "Stop using them", on_click=widgets.action(bench.use_chances, None), width="stretch"
+        )
+
+
+def show(bench: Workbench, learning: "Learning", read: tuple[str, ...]) -> None:
+    model = learning.model
+    tell = st.success if model.evidence.gain.shown else st.info
+    tell(text.markdown(model.sentence), icon=":material/query_stats:")
+    st.caption(text.markdown(model.source))
+    if learning.cost:
+        st.info(text.markdown(learning.cost.sentence), icon=":material/balance:")
+    widgets.tabs(
+        {
+            "Which localities suit whom": lambda: _suitability(learning),
+            "Predicted against observed": lambda: _calibration(learning),
+            "Where data are thin": lambda: _thinness(learning),
+            "Columns and models": lambda: _columns(learning),
+        },
+        "learning view",
+    )
+    notices = (*read, *learning.notices, *doubts_about(model, bench.state))
+    for label, sentences, expanded in (
+        ("To bear in mind", warnings_among(notices), True),
+        ("How the history was read", notes_among(notices), False),
+    ):
+        if sentences:
+            with st.expander(f"{label} ({len(sentences)})", expanded=expanded):
+                st.markdown("\n".join(f"- {text.markdown(sentence)}" for sentence in sentences))
+    if bench.state.learned == model:
+        st.page_link("pages/plan.py", label="In use: go on to Plan", icon=":material/check:")
+    else:
+        st.button(
+            "Use these chances",
+            type="primary",
+            on_click=widgets.action(bench.use_chances, model),
+            help="For the loaded caseload and for later batches, in place of their own numbers.",
+        )
+
+
+def _trait(names: list[str], key: str) -> str | None:
+    if not names:
+        st.caption("No column tells groups of people apart.")
+        return None
+    with st.container(width=300):
+        return names[widgets.choice("Groups by", names, key)]
+
+
+def _suitability(learning: "Learning") -> None:
+    if name := _trait(list(learning.importance), "learning trait"):
+        pictures.suitability(name, learning.suitability[name], learning.model.localities)
+        st.caption(
+            "Estimates. Blue: this group does better here than the group's and the locality's "
+            f"usual rates suggest. A dot marks fewer than {FEW} past job seekers."
+        )
+
+
+def _thinness(learning: "Learning") -> None:
+    if name := _trait(list(learning.importance), "learning trait"):
+        pictures.head_counts(name, learning.suitability[name], learning.model.localities)
+        st.caption(
+            f"Past job seekers with a known outcome. Orange cells have fewer than {FEW}: too few "
+            "to say, so their chances are mostly borrowed from other groups and localities."
+        )
+
+
+def _calibration(learning: "Learning") -> None:
+    name = _trait(list(learning.by_trait), "learning group")
+    views = {"Everybody, in tenths": learning.overall, "By locality": learning.by_locality}
+    if name:
+        views[f"By {name}"] = learning.by_trait[name]
+    for at, (column, title) in enumerate(zip(st.columns(len(views)), views, strict=True)):
+        with column:
+            st.markdown(f"**{text.markdown(title)}**")
+            pictures.calibration(views[title], f"calibration {at}")
+    st.caption(
+        "Each person was predicted by a model that had not seen their case. A bar shows what luck "
+        "allows, so about 19 in 20 should touch the line."
+    )
+
+
+def _columns(learning: "Learning") -> None:
+    evidence, total = learning.model.evidence, sum(max(x, 0) for x in learning.importance.values())
+    uses = {
+        name: f"Used: {max(rise, 0) / (total or 1):.0%} of what the columns tell"
+        for name, rise in learning.importance.items()
+    } | {name: f"Not used: {why}" for name, why in learning.unused.items()}
+    errors = {
+        METHODS[method] + " (chosen)" * (method == evidence.method): loss
+        for method, loss in learning.losses.items()
+    } | {"Everybody has the overall rate": evidence.baseline_log_loss}
+    if learning.cost:
+        errors["With the columns that you left out"] = learning.cost.log_loss
+    left, right = st.columns(2)
+    with left:
+        widgets.table(pd.DataFrame({"Column": list(uses), "Use": list(uses.values())}))
+    with right:
+        shown = [f"{loss:.4f}" for loss in errors.values()]
+        widgets.table(pd.DataFrame({"Model": list(errors), "Error": shown}))
+        later = ""
+        if learning.later_losses:
+            later = (
+                " Learning from earlier arrivals only, the error for the latest fifth is "
+                "{:.4f}, against {:.4f} for the overall rate.".format(*learning.later_losses)
+            )
+        st.caption(f"Log loss on cases that were held out; lower is better.{later}")
