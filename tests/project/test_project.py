@@ -83,6 +83,14 @@ def assert_same_work(found, expected):
         assert_same(one, other)
 
 
+def rewritten(data, change):
+    book = openpyxl.load_workbook(io.BytesIO(data))
+    change(book)
+    output = io.BytesIO()
+    book.save(output)
+    return output.getvalue()
+
+
 def test_everything_comes_back():
     assert_same_work(read_project(project_bytes(worked_project())), worked_project())
 
@@ -107,6 +115,15 @@ def test_every_setting_is_saved():
     assert read_project(project_bytes(Project(load_sample("six"), settings))).settings == settings
 
 
+@pytest.mark.parametrize("text", [*ODD, "", "null", "two\nlines", "\ud800", '"', "1"])
+def test_an_aim_comes_back_whatever_characters_it_holds(text):
+    aims = Settings(priority=text, fair_by=text, priority_order=(text, "", text), seed=np.int64(3))
+    six = load_sample("six")
+    kept = Scenario("Kept", six.capacity, six.jobs, six.locked_to, aims, Plan([0] * 6))
+    project = read_project(project_bytes(Project(six, aims, scenarios=(kept,))))
+    assert project.settings == project.scenarios[0].settings == aims
+
+
 def test_a_project_can_be_read_as_tables():
     agency = load_sample("agency")
     data = project_bytes(Project(agency, Settings(), jobs=agency.jobs + 1))
@@ -121,13 +138,8 @@ def test_work_that_could_not_be_opened_again_is_not_saved(monkeypatch):
 
 
 def resaved(sheet, cell, value):
-    book = openpyxl.load_workbook(
-        io.BytesIO(project_bytes(Project(load_sample("six"), Settings())))
-    )
-    book[sheet][cell] = value
-    output = io.BytesIO()
-    book.save(output)
-    return output.getvalue()
+    data = project_bytes(Project(load_sample("six"), Settings()))
+    return rewritten(data, lambda book: book[sheet].__setitem__(cell, value))
 
 
 def test_a_number_changed_in_another_program_is_read():
@@ -140,6 +152,9 @@ def test_a_number_changed_in_another_program_is_read():
         (lambda: resaved("project", "B2", FORMAT_VERSION + 1), "newer Resettlement Planner"),
         (lambda: resaved("localities", "B2", "x"), "“localities”, row 2, column “capacity”"),
         (lambda: resaved("jobs", "A3", "x"), "“jobs”, row 3, column “locality”"),
+        (lambda: resaved("project", "B2", 0), "is no format"),
+        (lambda: resaved("scenarios", "D2", "greedy"), "column “algorithm”.*double quotes"),
+        (lambda: resaved("scenarios", "D2", "[1]"), "not a value of this setting"),
         (template_bytes, "not a saved project"),
         (lambda: b"", "not a saved project"),
         (lambda: FIXTURE.read_bytes()[:-99], "damaged"),
