@@ -24,7 +24,6 @@ from engine.workbench.background import Background
 from engine.workbench.inputs import within_year
 from engine.workbench.memory import Memory
 from engine.workbench.outcome import Outcome
-from engine.workbench.revising import revised
 from engine.workbench.state import State, from_project
 from engine.workbench.watching import search
 from engine.workbench.year import storing
@@ -90,7 +89,7 @@ class Workbench:
 
     def revise(self, tables: Instance, notices: Iterable[str] = ()) -> None:
         told = tuple(notices)
-        self.apply("editing the tables", lambda s: replace(revised(s, tables), notices=told))
+        self.apply("editing the tables", lambda s: replace(changes.edited(s, tables), notices=told))
 
     def open_project(self, project: Project, title: str) -> None:
         state = from_project(project, title)
@@ -118,9 +117,9 @@ class Workbench:
             self._become(state)
             self._follow_up()
 
-    def keep(self, home: Path) -> None:
-        """From now on, keep the work in a folder under `home`."""
-        self.record(lambda state: storing.kept_in(state, home))
+    def keep(self, home: Path, anew: bool = False) -> None:
+        """From now on, keep the work in a folder under `home`; `anew`, in a further one."""
+        self.record(lambda s: storing.kept_in(replace(s, kept=None) if anew else s, home))
 
     # Planning
 
@@ -264,11 +263,7 @@ class Workbench:
 
     def _follow_up(self) -> None:
         state = self.state
-        if state.year is None:
-            wanted = state.outcome is not None
-        else:
-            wanted = state.current is None and len(state.open_cases) > 0
-        if wanted:
+        if state.outcome is not None if state.year is None else state.current is None:
             self._start_replan()
 
     def _start_replan(self) -> None:

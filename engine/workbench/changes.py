@@ -1,13 +1,17 @@
 """From one state to the next, for changes of settings, chances and plan."""
 
 from dataclasses import replace
+from datetime import date
 
 from engine.learning import ChanceModel
 from engine.problem.errors import InputError
+from engine.problem.instance import Instance
 from engine.problem.settings import Settings
 from engine.workbench.inputs import applied, own_what_ifs, with_chances
 from engine.workbench.outcome import Outcome
+from engine.workbench.revising import revised
 from engine.workbench.state import FIRST_PLAN, State, chosen_baseline, rebuilt, to_project
+from engine.workbench.year import events
 
 
 def plannable(state: State) -> State:
@@ -23,6 +27,12 @@ def with_settings(state: State, settings: Settings) -> State:
     tables = with_chances(state.tables, state.learned, after.model, state.year)
     what_ifs = own_what_ifs(state.instance, state.tables, state.year, state.overrides)
     return replace(after, instance=applied(tables, what_ifs, state.year))
+
+
+def edited(state: State, tables: Instance) -> State:
+    return (
+        revised(state, tables) if state.year is None else events.edited(state, tables, date.today())
+    )
 
 
 def with_learned(state: State, learned: ChanceModel | None) -> State:

@@ -19,11 +19,15 @@ def with_chances(
     """Learned chances depend on the model, and on how many share the year's jobs."""
     if learned is None:
         return tables
-    in_year = 0
-    if year is not None:
-        guess = year.like.people if year.like else int(tables.capacity.sum())
-        in_year = guess if year.expected is None else year.expected
-    return learned.apply(tables, model, to_come=max(in_year - tables.people, 0)).instance
+    to_come = 0 if year is None else max(people_in_year(year, tables) - tables.people, 0)
+    return learned.apply(tables, model, to_come=to_come).instance
+
+
+def people_in_year(year: Year, tables: Instance) -> int:
+    """As believed on the first day; failing that, the earlier year's people or the quotas."""
+    if year.expected is not None:
+        return year.expected
+    return year.like.people if year.like else int(tables.capacity.sum())
 
 
 def within_year(instance: Instance, year: Year | None) -> Instance:

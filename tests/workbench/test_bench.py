@@ -3,9 +3,11 @@ import threading
 import weakref
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from engine.problem.errors import InputError, RulesError
+from engine.problem.instance import Instance
 from engine.project import Override, project_bytes, read_project
 from engine.support.runs import Runner
 from engine.workbench import watching
@@ -185,6 +187,24 @@ def test_an_edit_keeps_the_work_and_beats_a_slider(bench):
     assert value(finish(bench)) == 2.4 and len(bench.state.scenarios) == 1
     bench.revise(replace(THREE, localities=("A", "B", "C")))
     assert bench.state.outcome is None and bench.state.scenarios == ()
+
+
+def test_work_goes_by_name_when_rows_are_added_and_sorted(bench):
+    bench.set_capacities([3, 1, 2])
+    finish(bench)
+    bench.move(Override(BO, EAST, locked=True, reason="school"))
+    bench.keep_scenario("Kept")
+    bench.revise(
+        Instance(
+            migrants=("Di", "Bo", "Ada"),
+            localities=("East", "North"),
+            capacity=[1, 1],
+            probability=np.array([[0.1, 0.5], [0.2, 0.8], [0.1, 0.9]]),
+        )
+    )
+    assert where(finish(bench)) == [1, 0, 1] and bench.instance.capacity.tolist() == [2, 3]
+    assert bench.state.overrides == (Override(1, 0, True, "school"),)
+    assert where(bench.state.scenarios[0]) == [-1, 0, 1]
 
 
 def test_kept_work_is_repeated_only_for_new_inputs(bench):

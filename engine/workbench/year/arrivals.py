@@ -102,7 +102,7 @@ def added(
     year = replace(
         year,
         has_cases=True,
-        as_of=max(day, year.as_of) if year.has_cases else day,
+        as_of=day,
         arrived={case: year.arrived.get(case, day) for case in tables.cases},
         events=(*year.events, *events),
     )

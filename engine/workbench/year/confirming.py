@@ -24,7 +24,7 @@ def placed_now(state: State, outcome: Outcome) -> Ints:
     return cases[outcome.plan.locality_of[cases] != NOWHERE]
 
 
-def confirmed(state: State, shown: Outcome, day: date | None = None) -> State:
+def confirmed(state: State, shown: Outcome, day: date) -> State:
     """Confirm the plan that the planner has before them. Unplaced cases stay open."""
     year, tables = year_of(state), state.tables
     if state.current is not shown:
@@ -44,7 +44,7 @@ def confirmed(state: State, shown: Outcome, day: date | None = None) -> State:
                 *broken,
             ]
         )
-    day, batch, notes = day or year.as_of, year.batches + 1, shown.notes
+    batch, notes = year.batches + 1, shown.notes
     # A reason rests on the room that was left at the time, so it cannot be worked out later.
     reasons = handover.reasons(state, shown, cases.tolist())
     placements = [

@@ -91,13 +91,34 @@ def quota_changed(state: State, locality: str, quota: int, day: date, reason: st
         raise InputError(f"The quota of {quoted(locality)} is {quota:,} already. Give the new one.")
     capacity, minimum = tables.capacity.copy(), tables.minimum.copy()
     capacity[at], minimum[at] = quota, min(quota, minimum[at])
-    what = f"The quota of {quoted(locality)} went from {tables.capacity[at]:,} to {quota:,}"
+    what = _new_quota(locality, tables.capacity[at], quota)
     if minimum[at] < tables.minimum[at]:
         what += f", and its minimum from {tables.minimum[at]:,} to {quota:,}"
     if (used := state.placed.people_by_locality(tables)[at]) > quota:
         what += f", with {used:,} already placed"
     year = _noted(year, Event(day, "quota", f"{what}.", reason))
     return with_year(state, year, replace(tables, capacity=capacity, minimum=minimum))
+
+
+def edited(state: State, tables: Instance, day: date) -> State:
+    """The tables were edited by hand. Quotas that changed and cases that went are recorded."""
+    year, old, reason = year_of(state), state.tables, "Edited on the Data page"
+    year.placed(tables)
+    quotas = dict(zip(tables.localities, tables.capacity.tolist(), strict=True))
+    events = [
+        Event(day, "quota", f"{_new_quota(name, before, quotas[name])}.", reason)
+        for name, before in zip(old.localities, old.capacity.tolist(), strict=True)
+        if quotas.get(name, before) != before
+    ]
+    if year.has_cases:
+        arrived = {case: year.arrived.get(case, year.as_of) for case in tables.cases}
+        events += [
+            Event(day, "cancelled", f"{quoted(case)} was taken out.", reason, case)
+            for case in old.cases
+            if case not in arrived
+        ]
+        year = replace(year, arrived=arrived)
+    return with_year(state, _noted(year, *events), tables)
 
 
 def reopened(state: State, cases: Sequence[str], day: date, reason: str) -> State:
@@ -117,6 +138,10 @@ def reopened(state: State, cases: Sequence[str], day: date, reason: str) -> Stat
         for case in cases
     ]
     return with_year(state, replace(_noted(year, *events), placements=_others(year, cases)))
+
+
+def _new_quota(locality: str, before: int, after: int) -> str:
+    return f"The quota of {quoted(locality)} went from {before:,} to {after:,}"
 
 
 def _noted(year: Year, *events: Event) -> Year:

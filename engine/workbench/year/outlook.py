@@ -9,8 +9,11 @@ from engine.problem.plan import Plan
 from engine.problem.result import Progress, ShouldStop
 from engine.problem.settings import Settings
 from engine.project import Year
-from engine.workbench.inputs import with_chances
+from engine.workbench.inputs import people_in_year, with_chances
 from engine.year import BatchPlan, Outlook, plan_batch
+
+_OPENING_DAYS = 28
+_NEARLY_OVER = 0.95
 
 
 @dataclass(frozen=True)
@@ -34,12 +37,14 @@ class YearOutlook:
     ) -> BatchPlan:
         """`instance` is the state's, which has no minimums; the search steers towards them."""
         year, tables = self.year, self.tables
-        days = (min(year.arrived.get(case, year.as_of), year.as_of) for case in tables.cases)
+        days = [min(year.arrived.get(case, year.as_of), year.as_of) for case in tables.cases]
+        elapsed = self._elapsed()
+        stretch = elapsed / max(year.elapsed(), 1e-9)
         outlook = Outlook(
             in_year=year.expected,
             like=self.like(settings.model),
-            elapsed=year.elapsed(),
-            arrived=tuple(map(year.elapsed, days)),
+            elapsed=elapsed,
+            arrived=tuple(min(year.elapsed(day) * stretch, elapsed) for day in days),
             even_pace=year.even_pace,
         )
         return plan_batch(
@@ -51,3 +56,11 @@ class YearOutlook:
             on_progress=on_progress,
             should_stop=should_stop,
         )
+
+    def _elapsed(self) -> float:
+        """A year often opens with a backlog. Taken for its pace, that would foretell a flood."""
+        year = self.year
+        if (year.as_of - year.first_day).days >= _OPENING_DAYS:
+            return year.elapsed()
+        on_schedule = self.tables.people / max(people_in_year(year, self.tables), 1)
+        return max(year.elapsed(), min(on_schedule, _NEARLY_OVER))

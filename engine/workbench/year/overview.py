@@ -25,8 +25,8 @@ def calendar(state: State) -> str:
     week, weeks = (_week(year, day) for day in (year.as_of, year.last_day))
     share = f" ({used / places:.0%})" if places else ""
     return (
-        f"Week {week} of {weeks}, {in_words(year.as_of)}: {used:,} of {counted(places, 'place')} "
-        f"confirmed{share}, with {year.elapsed():.0%} of the year gone."
+        f"Week {week} of {weeks}, as of {in_words(year.as_of)}: {used:,} of "
+        f"{counted(places, 'place')} confirmed{share}, with {year.elapsed():.0%} of the year gone."
     )
 
 
@@ -35,14 +35,6 @@ def batch_headline(state: State, outcome: Outcome) -> str:
     people = head_count(int(state.tables.case_size[cases].sum()))
     verb = "is" if len(cases) == 1 else "are"
     return f"{counted(len(cases), 'case')} ({people}) {verb} ready to confirm"
-
-
-def batch_prospects(state: State, outcome: Outcome) -> str:
-    rows = np.isin(state.tables.case_of, placed_now(state, outcome))
-    seeking = rows & ~np.isnan(outcome.instance.probability).all(axis=1)
-    if not seeking.any():
-        return "None of them is seeking work."
-    return f"About {outcome.score.chances[rows].sum():,.1f} of them are expected to find work."
 
 
 def waiting(state: State, outcome: Outcome) -> str | None:

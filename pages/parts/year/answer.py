@@ -1,5 +1,6 @@
 """The top of the Year page: where the week stands, and the one thing to do next."""
 
+from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -31,7 +32,8 @@ def show(bench: Workbench) -> State:
         if state.year is None:
             st.rerun()
         elif searching:
-            _head(state, f"Planning {counted(len(state.open_cases), 'case')}…")
+            cases = len(state.open_cases)
+            _head(state, f"Planning {counted(cases, 'case')}…" if cases else "Looking ahead…")
             st.button("Stop", icon=":material/stop:", on_click=widgets.action(bench.stop))
         elif not state.year.has_cases:
             _head(state, "Add the year's first arrivals")
@@ -39,6 +41,7 @@ def show(bench: Workbench) -> State:
             _ready(bench, state, state.current)
         elif state.current or not len(state.open_cases):
             _settled(bench, state)
+            show_problems(run.problems if run else ())
         else:
             _unplanned(bench, state, run.problems if run else ())
     return state
@@ -59,16 +62,20 @@ def foresight(bench: Workbench, state: State) -> BatchPlan | None:
     return live.result(bench.background.cached("foresight", outcome, work), "Looking ahead")
 
 
-def _head(state: State, sentence: str, *more: str) -> None:
+def _head(state: State, sentence: str) -> None:
     st.header(text.markdown(sentence), anchor=False)
-    st.markdown(text.markdown(" ".join((*more, overview.calendar(state)))))
+    st.markdown(text.markdown(overview.calendar(state)))
+    if date.today() > year_of(state).last_day:
+        st.caption("This year's last day has passed. Start the next under “Record a change”.")
 
 
 def _ready(bench: Workbench, state: State, outcome: Outcome) -> None:
-    _head(state, overview.batch_headline(state, outcome), overview.batch_prospects(state, outcome))
+    _head(state, overview.batch_headline(state, outcome))
     summary.warn(overview.waiting(state, outcome))
     if outcome.result is not None and outcome.result.stopped:
         summary.warn("The search was stopped early, so a better plan may exist.")
+    day = max(date.today(), year_of(state).as_of)
+    confirm = partial(confirming.confirmed, shown=outcome, day=day)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Confirm this batch",
@@ -76,7 +83,7 @@ def _ready(bench: Workbench, state: State, outcome: Outcome) -> None:
             key=f"confirm {hash(outcome.plan)} {len(year_of(state).events)}",
             type="primary",
             icon=":material/check:",
-            on_click=widgets.action(bench.record, partial(confirming.confirmed, shown=outcome)),
+            on_click=widgets.action(bench.record, confirm),
         )
         st.button(
             "Plan again",
@@ -113,7 +120,7 @@ def _settled(bench: Workbench, state: State) -> None:
 
 def _unplanned(bench: Workbench, state: State, problems: tuple[str, ...]) -> None:
     cases = counted(len(state.open_cases), "case")
-    _head(state, f"No plan for these {cases}" if problems else f"{cases} to place")
+    _head(state, f"No plan for {cases}" if problems else f"{cases} to place")
     show_problems(problems)
     if state.unplannable:
         summary.warn(state.unplannable)

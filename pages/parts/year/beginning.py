@@ -9,7 +9,6 @@ import streamlit as st
 
 from engine.invented.samples import MID_YEAR
 from engine.problem.instance import NOWHERE
-from engine.problem.wording import counted
 from engine.project import Year, keeping
 from engine.workbench.bench import Workbench
 from engine.workbench.state import State
@@ -39,7 +38,6 @@ def welcome(bench: Workbench) -> None:
 
 def first_year(bench: Workbench) -> None:
     state, today = bench.state, date.today()
-    cases = counted(len(state.tables.cases), "case")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             f"The capacities, minimums and jobs of **{text.markdown(state.title)}** are taken as "
@@ -55,7 +53,7 @@ def first_year(bench: Workbench) -> None:
         meanings["placed"] = "This year's so far; those locked to a locality are already placed"
     loaded = widgets.remembered(
         st.radio,
-        f"What is loaded ({cases}) is",
+        f"What are the loaded cases ({len(state.tables.cases):,})?",
         key="year-loaded",
         default="first batch",
         options=list(meanings),

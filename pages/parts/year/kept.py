@@ -80,11 +80,17 @@ def reminder(bench: Workbench, state: State) -> None:
         if keeping.is_outdated(state.kept):
             with st.container(border=True, horizontal=True, vertical_alignment="center"):
                 st.markdown(
-                    ":material/sync_problem: **Another window has saved this year.** Catching up "
-                    "opens that copy, and keeps your open cases, moves and scenarios.",
+                    ":material/sync_problem: **The kept file has changed**, as when another window "
+                    "saves. Catching up opens it, and keeps your open cases, moves and scenarios.",
                     width="stretch",
                 )
                 st.button("Catch up", on_click=widgets.action(_catch_up, bench))
+                st.button(
+                    "Keep this as a new copy",
+                    type="tertiary",
+                    on_click=widgets.action(bench.keep, keeping.projects_folder(), True),
+                    help="For when the file is damaged or gone. It is left as it is.",
+                )
 
 
 def _catch_up(bench: Workbench) -> None:

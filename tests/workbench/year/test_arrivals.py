@@ -1,0 +1,176 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine.problem.errors import InputError
+from engine.project import Override
+from engine.workbench.year import arrivals, events
+from engine.workbench.year.caseloads import in_place_of, joined
+from engine.workbench.year.intake import Intake
+from engine.year import some_cases
+from tests.random_instances import random_instance
+from tests.tables.helpers import assert_same
+from tests.workbench.desk import finish
+from tests.workbench.year.office import (
+    FIRST_WEEK,
+    HEADER,
+    add,
+    begun,
+    confirm,
+    happen,
+    placements,
+    planned_for,
+    questions,
+    read,
+    week,
+)
+
+CY = "Cy,C,0.75,,Twi\n"
+
+
+@pytest.fixture
+def bench():
+    return confirm(begun())
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_caseload_cut_in_two_and_joined_is_as_it_was(seed):
+    whole = random_instance(seed)
+    whole = replace(
+        whole,
+        ranks=np.random.default_rng(seed).integers(3, size=whole.permitted.shape),
+        migrant_columns=(("own", whole.migrants),),
+    )
+    cases = np.arange(len(whole.cases))
+    assert_same(in_place_of(some_cases(whole, cases[:1]), whole), whole)
+    if len(cases) > 1:
+        both = joined(some_cases(whole, cases[:1]), some_cases(whole, cases[1:]))
+        for part in (cases[:1], cases[1:]):
+            assert_same(some_cases(both, part), some_cases(whole, part))
+
+
+def test_a_file_that_repeats_earlier_cases_counts_nobody_twice(bench):
+    respelt = "ALI ,a,,,dari\nBo,B,25%,Ramp,Igbo\namal,a,0.50,clinic,Dari\n"
+    assert questions(bench, respelt + CY) == ()
+    for _ in range(2):
+        add(bench, respelt + CY)
+        assert bench.tables.migrants == ("Amal", "Ali", "Bo", "Cy")
+    assert bench.state.year.arrived == {"A": week(1), "B": week(1), "C": week(2)}
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        ("Bo,B,0.3,ramp,Igbo\n", "chance of work of “Bo”: “0.25” here, “0.3” in the file"),
+        ("Bo,B,0.25,,Igbo\n", "needs: “ramp” here, none in the file"),
+        ("Bo,B,0.25,ramp,Twi\n", "column “language”"),
+        ("Bo,B,0.25,ramp,Igbo\nBea,B,,,Igbo\n", "adds “Bea”"),
+        ("Amal,A,0.5,clinic,Dari\n", "lacks “Ali”"),
+        ("Bo,Z,0.25,ramp,Igbo\n", "“Bo” (already in case “B”)"),
+    ],
+)
+def test_a_repeat_that_differs_is_a_question(bench, rows, doubt):
+    (question,) = questions(bench, rows)
+    assert doubt in question.doubt
+    before = bench.state
+    with pytest.raises(InputError, match="Say what to do"):
+        add(bench, rows)
+    assert bench.state is before
+
+
+@pytest.mark.parametrize(
+    ("answer", "migrants"),
+    [
+        ("ignore", ("Amal", "Ali", "Bo")),
+        ("take", ("Amal", "Ali", "Bo", "Bea")),
+        ("another", ("Amal", "Ali", "Bo", "Bo 2", "Bea")),
+    ],
+)
+def test_an_answer_is_followed_and_not_asked_for_again(bench, answer, migrants):
+    rows = "Bo,B,0.25,ramp,Igbo\nBea,B,,,Igbo\n"
+    add(bench, rows, answer)
+    assert questions(bench, rows) == ()
+    add(bench, rows)
+    assert bench.tables.migrants == migrants
+    assert placements(bench.state) == {"A": "North", "B": "South"}
+
+
+def test_a_cancelled_case_does_not_come_back_unasked(bench):
+    happen(bench, events.cancelled, case="B")
+    assert "was cancelled on 2030-01-22" in questions(bench, FIRST_WEEK)[0].doubt
+    assert planned_for(add(bench, FIRST_WEEK, "take")) == {"A": "North", "B": "South"}
+    assert placements(bench.state) == {"A": "North"}
+
+
+def test_a_file_need_not_know_of_a_baby(bench):
+    happen(bench, events.born, case="B", name="Baby")
+    assert questions(bench, FIRST_WEEK) == ()
+    add(bench, "Bo,B,0.3,ramp,Igbo\n", "take")
+    assert bench.tables.migrants[2:] == ("Bo", "Baby")
+    add(bench, "Bo,B,0.3,ramp,Igbo\nBea,B,,,Igbo\n", "take")
+    assert bench.tables.migrants[2:] == ("Bo", "Bea")
+
+
+def test_adding_cases_keeps_scenarios_moves_and_what_ifs(bench):
+    add(bench, CY)
+    bench.set_capacity(2, 7)
+    elsewhere = 1 if finish(bench).plan.locality_of[2] == 2 else 2
+    bench.move(Override(2, elsewhere, False, "an aunt"))
+    bench.keep_scenario("With the aunt")
+    outcome = add(bench, "Di,D,0.5,,Twi\n")
+    assert outcome.plan.locality_of[:3].tolist() == [0, 1, elsewhere]
+    assert outcome.plan.locality_of[3] >= 0 and "an aunt" in outcome.notes[2]
+    assert bench.instance.capacity.tolist() == [4, 6, 7]
+    assert bench.state.scenarios[0].plan.locality_of.tolist() == [0, 1, elsewhere, -1]
+
+
+def test_the_mapping_is_remembered_for_a_file_of_another_name(bench):
+    header = "Wer,Akte,Aussicht,Zunge\n"
+    first = read(bench, "Cy,C,0.75,Twi\n", header, "KW 2.csv")
+    first.use(
+        {"migrants": {"columns": {"migrant": "Wer", "case": "Akte", "probability": "Aussicht"}}}
+    )
+    bench.apply("adding", lambda s: arrivals.added(s, first.people, week(2), {}, first.answers))
+    second = read(bench, "Di,D,0.5,Twi\nDu,D,,Twi\n", header, "Neu.csv")
+    assert second.remembered and not second.guessed
+    assert (second.people.cases, second.people.probability[0, 0]) == (("D",), 0.5)
+    assert read(bench, CY).guessed
+
+
+def test_the_mapping_follows_several_files_whose_numbers_change(bench):
+    last_time = {
+        "migrants": {"file": "cases 01.csv", "columns": {"migrant": "Wer"}},
+        "probabilities": "odds 01.csv",
+        "localities": {"file": "towns.csv"},
+    }
+    files = {
+        "odds 02.csv": b"migrant,East,North,South\nCy,.3,.1,.2\n",
+        "cases 02.csv": b"Wer\nCy\n",
+    }
+    intake = Intake(files, bench.tables, last_time)
+    assert intake.remembered and intake.people.probability.tolist() == [[0.1, 0.2, 0.3]]
+
+
+def test_quotas_in_a_file_of_arrivals_are_not_taken(bench):
+    files = {"migrants.csv": (HEADER + CY).encode(), "localities.csv": b"locality,capacity\nX,9\n"}
+    intake = Intake(files, bench.tables, None)
+    assert intake.people.capacity.tolist() == [4, 6, 5]
+    assert any("Skipped “localities.csv”" in notice for notice in intake.notices)
+
+
+def test_what_a_file_lacks_must_be_vouched_for(bench):
+    state = bench.state
+    assert arrivals.doubts(state, read(bench, CY).people) == []
+    silent = read(bench, "Cy,C\n", "migrant,case\n").people
+    assert arrivals.doubts(state, silent) == ["Nobody in this file is seeking work"]
+    with pytest.raises(InputError, match="Learn page"):
+        arrivals.doubts(state, read(bench, "Cy,care\n", "migrant,profession\n").people)
+    school = replace(state.tables, resources=("school",), uses=None, limits=None, lower_limits=None)
+    (doubt,) = arrivals.doubts(replace(state, tables=school), read(bench, CY).people)
+    assert "“uses school”" in doubt
+
+
+def test_a_date_outside_the_year_is_refused(bench):
+    with pytest.raises(InputError, match="start the next year"):
+        add(bench, CY, day=week(60))
