@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from engine.tables.text import words
 
-NumberKind: TypeAlias = Literal["count", "amount", "chance", "flag", "rank"]
+NumberKind: TypeAlias = Literal["count", "amount", "measure", "chance", "flag", "rank"]
 NAMES_OF = {
     "migrant": "migrants",
     "case": "cases",

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
 
@@ -35,6 +35,15 @@ def term_key(text: str) -> str:
     return name_key(text).rstrip(". ")
 
 
+def unwrapped(text: str) -> str:
+    return " ".join(re.sub(r"-\r?\n", "-", text).split())
+
+
+def header_key(text: str) -> str:
+    """Equal for a header and the same wrapped over lines, with or without a hyphen."""
+    return re.sub(r"(?<=[^\W\d])-(?= ?[^\W\d])| ", "", name_key(text))
+
+
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """Equal for two spellings of one header: `Locked_To`, `lockedTo` and `locked to:`."""
@@ -53,6 +62,13 @@ def nearest(name: str, names: Iterable[str], *, cutoff: float = 0.0) -> list[str
     """Up to three names, the most alike first. Only the first few thousand are compared."""
     spelt = {words(other): other for other in islice(names, 3000)}
     return [spelt[key] for key in difflib.get_close_matches(words(name), spelt, 3, cutoff)]
+
+
+def most_alike(name: str, names: Sequence[str]) -> list[str]:
+    """As `nearest`, but a name that holds its word comes first: “Social care” for “care”."""
+    stems = {word[:5] for word in words(name).split() if len(word) > 2}
+    sharing = [other for other in names if stems & {word[:5] for word in words(other).split()}]
+    return list(dict.fromkeys([*nearest(name, sharing), *nearest(name, names)]))[:3]
 
 
 def unused(name: str, taken: Collection[str]) -> str:

@@ -233,7 +233,7 @@ def test_all_problems_come_at_once():
 
 
 def test_a_long_run_of_one_problem_is_counted():
-    found = problems(migrants=MIGRANTS + "".join(f"m{n},baker,x\n" for n in range(1000)))
+    found = problems(migrants=MIGRANTS + "".join(f"m{n},baker,soon\n" for n in range(1000)))
     assert len(found) == 16
     assert "985 more" in found[-1]
 
@@ -251,9 +251,9 @@ def test_a_row_with_only_a_name_is_pointed_out():
     assert says(read(migrants=MIGRANTS.replace("042", "Welders\n042")).notices, "“Welders” (row 4)")
 
 
-def test_a_total_in_an_unknown_language_is_pointed_out():
-    loaded = read(localities=LOCALITIES + "Ystad,8\nYhteensä,1260\n")
-    assert says(loaded.notices, "“Yhteensä”", "sum of the others")
+def test_a_total_in_an_unknown_language_is_questioned():
+    found = problems(localities=LOCALITIES + "Ystad,8\nYhteensä,1260\n")
+    assert says(found, "“Yhteensä” adds up other rows")
 
 
 def test_a_folder_and_a_zip_give_the_same(tmp_path):

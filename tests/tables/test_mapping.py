@@ -123,7 +123,7 @@ def test_percentages_and_surplus_rows():
         ({"migrants": None}, "no “migrants” table"),
         ({"migrants": {"columns": {"size": "Heads"}}}, "“size” from “Heads”"),
         ({"migrants": {"columns": {"sise": "x"}}}, "“sise” is not a column"),
-        ({"migrants": {"columns": {"case": ["a", "b"]}}}, "cannot be a sum"),
+        ({"migrants": {"columns": {"probability": ["a", "b"]}}}, "cannot be a sum"),
         ({"jobs": {"header_row": "two"}}, "whole number"),
         ({"jobs": {"header_row": 99}}, "row 99"),
         ({"names": {"localities": ["a"]}}, "must pair names"),

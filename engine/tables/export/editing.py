@@ -76,8 +76,15 @@ def edited(instance: Instance, name: str, rows: Mapping[int, Sequence[str]]) -> 
         Sheet(other, None, partial(Grid, f"Table “{other}”", table, ","))
         for other, table in tables.items()
     ]
-    options = {other: TableMapping(header_row=1, skip_unknown=other != name) for other in TABLES}
-    loaded = Reading(sheets, FileMapping(options), require_chances=False).loaded()
+    options = {
+        other: TableMapping(header_row=1, skip_unknown=other != name, not_totals=True)
+        for other in TABLES
+    }
+    try:
+        loaded = Reading(sheets, FileMapping(options), require_chances=False).loaded()
+    except InputError as error:
+        # Here the remedy is to type something else, and no mapping applies.
+        raise InputError(getattr(problem, "text", problem) for problem in error.problems) from None
     if SCHEMA[name].problems and (problems := getattr(loaded.instance, SCHEMA[name].problems)):
         raise InputError(problems)
     # A table that could not be read is not among these, and stays faulty until it is replaced.

@@ -19,7 +19,16 @@ _TOTAL = re.compile(
 # These could be somebody's name, so a table that defines names must show that they add up.
 _MAYBE_TOTAL = re.compile(
     r"sum|sums|suma|summa|somme|overall|average|mean|count|razem|toplam"
-    r"|all( (localities|towns|cases|migrants|professions|offices))?"
+    r"|all( (localities|towns|cases|migrants|professions|offices"
+    r"|occupations|sectors|industries|regions|areas))?"
+)
+_TOTAL_LABEL = re.compile(
+    rf"((regional|region|national|county|state) )?({_TOTAL.pattern}|sub total|sum|aggregate|i ?alt"
+    r"|yhteensa|ogo[l\u0142]em|razem|celkem|osszesen|ukupno|toplam)( all( \w+)*)?"
+)
+_ALL_LABEL = re.compile(
+    r"(all|alle|both|tous|toutes|todos|ambos|begge)( \w+){0,3}|overall|ensemble|zusammen|samtliga"
+    r"|total (vacancies|jobs|openings|places|employment|economy)"
 )
 _HINT = re.compile(r"tot|sum|som|all|gesamt|average|mean|count|razem|toplam|[^\x00-\u024f]", re.I)
 _REMARK = re.compile(
@@ -42,26 +51,36 @@ def is_total(label: str, *, surely: bool = False) -> bool:
     return bool(_TOTAL.search(label) or (not surely and _MAYBE_TOTAL.fullmatch(label)))
 
 
+def is_total_label(cell: str, *, surely: bool = False) -> bool:
+    """Whether a category is all the others together. “Total Motors” is not."""
+    label = words(cell)
+    return bool(_TOTAL_LABEL.fullmatch(label) or (not surely and _ALL_LABEL.fullmatch(label)))
+
+
 def drop_extras(table: Table, keys: Sequence[str], is_name: NameTest = lambda _: False) -> None:
     """`keys` are the fields that name a row, and `is_name` knows names from other tables."""
     columns = [table.fields[key][0] for key in keys if key in table.fields]
     if not columns:
         return
-    table.drop(_remarks(table, is_name), "a remark")
+    remarks = _remarks(table, is_name)
+    table.captions += [tidy(table.columns[0][row]) for row in remarks]
+    table.drop(remarks, "a remark")
     table.drop(_totals(table, columns, is_name), "totals")
     last = len(table.rows) - 1
     if last > 1 and not any(tidy(table.columns[key][last]) for key in columns):
-        sums = [_adds_up(column, last) for column in table.columns if tidy(column[last])]
+        sums = [
+            _adds_up(column, last)
+            for column, letters in zip(table.columns, table.letters, strict=True)
+            if letters and tidy(column[last])
+        ]
         table.drop([last] if all(sums) else [], "totals")
-    elif last > 2 and any(
-        _adds_up(table.columns[c], last) for c in table.fields.get("capacity", ())
-    ):
-        _doubt(table, last, columns[0], "its capacity is the sum of the others")
 
 
 def _remarks(table: Table, is_name: NameTest) -> list[int]:
     """Rows of one cell that read like a note, or are a sentence set apart below the table."""
-    first, *rest = table.columns
+    first, *rest = (
+        cells for cells, letters in zip(table.columns, table.letters, strict=True) if letters
+    )
     if not rest:
         return []
 
@@ -132,18 +151,21 @@ def _is_count(text: str, rows: int) -> bool:
 def _adds_up(cells: Sequence[str], row: int, *, or_mean: bool = False) -> bool:
     if isinstance(cells[row], Uncalculated):
         return "SUM" in cells[row]
-    total = _roughly(cells[row])
+    total = roughly(cells[row])
     if not total:
         return False
-    parts = [_roughly(cell) for other, cell in enumerate(cells) if other != row]
+    parts = [roughly(cell) for other, cell in enumerate(cells) if other != row]
     mean = sum(parts) / max(len(parts) - parts.count(0), 1)
     is_mean = or_mean and len(parts) > 1 and not total.is_integer() and abs(mean - total) < 0.006
     return is_mean or math.isclose(sum(parts), total, rel_tol=1e-6)
 
 
-def _roughly(cell: str) -> float:
+def roughly(cell: str) -> float:
     """Good enough to recognise a sum; 0 for anything but a number."""
-    digits = re.sub(r"[\s'%]|(?<=[1-9])[.,](?=\d{3}$)", "", cell) if looks_numeric(cell) else ""
+    digits = re.sub(r"[\s'%]", "", cell) if looks_numeric(cell) else ""
+    if not digits.startswith("0"):
+        digits = re.sub(r"[.,](?=\d{3}(\D|$))", "", digits)
     with suppress(ValueError):
-        return float(cell if isinstance(cell, Numeral) else digits.replace(",", "."))
+        value = float(cell if isinstance(cell, Numeral) else digits.replace(",", "."))
+        return value if 0 <= value < 1e15 else 0.0
     return 0.0

@@ -9,34 +9,46 @@ from typing import Any
 
 import numpy as np
 
-from engine.problem.arrays import Floats
 from engine.problem.errors import InputError
 from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet
-from engine.tables.inference.extras import is_total
+from engine.tables.inference.guessing_columns import guess_columns, numbers_in, share_named
 from engine.tables.inference.locating import locate, stem
 from engine.tables.inference.mapping import FileMapping, TableMapping
-from engine.tables.inference.numbers import holds_numbers, read_numbers
+from engine.tables.inference.numbers import holds_numbers
 from engine.tables.inference.table import Table, read_table
 from engine.tables.readers.migrants import head_count_columns
-from engine.tables.schema import FIELDS, REQUIRED_TABLES, SCHEMA, TABLES
+from engine.tables.schema import MATRICES, REQUIRED_TABLES, SCHEMA, TABLES
 from engine.tables.text import nearest, words
 
 _SAMPLED_ROWS = 300
 
 
-def guess_mapping(sheets: Sequence[Sheet]) -> dict[str, Any]:
-    """Holds only what the reader would not work out by itself."""
+def guess_mapping(sheets: Sequence[Sheet], require_chances: bool = True) -> dict[str, Any]:
+    """Holds only what the reader would not work out by itself.
+
+    It is empty if no table or column is missing, since no mapping mends a bad cell.
+    """
     known = locate(sheets, FileMapping(), Findings())
     chosen, names = _guess_sheets(sheets, known)
+    people = sample(chosen["migrants"], "migrants") if "migrants" in chosen else None
+    trades = set(map(words, people.texts("profession") if people else [])) - {""}
+    has_chances = not require_chances or bool(known.keys() & {"probabilities", "skills"})
     mapping: dict[str, Any] = {}
+    complete = set(REQUIRED_TABLES) <= known.keys()
     for kind in (kind for kind in TABLES if kind in chosen):
-        table = sample(chosen[kind], kind, is_name=lambda text: words(text) in names)
-        columns = _guess_columns(table, names) if table else {}
+        is_name = (lambda text: words(text) in names) if kind in MATRICES else (lambda _: False)
+        table = sample(chosen[kind], kind, is_name=is_name)
+        lacks = table is not None and _lacks_columns(table, names | trades, has_chances)
+        complete &= kind not in known or not lacks
+        columns = (
+            guess_columns(table, names)
+            if table and (lacks or kind not in (*known, *MATRICES))
+            else {}
+        )
         entry: dict[str, Any] = {"columns": columns} if columns else {}
         if entry or kind not in known:
             mapping[kind] = {"file": chosen[kind].name, **entry}
-    people = sample(chosen["migrants"], "migrants") if "migrants" in chosen else None
     if (
         people
         and "probabilities" not in chosen
@@ -44,7 +56,27 @@ def guess_mapping(sheets: Sequence[Sheet]) -> dict[str, Any]:
     ):
         # The scores stand beside each person, in a column for each locality.
         mapping["probabilities"] = {"file": chosen["migrants"].name, "skip_unknown": True}
-    return mapping
+    return {} if complete else mapping
+
+
+def _lacks_columns(table: Table, names: set[str], has_chances: bool) -> bool:
+    fields = table.fields.keys()
+    named = bool(fields & {"migrant", "case"})
+    if table.kind == "migrants":
+        sized = bool(fields & {"migrant", "size"}) or not head_count_columns(table)
+        return not (named and sized and (has_chances or "probability" in fields))
+    if table.kind == "localities":
+        return not {"locality", "capacity"} <= fields
+    if SCHEMA[table.kind].problems or names.intersection(map(words, table.headers)):
+        return False
+    sides = MATRICES[table.kind].down, MATRICES[table.kind].across
+    if not all(named if side in ("migrant", "case") else side in fields for side in sides):
+        return True
+    return (
+        table.kind != "allowed"
+        and SCHEMA[table.kind].value.name not in fields
+        and len(table.quantity_columns()) != 1
+    )
 
 
 def sample(
@@ -87,7 +119,7 @@ def _guess_sheets(
                 chosen[kind] = max(scores, key=scores.__getitem__)
     places = sample(chosen["localities"], "localities") if "localities" in chosen else None
     if places is not None:
-        _guess_columns(places)
+        guess_columns(places)
     names = set(map(words, places.texts("locality") if places else [])) - {""}
     for sheet in free():
         if other := _pair_kind(sheet, names, [kind for kind in TABLES[2:] if kind not in chosen]):
@@ -116,109 +148,21 @@ def _likeness(sheet: Sheet, kind: str, sheets: Sequence[Sheet]) -> float:
     return score - len(table.rows) / _SAMPLED_ROWS
 
 
-def _share_named(cells: Sequence[str], names: set[str]) -> float:
-    return sum(words(cell) in names for cell in cells) / max(len(cells), 1)
-
-
-def _values(table: Table, column: int) -> Floats:
-    values = read_numbers(table, column, "chance")
-    return values[~np.isnan(values)]
-
-
 def _pair_kind(sheet: Sheet, localities: set[str], open_kinds: list[str]) -> str | None:
     table = sample(sheet, "probabilities", is_name=lambda text: words(text) in localities)
     if table is None or not table.rows:
         return None
     hinted = next((kind for kind in open_kinds if _hinted(sheet, kind)), None)
-    wide = _share_named(table.headers, localities) >= 0.3
-    long = any(_share_named(column, localities) >= 0.5 for column in table.columns)
+    wide = share_named(table.headers, localities) >= 0.3
+    long = any(share_named(column, localities) >= 0.5 for column in table.columns)
     numeric = [c for c in table.other_columns() if c and holds_numbers(table.columns[c])]
     numeric += table.fields.get("probability", ())
     if hinted and (wide or long or (hinted == "skills" and numeric)):
         return hinted
     if not numeric or not (wide or long):
         return None
-    values = np.concatenate([_values(table, column) for column in numeric])
+    values = np.concatenate([numbers_in(table, column) for column in numeric])
     about_people = wide or bool(table.fields.keys() & {"migrant", "case"})
     kind = "probabilities" if (values % 1).any() else "jobs"
     kind = "allowed" if about_people and np.isin(values, (0, 1)).all() else kind
     return kind if kind in open_kinds else None
-
-
-def _guess_columns(table: Table, localities: set[str] | None = None) -> dict[str, Any]:
-    """Adds fields to the table, and returns those that it added."""
-    before = set(table.fields)
-    wide = _share_named(table.headers, localities or set()) >= 0.3
-    if table.rows and table.kind == "migrants" and "size" not in table.fields:
-        counts = head_count_columns(table)
-        totals = [c for c in table.other_columns() if is_total(table.headers[c])]
-        if counts and not ("migrant" in table.fields and "case" in table.fields):
-            table.fields["size"] = tuple(totals[:1] or counts)
-    if table.rows and not wide and not SCHEMA[table.kind].problems:
-        _by_part_of_header(table)
-        _by_contents(table, localities or set())
-    return {
-        field: [table.headers[c] for c in columns] if columns[1:] else table.headers[columns[0]]
-        for field, columns in table.fields.items()
-        if field not in before
-    }
-
-
-def _by_part_of_header(table: Table) -> None:
-    """Such as “Capacity 2025” or “Main occupation”. The longest known phrase wins."""
-    matches = [
-        (-len(phrase), column, field)
-        for field, known in FIELDS[table.kind].items()
-        for phrase in known
-        for column in table.other_columns()[:60]
-        if f" {phrase} " in f" {words(table.headers[column])} " and len(phrase) > 1
-    ]
-    for _, column, field in sorted(matches):
-        numeric = holds_numbers(table.columns[column])
-        fits = numeric == (not SCHEMA[table.kind].by_name[field].is_text) or field in (
-            "migrant",
-            "case",
-            "locality",
-        )
-        if field == "migrant" and table.kind == "migrants":
-            fits = _is_unique(table, column)
-        if fits and field not in table.fields and column in table.other_columns():
-            table.fields[field] = (column,)
-
-
-def _is_unique(table: Table, column: int) -> bool:
-    return len(set(table.columns[column])) == len(table.rows)
-
-
-def _identifies(table: Table, column: int) -> bool:
-    if table.kind != "migrants":
-        return "case" not in table.fields
-    return _is_unique(table, column) and (column < 2 or "case" not in table.fields)
-
-
-def _by_contents(table: Table, localities: set[str]) -> None:
-    def take(field: str, fits: Callable[[int], bool]) -> None:
-        if field in FIELDS[table.kind] and field not in table.fields:
-            column = next(filter(fits, table.other_columns()), None)
-            table.fields |= {} if column is None else {field: (column,)}
-
-    def is_numeric(column: int) -> bool:
-        return holds_numbers(table.columns[column])
-
-    def is_chance(column: int) -> bool:
-        values = _values(table, column) if is_numeric(column) else np.zeros(1)
-        # A household's number may pass 1, but not by much. Ages and years of schooling do.
-        return bool((values % 1).any() and np.median(values) <= 2)
-
-    if table.kind == "localities":
-        take("locality", lambda column: _is_unique(table, column) and not is_numeric(column))
-        take("locality", lambda column: _is_unique(table, column))
-        take("capacity", is_numeric)
-        return
-    take("locality", lambda column: _share_named(table.columns[column], localities) >= 0.5)
-    if "case" not in table.fields or not _is_unique(table, table.fields["case"][0]):
-        take("migrant", lambda column: _identifies(table, column))
-    take("probability", lambda c: is_chance(c) and table.kind != "skills")
-    if table.kind == "jobs":
-        take("profession", lambda column: not is_numeric(column) and len(table.headers) == 3)
-        take("jobs", lambda column: is_numeric(column) and "profession" in table.fields)

@@ -1,20 +1,18 @@
-"""Finding the header among title rows, and the field that each column holds."""
+"""Finding the header among title rows."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice, pairwise, takewhile, zip_longest
+from itertools import accumulate, islice, pairwise, takewhile, zip_longest
 from typing import TypeAlias
 
 from engine.problem.errors import InputError
-from engine.problem.wording import listed, quoted
-from engine.tables.findings import Findings
-from engine.tables.formats.grid import Grid, column_letters
+from engine.tables.formats.grid import Grid
 from engine.tables.inference.mapping import TableMapping
-from engine.tables.inference.vocabulary import field_of, resource_of
-from engine.tables.text import name_key, tidy, words
+from engine.tables.inference.vocabulary import field_of, is_period, resource_of
+from engine.tables.text import header_key, tidy, words
 
 NameTest: TypeAlias = Callable[[str], object]
 """For a name that another table defines, what kind of name it is; otherwise something false."""
@@ -42,7 +40,7 @@ def find_header(
     grid: Grid, table: str, mapping: TableMapping, is_name: NameTest = lambda _: False
 ) -> Header:
     """The row, or pair of rows, with the most known words; failing that, the first full one."""
-    mapped = {name_key(header) for headers in mapping.columns.values() for header in headers}
+    mapped = {header_key(header) for headers in mapping.columns.values() for header in headers}
     score = partial(_score, table, mapped, is_name)
     rows = _searched_rows(grid, mapping.header_row)
     usual_width = sorted(sum(map(bool, names)) for _, names in rows)[len(rows) // 2]
@@ -53,22 +51,89 @@ def find_header(
         lone = width == 1 and usual_width > 1
         return 0 if lone else header.score, not lone and width >= 0.7 * usual_width
 
-    best = max((Header(index, index, names, score(names)) for index, names in rows), key=rank)
+    candidates = _above_the_data(rows, usual_width, is_name)
+    best = max((Header(index, index, names, score(names)) for index, names in candidates), key=rank)
     for (top, upper), (bottom, lower) in pairwise(rows):
         adjoins = bottom == top + 1 and best.first in (top, bottom)
-        if adjoins and (names := _stacked(table, upper, lower, is_name)):
+        wrapped = any(
+            header_key(a + b) in mapped for a, b in zip(upper, lower, strict=False) if a and b
+        )
+        if adjoins and (names := _stacked(table, upper, lower, is_name, wrapped)):
             # On a tie, the other row must supply the corner cell, as in a pivot table.
             corner = names[0] != best.names[0] and not (lower[0] and any(lower[1:]))
-            if score(names) + bool(corner and field_of(table, names[0])) > best.score:
+            tie = (corner and field_of(table, names[0])) or _is_split_below(upper, lower)
+            titles = [
+                f"{group} {name}"
+                for group, name in zip(_spread(upper, len(names)), names, strict=True)
+            ]
+            asked = mapped.intersection(map(header_key, titles)).difference(map(header_key, names))
+            if score(names) + 2 * len(asked) + bool(tie) > best.score:
                 return Header(top, bottom, names, score(names))
     return best
+
+
+def upper_headers(grid: Grid, header: Header) -> list[str]:
+    """What stands above each header and tells it from its twin, such as a year."""
+    names = [header_key(name) for name in header.names if name]
+    upper = [tidy(cell) for cell in grid.rows[header.last - 1]] if header.last else []
+    if header.first == header.last and (len(set(names)) == len(names) or not any(upper[1:])):
+        upper = []
+    groups = _spread(upper, len(header.names))
+    return [
+        "" if group in name else group for group, name in zip(groups, header.names, strict=True)
+    ]
+
+
+def _spread(upper: list[str], width: int) -> list[str]:
+    """A cell spans the empty ones to its right."""
+    padded = (upper + [""] * width)[:width]
+    return list(accumulate(padded, lambda before, cell: cell or before))
+
+
+def _is_split_below(upper: list[str], lower: list[str]) -> bool:
+    """Whether the lower row has only words, and divides a cell of the upper one among them."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    divides = any(
+        left[0] and left[1] and not right[0] and right[1] for left, right in pairwise(pairs)
+    )
+    return bool(
+        divides
+        and upper[0]
+        and not lower[0]
+        and all(is_period(cell) or not looks_numeric(cell) for cell in lower)
+    )
+
+
+def _above_the_data(
+    rows: list[tuple[int, list[str]]], usual_width: int, is_name: NameTest
+) -> list[tuple[int, list[str]]]:
+    """Without the rows of figures under a full row of words. They may hold a known word too."""
+
+    def figures(names: list[str]) -> list[bool]:
+        return [
+            looks_numeric(n) and not is_period(n) and not is_name(n)
+            for n in names[:_SEARCHED_COLUMNS]
+        ]
+
+    kept, headed = [], False
+    for at, (index, names) in enumerate(rows):
+        pattern = figures(names)
+        alike = any(
+            figures(other) == pattern
+            for _, other in rows[max(at - 1, 0) : at + 2]
+            if other is not names
+        )
+        if not (headed and any(pattern) and alike) or field_of("jobs", names[0]):
+            kept.append((index, names))
+        headed |= sum(map(bool, names)) >= max(usual_width, 2) and not any(pattern)
+    return kept
 
 
 def _score(table: str, mapped: set[str], is_name: NameTest, names: Sequence[str]) -> int:
     names = names[:_SEARCHED_COLUMNS]
     known = set()
     for name in filter(None, names):
-        if name_key(name) in mapped or resource_of(table, name):
+        if header_key(name) in mapped or resource_of(table, name):
             known.add(name)
         elif field := field_of(table, name):
             known.add(field[1])
@@ -103,15 +168,18 @@ def _filled_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
             yield index, names
 
 
-def _stacked(table: str, upper: list[str], lower: list[str], is_name: NameTest) -> list[str]:
+def _stacked(
+    table: str, upper: list[str], lower: list[str], is_name: NameTest, wrapped: bool
+) -> list[str]:
     """One header from two rows, where a cell above may span several below. Empty if they cannot
     be one."""
     spans = len(set(upper + lower)) < len(upper + lower) or "" in upper + lower
     numbers = [cell for cell in lower if looks_numeric(cell)]
+    years = not lower[0] and all(map(is_period, numbers))
     if (
         is_name(lower[0])
-        or not all(map(is_name, numbers))
-        or not (spans or len(upper) != len(lower))
+        or not (years or all(map(is_name, numbers)))
+        or not (spans or wrapped or len(upper) != len(lower))
     ):
         return []
     names, group = [], ""
@@ -127,53 +195,3 @@ def _stacked(table: str, upper: list[str], lower: list[str], is_name: NameTest) 
                 joined if field_of(table, joined) and not field_of(table, below) else below
             )
     return names
-
-
-def assign_fields(
-    place: str,
-    table: str,
-    headers: Sequence[str],
-    mapping: TableMapping,
-    is_name: NameTest,
-    findings: Findings,
-) -> dict[str, tuple[int, ...]]:
-    """The columns of each field: as the mapping says, and otherwise by their headers."""
-    fields = _mapped_fields(place, headers, mapping, findings)
-    taken = {column for columns in fields.values() for column in columns}
-    ranked = sorted(
-        (match, column)
-        for column, header in enumerate(headers)
-        if column not in taken and (match := field_of(table, header))
-        if not (match[0] and is_name(header))
-    )
-    ranks: dict[str, float] = {}
-    for (rank, field), column in ranked:
-        if field not in fields and field not in mapping.columns:
-            fields[field], ranks[field] = (column,), rank
-        elif ranks.get(field) == rank:
-            first = fields[field][0]
-            findings.problem(
-                place,
-                f"columns {column_letters(first)} ({quoted(headers[first])}) and "
-                f"{column_letters(column)} ({quoted(headers[column])}) could both be “{field}”, "
-                "and they differ. Rename or remove one.",
-            )
-    return fields
-
-
-def _mapped_fields(
-    place: str, headers: Sequence[str], mapping: TableMapping, findings: Findings
-) -> dict[str, tuple[int, ...]]:
-    keys = [name_key(header) for header in headers]
-    fields = {}
-    for field, wanted in mapping.columns.items():
-        faults = [header for header in wanted if keys.count(name_key(header)) != 1]
-        if faults:
-            findings.problem(
-                place,
-                f"the mapping takes {quoted(field)} from {listed(faults)}, which must head exactly "
-                f"one column. The headers are {listed(headers, 12)}.",
-            )
-        elif wanted:
-            fields[field] = tuple(keys.index(name_key(header)) for header in wanted)
-    return fields

@@ -13,25 +13,38 @@ from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.encodings import ENCODINGS, decode
 from engine.tables.formats.sources import read_file
-from engine.tables.schema import EVERY_TABLE, FIELDS, TABLES
+from engine.tables.inference.mapping_options import OPTIONS
+from engine.tables.schema import EVERY_TABLE, FIELDS
 from engine.tables.text import name_key
 
 MappingSource: TypeAlias = Mapping[str, Any] | str | Path | None
 Aliases: TypeAlias = Mapping[str, str | None]
 """From the key of a name in the files to the name meant, or to None to leave it out."""
 
-_OPTIONS = {"file": str, "columns": dict, "header_row": int, "percent": bool, "skip_unknown": bool}
-_KINDS = {str: "a text", dict: "an object in braces", int: "a whole number", bool: "true or false"}
-
 
 @dataclass(frozen=True)
 class TableMapping:
     file: str | None = None
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """By field. Several columns are added up; none means that the table lacks the field."""
+    """By field. Several are added up, or joined into a name; none means that there is none."""
     header_row: int | None = None
     percent: bool = False
     skip_unknown: bool = False
+    join: str = " "
+    """What stands between the parts of a name."""
+    group: str | None = None
+    """The upper header whose columns a wide table is read from."""
+    keep: Mapping[str, tuple[str, ...] | None] = field(default_factory=dict)
+    """By column, the values of the rows to keep; None for any but an empty cell."""
+    leave_out: tuple[str | int, ...] = ()
+    """Rows, by name or by number."""
+    not_totals: tuple[str, ...] | bool = ()
+    add_up: tuple[str, ...] | bool = ()
+    """The columns in which rows may differ and yet be added up; True for all."""
+    marks: Mapping[str, float | None] = field(default_factory=dict)
+    """From the key of a mark to the number that it stands for; None for an empty cell."""
+    unit: float | None = None
+    share_out: int | None = None
 
 
 @dataclass(frozen=True)
@@ -52,10 +65,10 @@ def read_mapping(source: MappingSource) -> FileMapping:
         path = Path(source)
         place, given = path.name, parse_mapping(read_file(path, size_limits.Allowance()), path.name)
     checker = _Checker(place)
-    top = checker.entries("", given, (*TABLES, "names", "encoding"))
+    top = checker.entries("", given, (*EVERY_TABLE, "names", "encoding"))
     names = checker.entries("names", top.get("names", {}), ("localities", "professions"))
     mapping = FileMapping(
-        {table: checker.table(table, top[table]) for table in TABLES if table in top},
+        {table: checker.table(table, top[table]) for table in EVERY_TABLE if table in top},
         checker.aliases(names.get("localities", {})),
         checker.aliases(names.get("professions", {})),
         checker.encoding(top.get("encoding")),
@@ -91,7 +104,7 @@ class _Checker:
             return {}
         for key in given:
             if key not in keys:
-                self._problem(f"{quoted(str(key))} has no meaning here. Use {listed(keys, 10)}.")
+                self._problem(f"{quoted(str(key))} has no meaning here. Use {listed(keys, 16)}.")
         return {key: value for key, value in given.items() if key in keys}
 
     def table(self, table: str, given: object) -> TableMapping | None:
@@ -99,11 +112,12 @@ class _Checker:
             return None
         given = {"file": given} if isinstance(given, str) else given
         options: dict[str, Any] = {}
-        for key, value in self.entries(table, given, tuple(_OPTIONS)).items():
-            if type(value) is _OPTIONS[key]:
-                options[key] = value
+        keys = tuple(key for key, one in OPTIONS.items() if table in (one.tables or EVERY_TABLE))
+        for key, value in self.entries(table, given, keys).items():
+            if OPTIONS[key].is_valid(value):
+                options[key] = OPTIONS[key].convert(value)
             else:
-                self._problem(f"“{key}” of “{table}” must be {_KINDS[_OPTIONS[key]]}.")
+                self._problem(f"“{key}” of “{table}” must be {OPTIONS[key].must_be}.")
         options["columns"] = self._columns(table, options)
         return TableMapping(**options)
 
@@ -119,7 +133,7 @@ class _Checker:
                 )
             elif not isinstance(headers, list) or not all(isinstance(h, str) for h in headers):
                 self._problem(f"{quoted(name)} of “{table}” must be a header in quotes, or null.")
-            elif len(headers) > 1 and not column.summed:
+            elif len(headers) > 1 and not (column.summed or column.is_text):
                 self._problem(f"{quoted(name)} of “{table}” cannot be a sum. Give one header.")
             else:
                 columns[name] = tuple(dict.fromkeys(headers))

@@ -1,5 +1,6 @@
 """Matching the names in one table to those that another defines."""
 
+import json
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ UNKNOWN = -2
 LEFT_OUT = -3
 """By the mapping."""
 BLANK = -1
+_MOST_UNMATCHED = 100
 
 
 class Names:
@@ -70,12 +72,31 @@ class Names:
         return f"is not a {self.what} in {self.place} (nearest: {listed(alike)}). " + (
             "Spell the two alike. If their accents look wrong, save both files as CSV UTF-8."
             if garbled
-            else "Correct the name, or add it there."
+            else self._remedy(text)
+        )
+
+    def _remedy(self, text: str) -> str:
+        if self.what != "locality":
+            return "Correct the name, or add it there."
+        # Added to the localities, a region's total would be planned as one more town.
+        leave_out = json.dumps({"names": {"localities": {text[:200]: None}}}, ensure_ascii=False)
+        return (
+            "Correct the name, or add it there if it is one. If it is a total, or takes nobody, "
+            f"leave it out on the Data page or in a mapping: {leave_out}"
         )
 
     def refuse(self, table: Table, column: int, rows: Sequence[int]) -> None:
         cells = table.columns[column]
-        self.unmatched |= dict.fromkeys((tidy(cells[row]) for row in rows), self.names)
+        unknown = dict.fromkeys(tidy(cells[row]) for row in rows)
+        if unknown:
+            # Beside “Alby”, “Greater Alby” is more likely a total than another spelling.
+            present = set(self.find_all(cells).tolist()) if table.kind == "jobs" else set()
+            absent = [name for index, name in enumerate(self.names) if index not in present]
+            for text in list(unknown)[:_MOST_UNMATCHED]:
+                self.unmatched[text] = [
+                    *absent,
+                    *nearest(text, self.names, cutoff=0.85)[: bool(present)],
+                ]
         table.refuse(column, rows, lambda row: self.complaint(tidy(cells[row])))
 
 

@@ -11,8 +11,9 @@ from engine.problem.wording import quoted
 from engine.tables import size_limits
 from engine.tables.definitions import NumberKind as Kind
 from engine.tables.formats.grid import Merged, Numeral, Uncalculated
+from engine.tables.inference.questions import NUMBER
 from engine.tables.inference.table import SPREADSHEET_ERROR, UNCALCULATED, Table
-from engine.tables.inference.vocabulary import ordinal_in, says_percent
+from engine.tables.inference.vocabulary import is_mark, ordinal_in, says_percent
 from engine.tables.text import name_key
 
 NOTHING = frozenset(
@@ -36,6 +37,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*|[1-9]\d?(,\d\d
 _EXAMPLES = {
     "count": "is not a number. Type a whole number, such as 12.",
     "amount": "is not a number. Type one, such as 2 or 0.5.",
+    "measure": "is not a number. Type one, such as 2 or 0.5.",
     "chance": "is not a number. Type a chance, such as 0.35 or 35%.",
     "rank": "is not a rank. Type 1 for a first choice, 2 for a second, and so on.",
     "flag": "is neither yes nor no. Type 1 or 0, or yes or no.",
@@ -46,7 +48,9 @@ class _Unreadable(Exception):
     """Its text follows the cell's in a sentence."""
 
 
-def read_numbers(table: Table, column: int, kind: Kind, *, required: bool = False) -> Floats:
+def read_numbers(
+    table: Table, column: int, kind: Kind, *, required: bool = False, whole: bool = True
+) -> Floats:
     """Each cell that is refused is reported, and is NaN in the result."""
     cells = table.columns[column]
     percent = kind == "chance" and (table.mapping.percent or says_percent(table.headers[column]))
@@ -66,7 +70,10 @@ def read_numbers(table: Table, column: int, kind: Kind, *, required: bool = Fals
             values > size_limits.LARGEST_NUMBER,
             f"is too large. Type {size_limits.LARGEST_NUMBER:,} or less.",
         ),
-        (kind == "count" and np.floor(values) < values, "is not a whole number. Round it."),
+        (
+            whole and kind == "count" and np.floor(values) < values,
+            "is not a whole number. Round it.",
+        ),
         (
             kind == "rank" and np.floor(values) < values,
             "is no rank. Give equal choices the same whole number.",
@@ -75,9 +82,30 @@ def read_numbers(table: Table, column: int, kind: Kind, *, required: bool = Fals
         (required and np.isnan(values), "needs a number. Type one, or 0 for none."),
     ):
         refused = dict.fromkeys(np.flatnonzero(faulty).tolist(), why) | refused
-    table.refuse(column, sorted(refused), refused.__getitem__)
+    marked = [row for row in refused if _is_marked(cells[row], kind)]
+    for mark, row in {name_key(cells[row]): row for row in sorted(marked, reverse=True)}.items():
+        _ask_about_mark(table, column, row, mark, required)
+    table.refuse(column, sorted(refused.keys() - marked), refused.__getitem__)
     values[list(refused)] = np.nan
     return values + 0.0  # Turns -0 into 0.
+
+
+def _is_marked(cell: str, kind: Kind) -> bool:
+    plain = type(cell) is str and kind not in ("flag", "rank")
+    return plain and (is_mark(cell) or name_key(cell) in NOTHING - {""})
+
+
+def _ask_about_mark(table: Table, column: int, row: int, mark: str, required: bool) -> None:
+    answers: list[tuple[str, float | str | None]] = [("None (0)", 0), ("The number N", NUMBER)]
+    table.ask(
+        table.at(row, column),
+        f"{quoted(table.columns[column][row].strip())} is not a number. If it marks a figure that "
+        "is withheld or missing, what does it stand for?",
+        *(
+            (label, {"marks": {mark: value}})
+            for label, value in answers + [("An empty cell", None)] * (not required)
+        ),
+    )
 
 
 def read_field(table: Table, field: str, kind: Kind, *, required: bool = False) -> Floats:
@@ -92,6 +120,7 @@ def read_field(table: Table, field: str, kind: Kind, *, required: bool = False) 
 def holds_numbers(cells: Sequence[str]) -> bool:
     """Whether a column is one of numbers or flags rather than of remarks."""
     filled = [key for cell in cells[:200] if (key := _normal(cell)) not in NOTHING]
+    filled = [key for key in filled if key in _FLAGS or not is_mark(key) or key.isalpha()]
     return 2 * sum(key in _FLAGS or bool(_SHAPE.fullmatch(key)) for key in filled) > len(filled)
 
 
@@ -166,11 +195,14 @@ class _Column:
             self._scale(values)
         wide = self._column in self._table.other_columns()
         for kind, example in self._assumed.items():
+            # Taking a dash for nothing, or 0.5% for a half, is a judgement. A decimal comma is not.
+            judged = not example or kind.startswith("numbers as fractions")
+            tell = self._table.findings.warning if judged else self._table.findings.notice
             if wide or not example:
-                self._table.findings.notice(self._table.place, f"read {kind}.")
+                tell(self._table.place, f"read {kind}.")
             else:
                 place = self._table.at(None, self._column)
-                self._table.findings.notice(place, f"read {kind}, such as {example}.")
+                tell(place, f"read {kind}, such as {example}.")
         return values
 
     def _scale(self, values: Floats) -> None:
@@ -193,7 +225,7 @@ class _Column:
     def _value(self, cell: str) -> float:
         text, shape = self._texts[cell], self._shapes[cell]
         if text in NOTHING or (self._kind == "amount" and text in _NO_LIMIT):
-            if text and (text != "na" or self._kind in ("count", "amount")):
+            if text and (text != "na" or (self._kind != "chance" and self._kind != "flag")):
                 self._assumed.setdefault(f"{quoted(cell.strip())} as an empty cell", "")
             return np.nan
         if self._kind in ("flag", "amount") and text.rstrip(".") in _FLAGS:
@@ -203,7 +235,7 @@ class _Column:
         if SPREADSHEET_ERROR.fullmatch(cell.strip()):
             raise _Unreadable("is a spreadsheet error. Mend the formula or type the number.")
         percent = shape and (shape[1] or shape[5])
-        if not shape or (percent and self._kind != "chance"):
+        if not shape or (percent and self._kind not in ("chance", "measure")):
             raise _Unreadable(_EXAMPLES[self._kind])
         number = shape[2] + (
             shape[3].replace(",", ".") if _is_mantissa(shape) else self._digits(shape[3], cell)
@@ -236,7 +268,7 @@ class _Column:
         if self._kind == "chance" or self._marks == {mark}:
             return mark
         if not self._marks and mark == "." and separator == ",":
-            if self._kind == "amount":
+            if self._kind in ("amount", "measure"):
                 return mark
         elif len(self._marks) == 1 or (
             not self._marks and (mark == separator or (self._kind == "count" and self._whole()))

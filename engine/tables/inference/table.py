@@ -1,26 +1,36 @@
 """A grid cut down to its header and its rows of data."""
 
+import dataclasses
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import compress
+from typing import Any
 
 from engine.problem.errors import InputError
 from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
+from engine.tables.definitions import NAMES_OF
 from engine.tables.findings import Findings
 from engine.tables.formats.grid import Grid, Merged, Uncalculated, column_letters
-from engine.tables.inference.headers import Header, NameTest, assign_fields, find_header
+from engine.tables.inference.blocks import drop_units, split_blocks
+from engine.tables.inference.fields import assign_fields
+from engine.tables.inference.headers import (
+    Header,
+    NameTest,
+    find_header,
+    looks_numeric,
+    upper_headers,
+)
 from engine.tables.inference.mapping import TableMapping
-from engine.tables.inference.vocabulary import says_percent
-from engine.tables.text import name_key, tidy, words
+from engine.tables.inference.questions import Answer, Question, question
+from engine.tables.inference.selection import apply_mapping
+from engine.tables.inference.vocabulary import holds_codes, is_mark, is_period_column, resource_of
+from engine.tables.schema import EVERY_TABLE, MATRICES
+from engine.tables.text import header_key, name_key, tidy, unwrapped, words
 
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|WERT!|#+)")
 UNCALCULATED = "is a formula with no saved result. Open the workbook in Excel and save it again."
-_UNIT = re.compile(
-    r"[(\[].{0,30}[)\]]|[-%]|0 ?(-|to) ?1|units?|text|number|count|people|persons|places|percent",
-    re.I,
-)
 
 
 @dataclass
@@ -36,21 +46,120 @@ class Table:
     separator: str
     mapping: TableMapping
     findings: Findings
+    letters: list[str]
+    """Of each column in the file; empty for one that was added."""
+    groups: list[str]
+    """The upper header of each column, if any."""
+    captions: list[str]
+    """Titles and footnotes."""
+    spent: set[int] = dataclasses.field(default_factory=set)
+    left_out: list[str] = dataclasses.field(default_factory=list)
+    """The localities of rows that were dropped on purpose."""
 
     def column(self, field: str) -> int | None:
         return self.fields[field][0] if field in self.fields else None
 
     def require(self, *fields: str) -> None:
         if missing := [field for field in fields if field not in self.fields]:
-            raise InputError(
-                f"{self.place}, row {self.header_row}: no column is headed “{field}”. The headers "
-                f"are {listed(self.headers, 12)}. Rename or add one, or name it in a mapping."
-                for field in missing
-            )
+            raise InputError(map(self._lacking, missing))
+
+    def _lacking(self, field: str) -> str:
+        place = f"{self.place}, row {self.header_row}"
+        text = f"no column is headed “{field}”. The headers are {listed(self.headers, 12)}."
+        definition = EVERY_TABLE[self.kind].column(field)
+        choices = self.quantity_columns() if definition and not definition.is_text else []
+        if not choices or field in self.mapping.columns:
+            return f"{place}: {text} Rename or add one, or name it in a mapping."
+        answers = (
+            (quoted(label), {"columns": {field: label}}) for label in map(self.label, choices[:40])
+        )
+        return self.question(place, f"{text} Which holds it?", *answers)
 
     def other_columns(self) -> list[int]:
-        taken = {column for columns in self.fields.values() for column in columns}
+        taken = self.spent.union(*self.fields.values())
         return [column for column in range(len(self.headers)) if column not in taken]
+
+    def name_columns(self) -> list[int]:
+        """Those that say what a row is about."""
+        fields = ("migrant", "case") if self.kind == "migrants" else NAMES_OF
+        return [self.fields[field][0] for field in fields if field in self.fields]
+
+    def number_columns(self) -> list[int]:
+        """Those of numeric fields and of further capacities."""
+        schema = EVERY_TABLE[self.kind]
+        fields = [f for f in self.fields if (one := schema.column(f)) and not one.is_text]
+        further = [
+            c
+            for c in self.other_columns()
+            if resource_of(self.kind, self.headers[c]) and self._has_figures(c)
+        ]
+        return [column for field in fields for column in self.fields[field]] + further
+
+    def quantity_columns(self) -> list[int]:
+        """Other columns that hold numbers, and neither codes nor periods."""
+        return [
+            column
+            for column in self.other_columns()
+            if self._has_figures(column)
+            and not holds_codes(self.headers[column], self.columns[column])
+            and not is_period_column(self.headers[column], self.columns[column])
+        ]
+
+    def _has_figures(self, column: int) -> bool:
+        filled = [cell for cell in self.columns[column][:200] if cell.strip() and not is_mark(cell)]
+        return 2 * sum(map(looks_numeric, filled)) > len(filled)
+
+    def used_up(self, *columns: int) -> None:
+        """These have served the mapping. A matrix must not take them for columns of numbers."""
+        if EVERY_TABLE[self.kind].matrix:
+            self.spent.update(columns)
+
+    def add_column(self, header: str, cells: Sequence[str]) -> int:
+        self.headers.append(header)
+        self.columns.append(cells)
+        self.groups.append("")
+        self.letters.append("")
+        return len(self.headers) - 1
+
+    def title_of(self, column: int) -> str:
+        return unwrapped(f"{self.groups[column]} {self.headers[column]}")
+
+    def columns_called(self, name: str) -> list[int]:
+        """By header, by upper and lower header together, or by letter."""
+        key, letters = header_key(name), name_key(name).upper()
+        for found in (
+            [at for at, header in enumerate(self.headers) if header_key(header) == key],
+            [
+                at
+                for at, group in enumerate(self.groups)
+                if header_key(group + self.headers[at]) == key
+            ],
+            [at for at, own in enumerate(self.letters) if letters == f"COLUMN {own}"],
+        ):
+            if found:
+                return found
+        return []
+
+    def label(self, column: int) -> str:
+        """How a mapping can name just this column."""
+        names = unwrapped(self.headers[column]), self.title_of(column)
+        unique = (name for name in names if self.columns_called(name) == [column])
+        return next(unique, f"column {self.letters[column]}")
+
+    def question(self, place: str, text: str, *answers: tuple[str, dict[str, Any]]) -> Question:
+        """Each answer is a label, and what it puts in this table's part of the mapping."""
+        return question(
+            f"{place}: {text}", [Answer(label, {self.kind: part}) for label, part in answers]
+        )
+
+    def ask(self, place: str, text: str, *answers: tuple[str, dict[str, Any]]) -> None:
+        asked = self.question(place, text, *answers)
+        # Each column of a wide table may raise the same doubt.
+        if not any(
+            isinstance(one, Question) and one.answers == asked.answers
+            for one in self.findings.problems
+        ):
+            self.findings.problems.append(asked)
 
     def at(self, row: int | None, column: int) -> str:
         where = "" if row is None else f", row {self.rows[row]}"
@@ -85,13 +194,32 @@ class Table:
             self.refuse(column, rows, "is a spreadsheet error. Mend the formula or type the name.")
         return [tidied[cell] for cell in cells]
 
-    def drop(self, rows: Collection[int], what: str) -> None:
-        if rows:
-            self.findings.notice(self.place, f"skipped {self.numbered(sorted(rows))} ({what}).")
-            dropped = set(rows)
-            kept = [row not in dropped for row in range(len(self.rows))]
-            self.rows = list(compress(self.rows, kept))
-            self.columns = [list(compress(column, kept)) for column in self.columns]
+    def drop(self, rows: Collection[int], what: str, *, named: bool = False) -> None:
+        """`named` rows are named in a warning, and other tables may mention them in vain."""
+        if not rows:
+            return
+        text = f"skipped {self.numbered(sorted(rows))} ({what})"
+        if named:
+            cells = [
+                self.columns[column] for column in (*self.name_columns(), *range(len(self.columns)))
+            ]
+            names = (
+                next(filter(None, (tidy(column[row]) for column in cells)), "") for row in rows
+            )
+            self.findings.warning(self.place, f"{text}: {listed(list(dict.fromkeys(names)))}.")
+        else:
+            self.findings.notice(self.place, f"{text}.")
+        self.remove(rows, for_good=named)
+
+    def remove(self, rows: Collection[int], *, for_good: bool = False) -> None:
+        if for_good and "locality" in self.fields:
+            self.left_out += filter(
+                None, (tidy(self.columns[self.fields["locality"][0]][row]) for row in rows)
+            )
+        dropped = set(rows)
+        kept = [row not in dropped for row in range(len(self.rows))]
+        self.rows = list(compress(self.rows, kept))
+        self.columns = [list(compress(column, kept)) for column in self.columns]
 
     def announce_fields(self) -> None:
         for field, columns in self.fields.items():
@@ -112,46 +240,57 @@ def read_table(
     header = find_header(grid, kind, mapping, is_name)
     numbers = _data_rows(grid, header, findings)
     body = [grid.rows[number - 1] for number in numbers]
-    headers, columns = _columns(grid.place, header.names, body, findings)
-    fields = assign_fields(grid.place, kind, headers, mapping, is_name, findings)
-    table = Table(
-        grid.place,
-        kind,
-        headers,
-        columns,
-        numbers,
-        header.last + 1,
-        fields,
-        grid.separator,
-        mapping,
-        findings,
+    groups = upper_headers(grid, header)
+    # A mapping may mean the second of two columns that happen to be equal this time.
+    wanted = {header_key(name) for names in mapping.columns.values() for name in names}
+    keeps_twins = bool(wanted.difference(map(header_key, header.names))) or (
+        any(groups) and kind in MATRICES
     )
-    _drop_units(table, is_name)
-    _drop_repeated_headers(table, grid.rows[: header.last + 1])
+    kept = _columns(grid.place, header.names, body, keeps_twins, findings)
+    top = grid.rows[: header.last + 1]
+    table = Table(
+        place=grid.place,
+        kind=kind,
+        headers=[name for name, _ in kept.values()],
+        columns=[cells for _, cells in kept.values()],
+        rows=numbers,
+        header_row=header.last + 1,
+        fields={},
+        separator=grid.separator,
+        mapping=mapping,
+        findings=findings,
+        letters=[column_letters(index) for index in kept],
+        groups=[groups[index] if index < len(groups) else "" for index in kept],
+        captions=[
+            text for row in top[: header.first] if (text := " ".join(filter(None, map(tidy, row))))
+        ],
+    )
+    drop_units(table, is_name)
+    split_blocks(table, top, header.last - header.first + 1, is_name)
+    assign_fields(table, is_name)
+    apply_mapping(table)
     if not grid.separator and any(Merged in set(map(type, column)) for column in table.columns):
         findings.notice(grid.place, "a name in a merged cell was read for each of its rows.")
     return table
 
 
 def _columns(
-    place: str, names: list[str], body: list[list[str]], findings: Findings
-) -> tuple[list[str], list[Sequence[str]]]:
-    """Headers and cells, without columns that are empty or repeat another."""
+    place: str, names: list[str], body: list[list[str]], keeps_twins: bool, findings: Findings
+) -> dict[int, tuple[str, Sequence[str]]]:
+    """Header and cells by position, without columns that are empty or repeat another."""
     width = max(len(names), max(map(len, body), default=0))
     size_limits.require_within(place, width * len(body), size_limits.CELLS, "cells")
-    headers: list[str] = []
-    columns: list[Sequence[str]] = []
+    kept: dict[int, tuple[str, Sequence[str]]] = {}
     seen: dict[str, list[str]] = {}
     body = [row if len(row) == width else row + [""] * (width - len(row)) for row in body]
     for index, name in enumerate(names + [""] * (width - len(names))):
         cells = [row[index] for row in body]
-        if name and cells == seen.get(name_key(name)):
+        if name and cells == seen.get(header_key(name)) and not keeps_twins:
             findings.notice(place, f"skipped a repeat of column {quoted(name)}.")
         elif name or "".join(cells).strip():
-            seen[name_key(name)] = cells
-            headers.append(name or f"column {column_letters(index)}")
-            columns.append(cells)
-    return headers, columns
+            seen[header_key(name)] = cells
+            kept[index] = name or f"column {column_letters(index)}", cells
+    return kept
 
 
 def _data_rows(grid: Grid, header: Header, findings: Findings) -> list[int]:
@@ -192,33 +331,3 @@ def _refuse_spills(grid: Grid, header: Header, numbers: list[int], findings: Fin
             f"{quoted(grid.separator)}, put it in quotation marks; otherwise add a header.",
         ),
     )
-
-
-def _drop_units(table: Table, is_name: NameTest) -> None:
-    first = [tidy(column[0]) for column in table.columns if column]
-    if any(first[1:]) and all(
-        _UNIT.fullmatch(cell) and not is_name(cell) for cell in first if cell
-    ):
-        table.drop([0], "units")
-        for column, unit in enumerate(first):
-            if says_percent(unit):
-                table.headers[column] += " (%)"
-
-
-def _drop_repeated_headers(table: Table, top: list[list[str]]) -> None:
-    """Printed reports repeat their title and header on every page."""
-
-    def keys(cells: Sequence[str]) -> tuple[str, ...]:
-        return tuple(filter(None, map(name_key, cells)))
-
-    if not table.rows or len(table.columns) < 2:
-        return
-    repeats = {keys(row) for row in top} - {()}
-    starts = {repeat[0] for repeat in repeats} | {name_key(row[0]) for row in top if any(row)}
-    suspects = {cell for cell in set(table.columns[0]) if name_key(cell) in starts}
-    rows = [
-        row
-        for row, cell in enumerate(table.columns[0])
-        if cell in suspects and keys([column[row] for column in table.columns]) in repeats
-    ]
-    table.drop(rows, "the header again")

@@ -1,5 +1,6 @@
 """From the optional tables' numbers to the instance's arrays."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 
@@ -7,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.problem.arrays import Bools, Ints
-from engine.problem.wording import listed, quoted
+from engine.problem.wording import head_count, listed, quoted
+from engine.tables.inference.counts import shared_out
 from engine.tables.inference.names import Names
 from engine.tables.inference.table import Table
 from engine.tables.readers.migrants import People
 from engine.tables.readers.pairs import Axis, Pairs, read_pairs
 from engine.tables.readers.preferences import read_ranks
 from engine.tables.schema import MATRICES, SCHEMA
-from engine.tables.text import nearest
+from engine.tables.text import most_alike, nearest
+
+_MOST_NAMED = 10
 
 
 def axes(kind: str, people: People, localities: Names) -> tuple[Axis, Axis]:
@@ -51,25 +55,47 @@ def _plain(table: Table, people: People, localities: Names) -> ArrayLike:
 
 def _jobs(table: Table, people: People, localities: Names) -> Ints:
     pairs = _pairs(table, people, localities)
-    jobs = np.nan_to_num(pairs.values).astype(np.int64)
+    jobs = np.nan_to_num(shared_out(table, pairs.values)).astype(np.int64)
     if absent := _names_where(localities, ~pairs.mentioned):
         table.findings.warning(table.place, f"no jobs are listed for {listed(absent)}.")
+    _tell_of_professions(table, people, jobs)
+    return jobs
+
+
+def _tell_of_professions(table: Table, people: People, jobs: Ints) -> None:
     held = np.isin(np.arange(len(people.professions)), people.profession_of)
     unheld = _names_where(people.professions, ~held)
     jobless = _names_where(people.professions, held & ~jobs.any(axis=0))
-    for odd, others, text in (
-        (unheld, _names_where(people.professions, held), "nobody has the profession"),
-        (jobless, _names_where(people.professions, jobs.any(axis=0)), "there are no jobs for"),
-    ):
+    # A name that nobody holds is the likeliest to be another word for it.
+    offered = _names_where(people.professions, ~held & jobs.any(axis=0))
+    for name in jobless[:_MOST_NAMED]:
+        seekers = int(np.sum(people.profession_of == people.professions.find(name)))
+        text = f"there are no jobs for {quoted(name)}, the profession of {head_count(seekers)}."
+        if alike := most_alike(name, offered):
+            match = json.dumps({"names": {"professions": {alike[0]: name}}}, ensure_ascii=False)
+            text += (
+                f" The nearest names with jobs are {listed(alike)}. If one means the same, match "
+                f"them on the Data page or in a mapping, as in {match}"
+            )
+        elif alike := nearest(
+            name, _names_where(people.professions, jobs.any(axis=0)), cutoff=0.75
+        ):
+            text += f" If it means {quoted(alike[0])}, spell it alike." * (not name[-1].isdigit())
+        table.findings.warning(table.place, text)
+    if jobless[_MOST_NAMED:]:
+        table.findings.warning(
+            table.place, f"nor are there jobs for {listed(jobless[_MOST_NAMED:])}."
+        )
+    if unheld:
+        held_names = _names_where(people.professions, held)
         hints = [
             f" If {quoted(name)} means {quoted(alike)}, spell it alike."
-            for name in odd[:3]
-            for alike in nearest(name, others, cutoff=0.75)[:1]
+            for name in unheld[:3]
+            for alike in nearest(name, held_names, cutoff=0.75)[:1]
             if not name[-1].isdigit()
         ]
-        if odd:
-            table.findings.warning(table.place, f"{text} {listed(odd)}.{''.join(hints)}")
-    return jobs
+        tell = table.findings.warning if hints else table.findings.notice
+        tell(table.place, f"nobody has the profession {listed(unheld)}.{''.join(hints)}")
 
 
 def _allowed(table: Table, people: People, localities: Names) -> Bools:

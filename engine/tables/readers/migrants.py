@@ -15,6 +15,7 @@ from engine.tables.inference.mapping import Aliases
 from engine.tables.inference.names import LEFT_OUT, UNKNOWN, Names, defined_names
 from engine.tables.inference.numbers import NOTHING, holds_numbers, read_field
 from engine.tables.inference.table import Table
+from engine.tables.inference.totals import question_totals
 from engine.tables.inference.vocabulary import HEAD_COUNTS
 from engine.tables.readers.columns import read_lists, require_rows
 from engine.tables.text import name_key, nearest, term_key, unused, words
@@ -43,6 +44,8 @@ def read_people(table: Table, aliases: Aliases) -> People:
         table.require("migrant")
     drop_extras(table, ("migrant", "case", "profession"))
     require_rows(table, size_limits.PEOPLE)
+    if "size" in table.fields:
+        question_totals(table, table.name_columns()[0], table.fields["size"])
     _tell_of_bare_names(table)
     migrants = _migrants(table)
     cases, case_of = _cases(table, migrants)
@@ -82,7 +85,9 @@ def head_count_columns(table: Table) -> list[int]:
 
 def _tell_of_bare_names(table: Table) -> None:
     """A heading inside the table looks just like a person who is not seeking work."""
-    first, *rest = table.columns
+    first, *rest = (
+        cells for cells, letters in zip(table.columns, table.letters, strict=True) if letters
+    )
     bare = [row for row in range(len(first)) if not any(column[row] for column in rest)]
     if 0 < len(bare) < len(first):
         table.findings.warning(

@@ -1,6 +1,8 @@
 """Tables with a number for each pair of names, in long form or wide, either way round."""
 
-from collections.abc import Mapping
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -11,13 +13,21 @@ from engine.problem.errors import InputError
 from engine.problem.wording import counted, listed, quoted
 from engine.tables import size_limits
 from engine.tables.definitions import NumberKind as Kind
+from engine.tables.inference.counts import read_counts
 from engine.tables.inference.extras import drop_extras, is_total
 from engine.tables.inference.names import BLANK, LEFT_OUT, UNKNOWN, Names, name_test
 from engine.tables.inference.numbers import holds_numbers, read_numbers
+from engine.tables.inference.repeats import settle_repeats
 from engine.tables.inference.table import Table
-from engine.tables.inference.vocabulary import field_of
+from engine.tables.inference.vocabulary import (
+    field_of,
+    holds_codes,
+    holds_periods,
+    is_period_column,
+    without_unit,
+)
 from engine.tables.schema import FIELDS, SCHEMA
-from engine.tables.text import tidy, words
+from engine.tables.text import header_key, words
 
 Axis: TypeAlias = Mapping[str, Names]
 """The fields that can name one side of a pair, in order of preference."""
@@ -127,8 +137,15 @@ def look_up(table: Table, field: str, names: Names, *, fill_down: bool = False) 
         rows = table.numbered(np.flatnonzero(blank).tolist())
         table.findings.warning(table.at(None, column), f"took the name above for {rows}.")
     else:
+        # A row with nothing but the other name is a heading for those below it.
+        rows_at = np.flatnonzero(blank).tolist()
+        filled = [
+            row for row in rows_at if sum(bool(cells[row].strip()) for cells in table.columns) > 1
+        ]
         table.refuse(
-            column, np.flatnonzero(blank).tolist(), "needs a name. Type one, or delete the row."
+            column,
+            filled if len(table.name_columns()) > 1 and table.kind == "jobs" else rows_at,
+            "needs a name. Type one, or delete the row.",
         )
     unknown = (found == UNKNOWN) & ~blank
     if not table.mapping.skip_unknown:
@@ -152,6 +169,9 @@ def _long(
     table: Table, one: tuple[str, Names], other: tuple[str, Names], value: str, kind: Kind
 ) -> _Cells:
     spare = [column for column in table.other_columns() if holds_numbers(table.columns[column])]
+    if kind == "count":
+        spare = [c for c in spare if not is_period_column(table.headers[c], table.columns[c])]
+        spare = spare if len(spare) == 1 else table.quantity_columns()
     if value not in table.fields and len(spare) == 1 and kind != "flag":
         table.fields[value] = (spare[0],)
     if kind == "flag" and value not in table.fields and not spare:
@@ -160,7 +180,9 @@ def _long(
     else:
         table.require(value)
         column = table.fields[value][0]
-        values = read_numbers(table, column, kind)
+        values = _numbers(
+            table, [table.fields[one[0]][0], table.fields[other[0]][0]], [column], kind
+        )[:, 0]
     outer = min(one[0], other[0], key=lambda field: table.fields[field])
     first, second = (
         look_up(table, field, names, fill_down=field == outer) for field, names in (one, other)
@@ -171,26 +193,59 @@ def _long(
 
 def _wide(table: Table, field: str, down: Names, across: Names, kind: Kind) -> _Cells:
     table.fields = {field: table.fields[field]}
-    rows = look_up(table, field, down)
     columns, skipped = _value_columns(table, across)
     if not columns and table.rows:
         raise InputError(
             f"{table.place}, row {table.header_row}: no column is headed “{across.what}” or by the "
             f"name of a {across.what}. The headers are {listed(table.headers, 12)}. Rename them."
         )
-    values = np.empty((len(table.rows), len(columns)))
-    for index, column in enumerate(columns):
-        values[:, index] = read_numbers(table, column, kind)
+    _question_twins(table, columns, kind)
+    values = _numbers(table, table.fields[field], columns, kind)
+    rows = look_up(table, field, down)
     found = across.find_all([_bare(table.headers[column], across) for column in columns])
     places = np.arange(len(table.rows))[:, None] * len(table.columns) + np.array(columns, np.int64)
     return _Cells(rows[:, None], found[None, :], values, places, skipped)
 
 
+def _numbers(table: Table, keys: Sequence[int], columns: list[int], kind: Kind) -> Floats:
+    """Row x column. Of a table of counts, rows that must not be added up are dropped first."""
+    if kind == "count" and columns:
+        settle_repeats(table, sorted(keys), columns)
+        return read_counts(table, columns)
+    values = np.empty((len(table.rows), len(columns)))
+    for index, column in enumerate(columns):
+        values[:, index] = read_numbers(table, column, kind)
+    return values
+
+
+def _question_twins(table: Table, columns: list[int], kind: Kind) -> None:
+    """The same names may head several groups of columns, such as one for each year."""
+    seen = Counter(header_key(table.headers[column]) for column in columns)
+    twins = [column for column in columns if seen[header_key(table.headers[column])] > 1]
+    groups = list(dict.fromkeys(table.groups[column] for column in twins))
+    if not twins or (kind == "count" and table.mapping.add_up is True):
+        return
+    text = f"{quoted(table.headers[twins[0]])} heads several columns"
+    if len(groups) > 1 and all(groups):
+        answers = ((f"Those under {quoted(group)}", {"group": group}) for group in groups)
+        raise InputError([table.question(table.place, f"{text}. Which count?", *answers)])
+    if kind == "count":
+        raise InputError(
+            f"{table.place}, row {table.header_row}: {text}, and they differ. Keep one."
+        )
+
+
 def _bare(header: str, names: Names) -> str:
     """A name without the `(%)` or the `jobs` that may stand beside it in a header."""
-    for text in (header, header.removesuffix("(%)"), header.removesuffix("%")):
+    for text in (
+        header,
+        without_unit(header),
+        re.sub(r"-\s*\n\s*", "-", header),
+        re.sub(r"-\s*\n\s*", "", header),
+    ):
         if text in names:
             return text
+    header = without_unit(header)
     parts = header.replace("_", " ").replace(":", " ").split()
     for word, rest in ((parts[:1], parts[1:]), (parts[-1:], parts[:-1])):
         if (
@@ -212,6 +267,7 @@ def _value_columns(table: Table, across: Names) -> tuple[list[int], list[int]]:
             is_total(header)
             or words(header) == table.kind
             or _numbers_the_rows(table, column)
+            or _labels_the_rows(table, column)
             or words(header).replace(" ", "_") in (*FIELDS["migrants"], *FIELDS["localities"])
             or not holds_numbers(table.columns[column])
         )
@@ -236,6 +292,15 @@ def _value_columns(table: Table, across: Names) -> tuple[list[int], list[int]]:
     return columns, skipped
 
 
+def _labels_the_rows(table: Table, column: int) -> bool:
+    header, cells = table.headers[column], table.columns[column]
+    return (
+        is_period_column(header, ())
+        or holds_codes(header, ())
+        or (holds_periods(cells) and not table.letters[column])
+    )
+
+
 def _numbers_the_rows(table: Table, column: int) -> bool:
     """Such as the index that pandas and R write before the first column."""
     cells = [cell.strip() for cell in table.columns[column]]
@@ -258,30 +323,22 @@ def _gather(table: Table, field: str, cells: _Cells, shape: tuple[int, int]) -> 
     result = Pairs(table, field, values, mentioned, cells.values.ndim == 1, cell_of)
     repeats = cell_of.flat[pairs] != places
     if repeats.any():
-        _settle_repeats(result, pairs[repeats], numbers[repeats], places[repeats], cells.skipped)
+        _settle_repeats(result, pairs[repeats], numbers[repeats], places[repeats])
     return result
 
 
-def _settle_repeats(
-    result: Pairs, pairs: Ints, numbers: Floats, places: Ints, skipped: list[int]
-) -> None:
+def _settle_repeats(result: Pairs, pairs: Ints, numbers: Floats, places: Ints) -> None:
     table, width = result.table, len(result.table.columns)
     rows, columns = np.divmod(places, width)
     first_rows = result.cell_of.flat[pairs] // width
     numbered = table.numbered(np.unique(rows).tolist())
-    if table.kind == "jobs":
-        # Rows that differ in another column, such as the employer, are different jobs.
-        clash = np.array(
-            [
-                all(tidy(table.columns[c][row]) == tidy(table.columns[c][first]) for c in skipped)
-                for row, first in zip(rows, first_rows, strict=True)
-            ]
-        )
+    if SCHEMA[table.kind].value.holds == "count":
+        # `settle_repeats` has left only rows that may be added.
         np.add.at(result.values.reshape(-1), pairs, numbers)
         table.findings.warning(table.place, f"added {numbered} to earlier jobs of the same kind.")
-    else:
-        clash = result.values.flat[pairs] != numbers
-        table.findings.notice(table.place, f"skipped repeats of earlier numbers in {numbered}.")
+        return
+    clash = result.values.flat[pairs] != numbers
+    table.findings.notice(table.place, f"skipped repeats of earlier numbers in {numbered}.")
     for column in np.unique(columns[clash]).tolist():
         here = clash & (columns == column)
         earlier = dict(zip(rows[here].tolist(), first_rows[here].tolist(), strict=True))

@@ -14,7 +14,7 @@ from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet, Source, open_sheets
 from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.locating import fields_in, stem
-from engine.tables.inference.mapping import MappingSource, TableMapping, read_mapping
+from engine.tables.inference.mapping import MappingSource, read_mapping
 from engine.tables.inference.names import BLANK, UNKNOWN, Names, name_test
 from engine.tables.inference.numbers import NOTHING
 from engine.tables.inference.table import Table, read_table
@@ -39,7 +39,7 @@ def read_plan(instance: Instance, source: Source, mapping: MappingSource = None)
     """
     checked, findings = read_mapping(mapping), Findings()
     sheet = _plan_sheet(open_sheets(source, checked.encoding), findings)
-    table = read_table(sheet.grid, "plan", TableMapping(), findings)
+    table = read_table(sheet.grid, "plan", checked.of("plan"), findings)
     field = "case" if "case" in table.fields and not any(table.texts("migrant")) else "migrant"
     table.require(field, "locality")
     names = {

@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,15 +15,14 @@ from engine.problem.wording import counted
 from engine.tables import size_limits
 from engine.tables.findings import Findings, notes_among, warnings_among
 from engine.tables.formats.sources import Sheet, Source, open_sheets
-from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.guessing import guess_mapping
-from engine.tables.inference.locating import locate
+from engine.tables.inference.locating import fields_in, locate
 from engine.tables.inference.mapping import FileMapping, MappingSource, read_mapping
-from engine.tables.inference.names import Names, defined_names, name_test
-from engine.tables.inference.numbers import read_field
+from engine.tables.inference.names import Names, name_test
 from engine.tables.inference.table import Table, read_table
 from engine.tables.readers.chances import read_chances
-from engine.tables.readers.columns import own_columns, read_lists, require_rows
+from engine.tables.readers.columns import own_columns
+from engine.tables.readers.localities import read_localities, read_places, read_total
 from engine.tables.readers.matrices import axes, read_matrix
 from engine.tables.readers.migrants import (
     People,
@@ -33,7 +34,7 @@ from engine.tables.readers.migrants import (
 from engine.tables.readers.pairs import Axis
 from engine.tables.readers.resources import read_resources
 from engine.tables.schema import MATRICES, SCHEMA
-from engine.tables.text import natural_order, term_key
+from engine.tables.text import name_key, natural_order
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def read_instance(
     try:
         return Reading(sheets, checked, require_chances=require_chances).loaded()
     except InputError as error:
-        if mapping is None and (guess := guess_mapping(sheets)):
+        if mapping is None and (guess := guess_mapping(sheets, require_chances)):
             advice = (
                 "If the files have names of their own, check this guess at a mapping, save it as "
                 f"a JSON file and give it with --mapping: {json.dumps(guess, ensure_ascii=False)}"
@@ -120,12 +121,19 @@ class Reading:
         places = None
         with self._findings.collecting():
             if places := self._table("localities"):
-                parts |= self._read_localities(places)
+                self.localities = read_localities(places, self._mapping.localities, self._is_used)
+                parts["localities"] = tuple(self.localities.names)
+                parts |= read_places(places)
         with self._findings.collecting():
             if table := self._table("migrants"):
                 self.people = read_people(table, self._mapping.professions)
                 check_sizes_against_cases(self.people)
-        if places is None or self.localities is None or self.people is None:
+        if (
+            places is None
+            or self.localities is None
+            or self.people is None
+            or "offers" not in parts
+        ):
             self._check_unread_tables()
             raise self._findings.error()
         with self._findings.collecting():
@@ -152,7 +160,10 @@ class Reading:
             kind, size_limits.ROWS
         )
         # Titles and totals are not yet told from data, so this refuses only what is far over.
-        if (filled := sum(map(any, grid.rows))) > 1.5 * most:
+        mapping = self._mapping.of(kind)
+        # A long table of localities has many rows for each.
+        slack = 100 if kind == "localities" else 1.5
+        if (filled := sum(map(any, grid.rows))) > slack * most and not mapping.keep:
             size_limits.require_within(grid.place, filled, most, "rows")
         if (
             sides
@@ -161,7 +172,7 @@ class Reading:
         ):
             findings.notice(grid.place, "skipped, since it is empty.")
             return None
-        return read_table(grid, kind, self._mapping.of(kind), findings, is_name)
+        return read_table(grid, kind, mapping, findings, is_name)
 
     def _check_unread_tables(self) -> None:
         """Names cannot be matched yet, but a file that cannot be opened is worth knowing of."""
@@ -169,23 +180,26 @@ class Reading:
             with self._apart.get(kind, self._findings).collecting():
                 _ = sheet.grid
 
-    def _read_localities(self, table: Table) -> dict[str, Any]:
-        with self._findings.collecting():
-            table.require("capacity")
-        table.require("locality")
-        drop_extras(table, ["locality"])
-        require_rows(table, size_limits.LOCALITIES)
-        names = defined_names(table, "locality")
-        self.localities = Names("locality", table.place, names, self._mapping.localities)
-        spelling: dict[str, str] = {}
-        return {
-            "localities": tuple(names),
-            "capacity": np.nan_to_num(read_field(table, "capacity", "count", required=True)),
-            "offers": [
-                tuple(dict.fromkeys(spelling.setdefault(term_key(o), o) for o in offers))
-                for offers in read_lists(table, "offers")
-            ],
-        }
+    def _is_used(self, name: str) -> bool:
+        """Whether someone is locked to a locality, or a table about people gives it a number."""
+        return name_key(name) in self._used_names
+
+    @cached_property
+    def _used_names(self) -> set[str]:
+        cells: set[str] = set()
+        for kind, sheet in self._sheets.items():
+            with suppress(InputError):
+                if kind == "migrants" and "locked_to" in fields_in(sheet, kind):
+                    table = read_table(sheet.grid, kind, self._mapping.of(kind), Findings())
+                    cells.update(table.texts("locked_to"))
+                elif kind in MATRICES and MATRICES[kind].across == "locality":
+                    cells.update(
+                        cell
+                        for row in sheet.grid.rows[:2000]
+                        for cell in row
+                        if not cell[:1].isdigit()
+                    )
+        return set(map(name_key, cells))
 
     def _read_matrices(self, people: People, localities: Names) -> dict[str, Any]:
         parts: dict[str, Any] = dict.fromkeys(SCHEMA[kind].value.attribute for kind in MATRICES)
@@ -277,7 +291,7 @@ def _rules(
     people.table.announce_fields()
     places.announce_fields()
     return resources | {
-        "minimum": np.nan_to_num(read_field(places, "minimum", "count")),
+        "minimum": read_total(places, "minimum"),
         "locked_to": read_locks(people, localities),
         "needs": read_needs(people, offers),
         **{SCHEMA[table.kind].own_columns: own_columns(table) for table in (people.table, places)},

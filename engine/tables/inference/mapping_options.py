@@ -1,0 +1,79 @@
+"""The keys that a mapping may give for a table, and what each must hold."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
+
+from engine.tables import size_limits
+from engine.tables.text import name_key
+
+
+def _is_number(value: object) -> bool:
+    return type(value) in (int, float) and 0 <= cast(float, value) <= size_limits.LARGEST_NUMBER
+
+
+def _is_list(value: object, *types: type) -> bool:
+    return isinstance(value, list) and all(type(item) in types for item in value)
+
+
+def _is_choice(value: object) -> bool:
+    return value is True or _is_list(value if isinstance(value, list) else [value], str, int, float)
+
+
+def _choices(value: Any) -> tuple[str, ...] | None:
+    return None if value is True else tuple(map(str, value if isinstance(value, list) else [value]))
+
+
+def _tuple_or_all(value: Any) -> Any:
+    return value if value is True else tuple(value or ())
+
+
+class _Option(NamedTuple):
+    must_be: str
+    is_valid: Callable[[Any], bool]
+    convert: Callable[[Any], Any] = lambda value: value
+    tables: tuple[str, ...] = ()
+    """The only ones that it applies to, if not all."""
+
+
+_TEXT = _Option("a text", lambda value: type(value) is str)
+_SWITCH = _Option("true or false", lambda value: type(value) is bool)
+_NAMES_OR_ALL = _Option(
+    "true, or a list of texts",
+    lambda value: type(value) is bool or _is_list(value, str),
+    _tuple_or_all,
+)
+_COUNTED = ("localities", "jobs")
+OPTIONS = {
+    "file": _TEXT,
+    "columns": _Option("an object in braces", lambda value: type(value) is dict),
+    "header_row": _Option("a whole number", lambda value: type(value) is int),
+    "percent": _SWITCH,
+    "skip_unknown": _SWITCH,
+    "join": _TEXT,
+    "group": _TEXT,
+    "keep": _Option(
+        'columns with their values, as in {"year": "2025"}',
+        lambda value: type(value) is dict and all(map(_is_choice, value.values())),
+        lambda value: {str(header): _choices(choice) for header, choice in value.items()},
+    ),
+    "leave_out": _Option(
+        "a list of names or row numbers", lambda value: _is_list(value, str, int), tuple
+    ),
+    "not_totals": _NAMES_OR_ALL,
+    "add_up": _NAMES_OR_ALL._replace(tables=_COUNTED),
+    "marks": _Option(
+        'marks with a number from 0 or null, as in {"*": 0}',
+        lambda value: (
+            type(value) is dict and all(v is None or _is_number(v) for v in value.values())
+        ),
+        lambda value: {name_key(str(mark)): number for mark, number in value.items()},
+    ),
+    "unit": _Option(
+        "a number above 0", lambda value: _is_number(value) and value > 0, tables=_COUNTED
+    ),
+    "share_out": _Option(
+        "a whole number from 0",
+        lambda value: type(value) is int and _is_number(value),
+        tables=_COUNTED,
+    ),
+}
