@@ -8,6 +8,9 @@ from engine.problem.arrays import Floats, Ints
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, require_match
 
+# For comparing fractional amounts in estimates. Plans are checked in exact arithmetic.
+SLACK = 1e-9
+
 
 def some_cases(instance: Instance, cases: Ints) -> Instance:
     """These cases of an instance, with everything known about them.
@@ -87,10 +90,14 @@ def mid_year(instance: Instance, placed: Plan) -> Instance:
         needs=tuple(needs),
         probability=_with_numbers_at(instance, at[instance.case_of]),
         capacity=np.maximum(instance.capacity, load[:, 0]),
-        limits=np.maximum(instance.limits, load[:, 1:]),
+        limits=np.where(room_left(instance, at)[:, 1:] < 0, load[:, 1:], instance.limits),
         minimum=np.zeros_like(instance.minimum),
         lower_limits=np.zeros_like(instance.lower_limits),
     )
+
+
+def unlocked(instance: Instance) -> Instance:
+    return replace(instance, locked_to=np.full(len(instance.cases), NOWHERE))
 
 
 def demands(instance: Instance) -> Floats:
@@ -100,9 +107,21 @@ def demands(instance: Instance) -> Floats:
 
 def loads(instance: Instance, locality_of: Ints) -> Floats:
     """Locality x resource, with people first."""
-    load = np.zeros((len(instance.localities) + 1, 1 + len(instance.resources)))
-    np.add.at(load, locality_of, demands(instance))
-    return load[:-1].round(9)
+    rules = instance.constraints
+    return rules.loads(locality_of)[:-1] / rules.scale
+
+
+def room_left(instance: Instance, locality_of: Ints) -> Floats:
+    """Likewise, of each quota; negative where it is exceeded."""
+    rules = instance.constraints
+    return (rules.upper - rules.loads(locality_of))[:-1] / rules.scale
+
+
+def still_missing(instance: Instance, locality_of: Ints) -> Floats:
+    """Likewise, from each minimum. No more is asked than the quota allows."""
+    rules = instance.constraints
+    lower = np.minimum(rules.lower, rules.upper)
+    return np.maximum(lower - rules.loads(locality_of), 0)[:-1] / rules.scale
 
 
 def _with_numbers_at(instance: Instance, locality_of_migrant: Ints) -> Floats:

@@ -7,7 +7,6 @@ rule weighs them all.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +19,16 @@ from engine.year.outlook import Outlook
 _AROUND_A_FORECAST = ((0.5, 0.01), (0.2, 0.1), (0.3, 0.6))
 _AROUND_A_GUESS = ((0.1, 0.02), (0.4, 0.15), (0.5, 0.7))
 _AROUND_THOSE_TO_COME = ((0.5, 0.02), (0.3, 0.15), (0.2, 0.5))
+_AROUND_THE_PACE = ((0.002, 0.5),)
+_AROUND_THE_OLD_PACE = ((1.0, 0.7),)
 _CHANCE_OF_A_CHANGE = 0.15
-_SPREAD_OF_A_CHANGE = 0.7
 _MOST_CHANGE_POINTS = 26
 # The scatter of purely random arrivals counts for as much as this many observed batches.
 _PRIOR_BATCHES = 6
-_STEPS = np.linspace(-4, 4, 161)
+_GRID = np.linspace(0, 1, 1500) ** 3
 _QUANTILES = (np.arange(200) + 0.5) / 200
+
+_Prior = list[tuple[float, tuple[tuple[float, float], ...]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +58,14 @@ class Forecast:
         """One year in ten would bring more."""
         return round(float(np.quantile(self.sizes, 0.9)))
 
+    @property
+    def is_nobody(self) -> bool:
+        """Whether the year ends with this batch."""
+        return not self.sizes.any()
+
     def spread_over(self, count: int) -> Floats:
         """This many equally likely numbers, in rising order."""
         return np.quantile(self.sizes, (np.arange(count) + 0.5) / count)
-
-
-class _Belief(NamedTuple):
-    values: Floats
-    weights: Floats
 
 
 def forecast(instance: Instance, outlook: Outlook) -> Forecast:
@@ -72,51 +74,57 @@ def forecast(instance: Instance, outlook: Outlook) -> Forecast:
         raise InputError(
             f"`arrived` has {len(outlook.arrived)} entries; give it {len(instance.cases)}."
         )
-    if outlook.to_come is not None:
-        return _summed_up([_around(outlook.to_come, _AROUND_THOSE_TO_COME)])
-    knows_nothing = outlook.in_year is None and outlook.elapsed is None and outlook.like is None
-    if outlook.elapsed == 1 or (knows_nothing and not outlook.even_pace):
+    if outlook.to_come == 0 or (outlook.to_come is None and _is_over(outlook)):
         return Forecast(np.zeros(1))
+    if outlook.to_come is not None:
+        sizes = 6 * outlook.to_come * _GRID
+        return _summed_up(sizes, _density(sizes, [(outlook.to_come, _AROUND_THOSE_TO_COME)]))
+    prior: _Prior = [(outlook.in_year or 0, _AROUND_A_FORECAST)]
     if outlook.in_year is None:
         guesses = [instance.capacity.sum(), *([outlook.like.people] if outlook.like else [])]
-        totals = _joined([_around(max(guess, 1), _AROUND_A_GUESS) for guess in guesses])
-    else:
-        totals = _around(max(outlook.in_year, 1), _AROUND_A_FORECAST)
-    if not outlook.elapsed:
-        return _summed_up([totals._replace(values=np.maximum(totals.values - instance.people, 0))])
-    return _summed_up(_corrected(totals, instance, outlook.elapsed, np.array(outlook.arrived)))
-
-
-def _corrected(totals: _Belief, instance: Instance, now: float, arrived: Floats) -> list[_Belief]:
-    sizes, seen = instance.case_size, instance.people
-    scatter = _scatter(instance, arrived)
+        prior = [(guess, _AROUND_A_GUESS) for guess in guesses]
+    seen, now = instance.people, outlook.elapsed
     # The pace alone is a further guess, so that no forecast is too wrong to be corrected.
-    by_pace = _around(seen / now, ((0.002, 0.5),))
-    totals = _joined([totals, by_pace])
-    steady = totals.weights * _fit(seen, now, totals.values, scatter, known_total=True)
-    beliefs = [_Belief(np.maximum(totals.values - seen, 0), steady * (1 - _CHANCE_OF_A_CHANGE))]
-    moments = np.unique(arrived[(arrived > 0) & (arrived < now)])
-    moments = moments[:: -(-len(moments) // _MOST_CHANGE_POINTS) or 1]
-    for moment in moments:
-        before = float(sizes[arrived <= moment].sum())
-        earlier = totals.weights @ _fit(before, moment, totals.values, scatter, known_total=True)
-        rates = _around(before / moment, ((1.0, _SPREAD_OF_A_CHANGE),))
-        later = rates.weights * _fit(seen - before, now - moment, rates.values, scatter)
-        # The steady explanation has to account for the same split of the arrivals so far.
-        split = _fit(before, moment / now, np.array([float(seen)]), scatter, known_total=True)
-        prior = _CHANCE_OF_A_CHANGE * now / len(moments)
-        weights = prior * earlier * later / max(float(split[0]), 1e-100)
-        beliefs.append(_Belief(rates.values * (1 - now), weights))
-    return beliefs
+    prior.append((seen / (now or 1), _AROUND_THE_PACE))
+    sizes = 6 * max(centre for centre, _ in prior) * (1 - (now or 0)) * _GRID
+    if not now:
+        return _summed_up(sizes, _density(seen + sizes, prior))
+    return _summed_up(sizes, _corrected(sizes, prior, instance, now, np.array(outlook.arrived)))
 
 
-def _fit(
-    seen: float, part: float, totals: Floats, scatter: float, *, known_total: bool = False
+def _is_over(outlook: Outlook) -> bool:
+    told = (outlook.in_year, outlook.elapsed, outlook.like)
+    return outlook.elapsed == 1 or (all(one is None for one in told) and not outlook.even_pace)
+
+
+def _corrected(
+    sizes: Floats, prior: _Prior, instance: Instance, now: float, arrived: Floats
 ) -> Floats:
-    """The density of seeing this many people in this part of a year, on a square-root scale."""
-    variance = scatter * (max(1 - part, 0.01) if known_total else 1) / 4
-    miss = np.sqrt(seen) - np.sqrt(totals * part)
-    density: Floats = np.exp(-(miss**2) / (2 * variance)) / np.sqrt(variance * max(seen, 1))
+    """The density of each number to come, given the arrivals so far."""
+    seen, scatter = instance.people, _scatter(instance, arrived)
+    totals = seen + sizes
+    steady = _density(totals, prior) * _fit(seen, now * totals, scatter * (1 - now))
+    density: Floats = (1 - _CHANCE_OF_A_CHANGE) * steady
+    moments = np.unique(arrived[(arrived > 0) & (arrived < now)])
+    moments = moments[:: len(moments) // _MOST_CHANGE_POINTS + 1]
+    years = sizes / (1 - now)
+    for moment in moments:
+        before = float(instance.case_size[arrived <= moment].sum())
+        until = _density(years, prior) * _fit(before, moment * years, scatter * (1 - moment))
+        since = _density(years, [(before / moment, _AROUND_THE_OLD_PACE)]) * _fit(
+            seen - before, (now - moment) * years, scatter
+        )
+        # A steady flow has to account for the same split of the arrivals so far.
+        split = _fit(before, np.array(seen * moment / now), scatter * (1 - moment / now))
+        chance = _CHANCE_OF_A_CHANGE * now / len(moments) * np.trapezoid(until, years)
+        density += chance * since / (1 - now) / max(float(split), 1e-100)
+    return density
+
+
+def _fit(seen: float, expected: Floats, scatter: float) -> Floats:
+    """The density of this many arrivals. A count's square root is close to normal."""
+    miss = 2 * (np.sqrt(seen) - np.sqrt(expected))
+    density: Floats = np.exp(-(miss**2) / (2 * scatter)) / np.sqrt(2 * np.pi * scatter * (seen + 1))
     return density
 
 
@@ -128,30 +136,23 @@ def _scatter(instance: Instance, arrived: Floats) -> float:
     spans = np.diff(moments, prepend=0)
     if np.count_nonzero(spans) < 2:
         return at_random
-    rates, spans = np.bincount(batch_of, sizes)[spans > 0] / spans[spans > 0], spans[spans > 0]
+    people, spans = np.bincount(batch_of, sizes)[spans > 0], spans[spans > 0]
     # Differences between neighbours, so that a change of pace is not taken for scatter.
-    squares = (
-        np.diff(rates) ** 2 / (1 / spans[1:] + 1 / spans[:-1]) / np.average(rates, None, spans)
-    )
-    return float((squares.sum() + _PRIOR_BATCHES * at_random) / (len(squares) + _PRIOR_BATCHES))
+    squares = np.diff(people / spans) ** 2 / (1 / spans[1:] + 1 / spans[:-1])
+    observed = squares.sum() * spans.sum() / people.sum()
+    return float((observed + _PRIOR_BATCHES * at_random) / (len(squares) + _PRIOR_BATCHES))
 
 
-def _around(centre: float, prior: tuple[tuple[float, float], ...]) -> _Belief:
-    bell = np.exp(-(_STEPS**2) / 2)
-    return _joined(
-        [
-            _Belief(centre * np.exp(spread * _STEPS), weight * bell / bell.sum())
-            for weight, spread in prior
-        ]
-    )
+def _density(people: Floats, prior: _Prior) -> Floats:
+    """A mixture of log-normal laws."""
+    people, density = np.maximum(people, 1e-9), np.zeros(len(people))
+    for centre, parts in prior:
+        for weight, spread in parts:
+            miss = np.log(people / max(centre, 1e-6)) / spread
+            density += weight * np.exp(-(miss**2) / 2) / (spread * people * np.sqrt(2 * np.pi))
+    return density
 
 
-def _joined(beliefs: list[_Belief]) -> _Belief:
-    return _Belief(*(np.concatenate(part) for part in zip(*beliefs, strict=True)))
-
-
-def _summed_up(beliefs: list[_Belief]) -> Forecast:
-    values, weights = _joined(beliefs)
-    order = np.argsort(values, kind="stable")
-    reached = np.cumsum(weights[order])
-    return Forecast(values[order][np.searchsorted(reached, _QUANTILES * reached[-1])])
+def _summed_up(sizes: Floats, density: Floats) -> Forecast:
+    reached = np.cumsum(density * np.gradient(sizes))
+    return Forecast(sizes[np.searchsorted(reached, _QUANTILES * reached[-1])])

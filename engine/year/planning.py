@@ -1,18 +1,21 @@
 """One batch's plan, made with an eye to the rest of the year."""
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.models import score
 from engine.problem.arrays import Floats, Ints
 from engine.problem.instance import NOWHERE, Instance
-from engine.problem.plan import Plan
-from engine.problem.result import Progress, Result, ShouldStop
+from engine.problem.plan import Plan, require_match
+from engine.problem.result import CurvePoint, Progress, Result, ShouldStop
 from engine.problem.settings import Settings
-from engine.solvers.pipeline import solve
-from engine.year.caseloads import mid_year
-from engine.year.forecast import Forecast, forecast
+from engine.year.announcing import announcing_compiler
+from engine.year.deciding import decide
+from engine.year.forecast import Forecast
+from engine.year.notes import broken_by_history, missed_minimums, outlook_notes
 from engine.year.outlook import Outlook
 
 
@@ -69,30 +72,92 @@ def plan_batch(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: ShouldStop | None = None,
 ) -> BatchPlan:
-    """Place the cases that `placed` leaves open."""
-    from dataclasses import replace
+    """Place the cases that are still open, saving room for those still to come.
 
+    As many of them are placed as can be, whatever is expected later. Minimums and a balance are
+    due at the year's end: they are steered towards, and a note says if one will be missed. The same
+    input gives the same plan, unless `Settings.seconds` is set.
+
+    Parameters
+    ----------
+    instance : Instance
+        Every case so far, with the whole year's quotas, minimums and jobs.
+    placed : Plan, optional
+        Earlier placements. They stay, use capacity and compete for jobs.
+    settings : Settings, optional
+        As for `solve`.
+    outlook : Outlook, optional
+        By default nobody else is expected.
+    start : Plan, optional
+        Re-plan the open cases from this plan, as in `solve`.
+    on_progress : callable, optional
+        Called with a `Progress`, which has no plan or point.
+    should_stop : callable, optional
+        Once it returns true, a plan is made from the estimates so far.
+
+    Returns
+    -------
+    BatchPlan
+
+    Raises
+    ------
+    InputError
+        If a plan was made for other tables, or a setting or the outlook cannot be used.
+    RulesError
+        If an open case is locked where it cannot go.
+    """
     placed = placed or Plan(np.full(len(instance.cases), NOWHERE))
-    outlook, settings = outlook or Outlook(), settings or Settings()
-    rules = mid_year(instance, placed)
+    settings, outlook = settings or Settings(), outlook or Outlook()
+    settings = replace(settings, model=settings.model or instance.default_model)
+    if start is not None:
+        require_match(instance, start)
+    stop, report = should_stop or (lambda: False), on_progress or (lambda _: None)
+    began = time.monotonic()
+    report(Progress(phase="checking", fraction=0))
+    with announcing_compiler(lambda: report(Progress(phase="compiling", fraction=0))):
+        plan, search, situation, advice = decide(
+            instance,
+            placed,
+            settings,
+            outlook,
+            start=start,
+            on_progress=lambda progress: report(replace(progress, point=None, plan=None)),
+            should_stop=stop,
+        )
+        seconds, verdict = time.monotonic() - began, score(instance, plan, settings.model)
+    evaluations = search.evaluations if search else 0
+    notes = (
+        *(search.notes if search else ()),
+        *outlook_notes(instance, outlook, situation.forecast),
+        *broken_by_history(instance, placed),
+        *missed_minimums(instance, plan, settings, situation.forecast),
+    )
     batch = np.flatnonzero(placed.locality_of == NOWHERE)
-    if not settings.seconds:
-        settings = replace(settings, evaluations=settings.evaluations or 20_000)
-    result = solve(rules, settings, start=start, on_progress=on_progress, should_stop=should_stop)
-    alone = np.zeros(instance.permitted.shape)
-    np.add.at(alone, instance.case_of, np.nan_to_num(instance.probability))
-    gain = np.where(rules.permitted, alone, np.nan)[batch]
-    coming, held = forecast(instance, outlook), result.plan.people_by_locality(instance)
-    room = rules.capacity - held
-    filled = min(1.0, coming.people / max(room.sum(), 1))
+    gain_today, later_cost = np.full((2, len(batch), len(instance.localities)), np.nan)
+    rows, is_open = np.searchsorted(batch, situation.cases), situation.open_to(situation.batch)
+    gain_today[rows] = np.where(is_open, advice.gain_today, np.nan)
+    later_cost[rows] = np.where(is_open, advice.later_cost, np.nan)
+    held, quota = plan.people_by_locality(instance), instance.capacity
     return BatchPlan(
-        result=result,
+        result=Result(
+            plan=plan,
+            score=verdict,
+            settings=settings,
+            evaluations=evaluations,
+            seconds=seconds,
+            upper_bound=None,
+            optimal=False,
+            stopped=stop(),
+            curve=(CurvePoint(evaluations, seconds, verdict.expected_employed),),
+            front=(),
+            notes=notes,
+        ),
         batch=batch,
-        gain_today=gain,
-        later_cost=gain * 0,
-        price=np.zeros(len(room)),
-        chance_full=np.full(len(room), (coming.sizes >= room.sum()).mean()),
-        heading=held + room * filled,
-        forecast=coming,
-        pace_cost=0.0 if outlook.even_pace else None,
+        gain_today=gain_today,
+        later_cost=later_cost * (not situation.forecast.is_nobody),
+        price=np.maximum(advice.prices.price[:, 0], 0),
+        chance_full=np.where(held >= quota, 1, advice.prices.chance_full),
+        heading=np.minimum(held + advice.prices.later_people, np.maximum(quota, held)),
+        forecast=situation.forecast,
+        pace_cost=advice.pace_cost,
     )

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,18 @@ from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score
 from engine.problem.result import ShouldStop
 from engine.problem.settings import Settings
+from engine.rules import require_feasible
+from engine.year.announcing import announcing_compiler
 from engine.year.batches import batches_by
-from engine.year.caseloads import some_cases
+from engine.year.caseloads import SLACK, demands, mid_year, room_left, some_cases
+from engine.year.deciding import decide
+from engine.year.forecast import Forecast
+from engine.year.likeness import differences
+from engine.year.notes import missed_locks, missed_minimums
 from engine.year.outlook import Outlook
-from engine.year.planning import plan_batch
+
+_HINDSIGHT_PER_CASE = 30_000
+_MOST_FOR_HINDSIGHT = 60_000_000
 
 
 class ReplayProgress(NamedTuple):
@@ -91,41 +99,134 @@ def replay(
     on_progress: Callable[[ReplayProgress], None] | None = None,
     should_stop: ShouldStop | None = None,
 ) -> Replay:
-    """Place a year again, batch by batch."""
+    """Place a year again, batch by batch, as if each batch were the latest.
+
+    Each is planned knowing how many batches the year has, and nothing about those still to come.
+
+    Parameters
+    ----------
+    instance : Instance
+        The whole year.
+    batch_by : str
+        A column of migrants that holds numbers or dates. Cases with one value are one batch.
+    settings : Settings, optional
+        For each batch. Hindsight asks the same question of `auto`.
+    expect : float, optional
+        People expected in the whole year, as believed on its first day.
+    like : Instance, optional
+        An earlier caseload, which later arrivals are taken to resemble.
+    even_pace : bool
+        Hold each locality near an even pace. The year is also placed without, to find the cost.
+    on_progress : callable, optional
+        Called with a `ReplayProgress`.
+    should_stop : callable, optional
+        Once it returns true, the batches placed so far are returned.
+
+    Returns
+    -------
+    Replay
+
+    Raises
+    ------
+    InputError
+        If the column, a setting or the earlier caseload cannot be used.
+    RulesError
+        If the year's locks cannot all hold.
+    """
     began, settings = time.monotonic(), settings or Settings()
+    settings = replace(settings, model=settings.model or instance.default_model)
+    stop, report = should_stop or (lambda: False), on_progress or (lambda _: None)
     labels, batch_of = batches_by(instance, batch_by)
-    ours, alone = np.full((2, len(batch_of)), NOWHERE)
-    done = 0
-    while done < len(labels) and not (done and should_stop and should_stop()):
-        cases = np.flatnonzero(batch_of <= done)
-        done += 1
-        arrived = tuple((batch_of[cases] + 1) / len(labels))
-        ahead = Outlook(in_year=expect, like=like, arrived=arrived, even_pace=even_pace)
-        for at, outlook in ((ours, ahead), (alone, None)):
-            made = plan_batch(some_cases(instance, cases), Plan(at[cases]), settings, outlook)
-            at[cases] = made.result.plan.locality_of
-        if on_progress:
-            on_progress(ReplayProgress(done / (len(labels) + 1), f"batch {done} of {len(labels)}"))
-
-    def track(plan: Plan) -> Track:
-        verdict = score(instance, plan, settings.model)
-        employed = np.bincount(batch_of[instance.case_of], verdict.chances)
-        waiting = np.bincount(batch_of, instance.case_size * (plan.locality_of == NOWHERE))
-        return Track(
-            plan=plan,
-            score=verdict,
-            employed=employed.cumsum()[:done],
-            left_out=waiting.cumsum()[:done].astype(np.int64),
-        )
-
-    stopped = done < len(labels)
+    nobody = Plan(np.full(len(batch_of), NOWHERE))
+    require_feasible(mid_year(instance, nobody))
+    ahead = Outlook(in_year=expect, like=like, even_pace=even_pace)
+    outlooks = [ahead, None, *([replace(ahead, even_pace=False)] if even_pace else [])]
+    plans, done, hindsight = [nobody] * len(outlooks), 0, None
+    with announcing_compiler(lambda: report(ReplayProgress(0, "compiling", compiling=True))):
+        while done < len(labels) and not (done and stop()):
+            report(ReplayProgress(0.9 * done / len(labels), f"batch {done + 1} of {len(labels)}"))
+            so_far = np.flatnonzero(batch_of <= done)
+            arrived = tuple((batch_of[so_far] + 1) / len(labels))
+            plans = [
+                _with_batch(
+                    instance, so_far, plan, settings, one and replace(one, arrived=arrived), stop
+                )
+                for plan, one in zip(plans, outlooks, strict=True)
+            ]
+            done += 1
+        if not stop():
+            report(ReplayProgress(0.9, "the whole year at once"))
+            hindsight = _with_hindsight(instance, settings, stop)
+        stopped = stop()
+        tracks = [
+            _track(instance, plan, settings, batch_of, done)
+            for plan in ([*plans] if stopped or not hindsight else [*plans, hindsight])
+        ]
+    employed = [track.score.expected_employed for track in tracks]
+    notes = (*differences(like, instance),) if like else ()
+    if done == len(labels):
+        notes += missed_minimums(instance, plans[0], settings, Forecast(np.zeros(1)))
+        notes += missed_locks(instance, plans[0])
     return Replay(
         batches=labels[:done],
-        ours=track(Plan(ours)),
-        without_outlook=track(Plan(alone)),
-        hindsight=None if stopped else track(plan_batch(instance, None, settings).result.plan),
-        pace_cost=0.0 if even_pace else None,
+        ours=tracks[0],
+        without_outlook=tracks[1],
+        hindsight=None if stopped else tracks[-1],
+        pace_cost=employed[2] - employed[0] if even_pace else None,
         seconds=time.monotonic() - began,
         stopped=stopped,
-        notes=(),
+        notes=notes,
+    )
+
+
+def _with_batch(
+    instance: Instance,
+    so_far: Ints,
+    plan: Plan,
+    settings: Settings,
+    outlook: Outlook | None,
+    should_stop: ShouldStop,
+) -> Plan:
+    placed = Plan(plan.locality_of[so_far])
+    known = _without_hopeless_locks(some_cases(instance, so_far), placed)
+    decision = decide(known, placed, settings, outlook or Outlook(), should_stop=should_stop)
+    locality_of = plan.locality_of.copy()
+    locality_of[so_far] = decision.plan.locality_of
+    return Plan(locality_of)
+
+
+def _without_hopeless_locks(instance: Instance, placed: Plan) -> Instance:
+    """A case that is locked to a locality which has filled up can only wait."""
+    room = np.maximum(room_left(instance, placed.locality_of), 0)
+    demand, waits = demands(instance), np.zeros(len(instance.cases), np.bool_)
+    for case in np.flatnonzero((instance.locked_to != NOWHERE) & (placed.locality_of == NOWHERE)):
+        left = room[instance.locked_to[case]]
+        waits[case] = (demand[case] > left + SLACK).any()
+        left -= 0 if waits[case] else demand[case]
+    if not waits.any():
+        return instance
+    allowed = np.ones_like(instance.permitted) if instance.allowed is None else instance.allowed
+    return replace(
+        instance,
+        locked_to=np.where(waits, NOWHERE, instance.locked_to),
+        allowed=~waits[:, None] & allowed,
+    )
+
+
+def _with_hindsight(instance: Instance, settings: Settings, should_stop: ShouldStop) -> Plan:
+    evaluations = min(_HINDSIGHT_PER_CASE * len(instance.cases), _MOST_FOR_HINDSIGHT)
+    asked = Settings(**settings.question(), seed=settings.seed, evaluations=evaluations)
+    nobody = Plan(np.full(len(instance.cases), NOWHERE))
+    return decide(instance, nobody, asked, Outlook(), should_stop=should_stop).plan
+
+
+def _track(instance: Instance, plan: Plan, settings: Settings, batch_of: Ints, done: int) -> Track:
+    verdict = score(instance, plan, settings.model)
+    employed = np.bincount(batch_of[instance.case_of], verdict.chances)
+    waiting = np.bincount(batch_of, instance.case_size * (plan.locality_of == NOWHERE))
+    return Track(
+        plan=plan,
+        score=verdict,
+        employed=employed.cumsum()[:done],
+        left_out=waiting.cumsum()[:done].astype(np.int64),
     )

@@ -1,0 +1,86 @@
+"""What a planner should read beside a batch's plan."""
+
+import numpy as np
+
+from engine.problem.instance import NOWHERE, Instance
+from engine.problem.plan import Plan
+from engine.problem.settings import Settings
+from engine.problem.wording import amount, head_count, joined, named, quoted
+from engine.year.caseloads import room_left, still_missing
+from engine.year.forecast import Forecast
+from engine.year.likeness import differences
+from engine.year.outlook import Outlook
+from engine.year.situation import balanced_minimums
+
+_MOST_LISTED = 10
+
+
+def outlook_notes(instance: Instance, outlook: Outlook, forecast: Forecast) -> tuple[str, ...]:
+    """What had to be assumed about later arrivals."""
+    if forecast.is_nobody:
+        return ()
+    notes = () if outlook.like is None else differences(outlook.like, instance)
+    if outlook.to_come is None and outlook.in_year is None and not outlook.elapsed:
+        basis = "the quotas" + (" and the earlier caseload" if outlook.like else "")
+        notes += (
+            f"Going by {basis}, room is saved for about {head_count(forecast.people)} still to "
+            "come. Give the number that you expect for a better plan.",
+        )
+    return notes
+
+
+def broken_by_history(instance: Instance, placed: Plan) -> tuple[str, ...]:
+    """Earlier placements that today's rules would not allow."""
+    at, notes = placed.locality_of, []
+    if len(over := np.flatnonzero((room_left(instance, at) < 0).any(axis=1))):
+        notes.append(
+            f"Earlier placements already exceed a quota of {named(instance.localities, over)}. "
+            "They stay, and nothing more is taken from that quota."
+        )
+    is_permitted = instance.permitted[np.arange(len(at)), at]
+    if len(wrong := np.flatnonzero((at != NOWHERE) & ~is_permitted)):
+        notes.append(
+            f"The earlier placement of {named(instance.cases, wrong)} stays, although today's "
+            "rules would not allow it."
+        )
+    return tuple(notes)
+
+
+def missed_minimums(
+    instance: Instance, plan: Plan, settings: Settings, forecast: Forecast
+) -> tuple[str, ...]:
+    """Minimums that are missed at the year's end, or for which too few people are expected."""
+    short = still_missing(instance, plan.locality_of)
+    if not forecast.is_nobody:
+        missing = short[:, 0].sum()
+        warning = (
+            f"The minimums still lack {head_count(missing)}, but only about "
+            f"{amount(forecast.people)} more are expected. Some will probably be missed."
+        )
+        return (warning,) if missing > forecast.people else ()
+    held = plan.people_by_locality(instance)
+    short[:, 0] = np.maximum(short[:, 0], balanced_minimums(instance, settings, held.sum()) - held)
+    misses = [
+        f"{quoted(instance.localities[locality])} by "
+        + (
+            f"{amount(short[locality, column])} of {quoted(instance.resources[column - 1])}"
+            if column
+            else head_count(short[locality, column])
+        )
+        for locality, column in np.argwhere(short > 0)
+    ]
+    warning = (
+        f"If nobody else comes, the year ends short of a minimum"
+        f"{' or the balance' if settings.balance else ''}: "
+        f"{joined(misses[:_MOST_LISTED], len(misses) - _MOST_LISTED)}."
+    )
+    return (warning,) if misses else ()
+
+
+def missed_locks(instance: Instance, plan: Plan) -> tuple[str, ...]:
+    waiting = np.flatnonzero((instance.locked_to != NOWHERE) & (plan.locality_of == NOWHERE))
+    warning = (
+        f"No place was left for {named(instance.cases, waiting)} in the locality that the case is "
+        "locked to, so the plan breaks that lock."
+    )
+    return (warning,) if len(waiting) else ()

@@ -1,0 +1,214 @@
+"""Room for the last arrivals, who must fit whole into the places that are left.
+
+Prices take families as divisible, and so miss that six places in six localities will not take a
+family of six. Near the year's end, many variations of the batch's plan are each followed by
+imagined arrivals, who are packed as they come. A ridge regression then shares the people left out
+and the minimums missed among the localities, by how many places each gave the batch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import lsqr
+
+from engine.native.compiling import kernel, subroutine
+from engine.problem.arrays import Bools, Floats, Ints
+from engine.problem.instance import NOWHERE
+from engine.year.allotting import Terms
+from engine.year.caseloads import SLACK
+from engine.year.situation import RULE_BROKEN, Situation
+
+# With more cases than this to come for each locality, today's gaps are long gone by the end.
+_CASES_PER_LOCALITY = 6
+_FUTURES = 2048
+_PLANS = 600
+_WORK = 30_000_000
+_SMALLEST_RISK = 0.005
+_LARGEST_GAP = 10
+_RIDGE = 1.0
+
+
+class _Arrivals(NamedTuple):
+    drawn: Ints
+    """Future x position: an example, or -1 for nobody."""
+    demand: Floats
+    permitted: Bools
+    loss: Floats
+    """By example: what leaving it out counts for, in people."""
+    pressure: Floats
+    """By locality: how much its places are needed by those with few others to go to."""
+    gap_cost: Floats
+    """By places left: how hard they are to fill."""
+    in_people: Floats
+
+
+class Packing:
+    """Learns from every plan that it is shown, on the same imagined arrivals."""
+
+    def __init__(self, situation: Situation, terms: Terms, random: np.random.Generator) -> None:
+        self._situation, self._terms, self._random = situation, terms, random
+        self._arrivals = _draw_arrivals(situation, random)
+        self._taken: list[Ints] = []
+        self._changes: list[Floats] = []
+        self._baselines: list[Ints] = []
+
+    @staticmethod
+    def matters(situation: Situation) -> bool:
+        examples = situation.examples
+        people = min(situation.forecast.people, situation.room[:, 0].sum())
+        cases = people / examples.mean(examples.profiles.size)
+        return bool(cases <= _CASES_PER_LOCALITY * np.count_nonzero(situation.room[:, 0]) + 10)
+
+    def cost_near(self, at: Ints) -> Floats | None:
+        """Locality x people taken, in people left out; None if this plan runs no risk."""
+        terms, arrivals = self._terms, self._arrivals
+        steps = np.count_nonzero(arrivals.drawn >= 0) / _FUTURES * len(terms.room) + 50
+        each = int(np.clip(_WORK / steps / _PLANS, 4, _FUTURES / 8))
+        futures = min(_FUTURES, 32 * each)
+        load = _load(terms, at)
+        usual = self._losses(load, np.arange(futures))
+        if usual.mean() < _SMALLEST_RISK:
+            return None
+        for _ in range(_PLANS):
+            varied = self._varied(at, load)
+            chosen = (self._random.integers(futures) + np.arange(each)) % futures
+            self._changes.append((self._losses(varied, chosen) - usual[chosen]).mean())
+            self._taken.append(varied[:, 0].astype(np.int64))
+            self._baselines.append(load[:, 0].astype(np.int64))
+        features = self._features()
+        rows = self._rows(self._taken) - self._rows(self._baselines)
+        effects = lsqr(rows @ features, np.array(self._changes), _RIDGE, iter_lim=200)[0]
+        cost: Floats = (features @ effects).reshape(terms.places_cost.shape)
+        return cost - cost[:, :1]
+
+    def _losses(self, load: Floats, futures: Ints) -> Floats:
+        room, short = self._situation.room - load, self._situation.shortfall - load
+        losses = np.zeros(len(futures))
+        _pack(self._arrivals, futures, room, short, room.copy(), short.copy(), losses)
+        return losses
+
+    def _varied(self, at: Ints, load: Floats) -> Floats:
+        """The load after a few cases have moved at random."""
+        terms, random = self._terms, self._random
+        load = load.copy()
+        moves = 1 + random.integers(2 + len(at) // 4)
+        for case in random.permutation(np.flatnonzero(at != NOWHERE))[:moves]:
+            load[at[case]] -= terms.demand[case]
+            fits = (load + terms.demand[case] <= terms.room + SLACK).all(axis=1)
+            choices = np.flatnonzero(fits & terms.is_open[case])
+            target = choices[random.integers(len(choices))] if len(choices) else at[case]
+            load[target] += terms.demand[case]
+        return load
+
+    def _rows(self, taken: list[Ints]) -> sparse.csr_array:
+        """Plan x cell of the table of costs."""
+        localities, width = self._terms.places_cost.shape
+        cells = (np.array(taken) + np.arange(localities) * width).ravel()
+        starts = np.arange(0, len(cells) + 1, localities)
+        return sparse.csr_array(
+            (np.ones(len(cells)), cells, starts), (len(taken), localities * width)
+        )
+
+    def _features(self) -> sparse.csr_array:
+        """Cell x effect. Localities share the effects of a gap and of a shortfall of each size."""
+        situation, shape = self._situation, self._terms.places_cost.shape
+        locality, taken = (part.ravel() for part in np.indices(shape))
+        gap = np.clip(situation.room[locality, 0] - taken, 0, _LARGEST_GAP)
+        short = np.maximum(situation.shortfall[locality, 0] - taken, 0)
+        cells, ones = np.arange(len(taken)), np.ones(len(taken))
+        effects = [
+            (cells, ones / 2),
+            (locality, taken / 2),
+            (gap, ones * 2),
+            (np.minimum(short, _LARGEST_GAP), ones * 2),
+            (locality, short),
+        ]
+        blocks = [sparse.csr_array((size, (cells, of.astype(np.int64)))) for of, size in effects]
+        return sparse.hstack(blocks, "csr")
+
+
+def _load(terms: Terms, at: Ints) -> Floats:
+    load = np.zeros((len(terms.room) + 1, terms.room.shape[1]))
+    np.add.at(load, at, terms.demand)
+    return load[:-1]
+
+
+def _draw_arrivals(situation: Situation, random: np.random.Generator) -> _Arrivals:
+    cases, weight = situation.examples
+    places = situation.room[:, 0]
+    people = np.minimum(random.choice(situation.forecast.sizes, _FUTURES), places.sum() * 1.3 + 10)
+    mean_size = situation.examples.mean(cases.size)
+    positions = int(people.max() / mean_size * 1.25) + 4
+    drawn = random.choice(len(weight), (_FUTURES, positions), p=weight / weight.sum())
+    size = cases.size[drawn]
+    comes = size.cumsum(axis=1) - size / 2 <= people[:, None]
+    is_open = situation.open_to(cases)
+    # A batch is seen whole, so within each the hardest cases are packed first.
+    batch = np.arange(positions) // max(len(situation.batch.size), 1)
+    ease = is_open.sum(axis=1) / cases.size
+    order = np.lexsort([ease[drawn], np.broadcast_to(batch, drawn.shape), ~comes])
+    wanted = cases.size / mean_size / np.maximum(is_open @ places, 1)
+    gaps = np.arange(_LARGEST_GAP + 1)
+    return _Arrivals(
+        drawn=np.take_along_axis(np.where(comes, drawn, -1), order, axis=1),
+        demand=cases.demand,
+        permitted=cases.permitted,
+        loss=cases.size * np.where(cases.is_tied, RULE_BROKEN, 1) * is_open.any(axis=1),
+        pressure=situation.examples.mean(is_open * wanted[:, None]) * people.mean() / 2,
+        gap_cost=(gaps > 0) * (0.3 + situation.examples.mean(cases.size[:, None] > gaps)),
+        in_people=situation.in_people,
+    )
+
+
+@kernel
+def _pack(
+    arrivals: _Arrivals,
+    futures: Ints,
+    first_room: Floats,
+    first_short: Floats,
+    room: Floats,
+    short: Floats,
+    losses: Floats,
+) -> None:
+    localities, resources = room.shape
+    for number in range(len(futures)):
+        for locality in range(localities):
+            for resource in range(resources):
+                room[locality, resource] = first_room[locality, resource]
+                short[locality, resource] = first_short[locality, resource]
+        for case in arrivals.drawn[futures[number]]:
+            if case < 0:
+                break
+            target = _best_fit(arrivals, case, room, short)
+            if target == NOWHERE:
+                losses[number] += arrivals.loss[case]
+                continue
+            for resource in range(resources):
+                room[target, resource] -= arrivals.demand[case, resource]
+                short[target, resource] -= arrivals.demand[case, resource]
+        for locality in range(localities):
+            for resource in range(resources):
+                missed = max(short[locality, resource], 0.0) * arrivals.in_people[resource]
+                losses[number] += RULE_BROKEN * missed
+
+
+@subroutine
+def _best_fit(arrivals: _Arrivals, case: int, room: Floats, short: Floats) -> int:
+    size, best, best_cost = arrivals.demand[case, 0], NOWHERE, np.inf
+    for locality in range(len(room)):
+        places = room[locality, 0]
+        if places < size or not arrivals.permitted[case, locality]:
+            continue
+        cost = size * arrivals.pressure[locality] + places * 1e-4
+        cost += arrivals.gap_cost[int(min(places - size, _LARGEST_GAP))]
+        cost -= arrivals.gap_cost[int(min(places, _LARGEST_GAP))]
+        for resource in range(room.shape[1]):
+            used, missing = arrivals.demand[case, resource], short[locality, resource]
+            if used > room[locality, resource] + SLACK:
+                cost = np.inf
+            elif missing > 0:
+                cost -= 3 * min(used, missing) * arrivals.in_people[resource] + (used == missing)
+        if cost < best_cost:
+            best, best_cost = locality, cost
+    return best

@@ -1,0 +1,109 @@
+"""Where the year stands when a batch is to be placed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.models.registry import market_for
+from engine.problem.arrays import Bools, Floats, Ints
+from engine.problem.instance import NOWHERE, Instance
+from engine.problem.plan import Plan
+from engine.problem.settings import Settings
+from engine.year.caseloads import SLACK, loads, room_left, still_missing, unlocked
+from engine.year.forecast import Forecast
+from engine.year.futures import Examples, are_ties, examples_from
+from engine.year.likeness import restated
+from engine.year.outlook import Outlook
+from engine.year.pools import Pools, pools_holding
+from engine.year.profiles import Profiles, profiles_of
+
+# A later arrival with no place weighs as much as the employment of this many average people.
+_LEFT_OUT = 4.0
+# What breaks a rule weighs this many times more again: a missed minimum, or a lock with no room.
+RULE_BROKEN = 8.0
+
+
+class Situation(NamedTuple):
+    cases: Ints
+    """The open cases that fit somewhere."""
+    batch: Profiles
+    """Of those cases."""
+    held: Floats
+    """By locality: the people placed earlier."""
+    is_rival: Bools
+    """By case of the instance: it is placed, and may compete for jobs with one of the batch."""
+    examples: Examples
+    forecast: Forecast
+    pools: Pools
+    room: Floats
+    """Locality x resource: what is left of each quota."""
+    shortfall: Floats
+    """Likewise: what is still missing from each minimum."""
+    left_out: float
+    """The weight of one person without a place, in people in work."""
+    spread: float
+    """How much a case's value usually differs between localities."""
+
+    def open_to(self, profiles: Profiles) -> Bools:
+        """Case x locality: where each may go and still fits."""
+        return _open_to(profiles, self.room)
+
+    @property
+    def in_people(self) -> Floats:
+        """By resource: how many people use one unit of it."""
+        usual = self.examples.mean(self.examples.profiles.demand)
+        ratio: Floats = usual[0] / np.where(usual > 0, usual, usual[0])
+        return ratio
+
+
+def situation_of(
+    instance: Instance,
+    placed: Plan,
+    settings: Settings,
+    outlook: Outlook,
+    forecast: Forecast,
+    random: np.random.Generator,
+) -> Situation:
+    model, at = str(settings.model), placed.locality_of
+    market = market_for(instance, model)
+    so_far = profiles_of(market)
+    like = None if outlook.like is None else _as_examples(restated(outlook.like, instance), model)
+    seen = so_far if are_ties(so_far.is_tied) else _as_examples(instance, model)
+    examples = examples_from(seen, np.array(outlook.arrived), like, random)
+    alone, load = examples.profiles.alone, loads(instance, at)
+    value = float(examples.mean(alone.mean(axis=1))) or 1.0
+    room, shortfall = np.maximum(room_left(instance, at), 0), still_missing(instance, at)
+    balanced = balanced_minimums(instance, settings, instance.people + forecast.high)
+    shortfall[:, 0] = np.maximum(shortfall[:, 0], balanced - load[:, 0])
+    cases = np.flatnonzero((at == NOWHERE) & _open_to(so_far, room).any(axis=1))
+    rivals = market.case[np.isin(market.trade, market.trade[np.isin(market.case, cases)])]
+    return Situation(
+        cases=cases,
+        batch=so_far.of(cases),
+        held=load[:, 0],
+        is_rival=np.isin(np.arange(len(at)), rivals) & (at != NOWHERE),
+        examples=examples,
+        forecast=forecast,
+        pools=pools_holding(market, so_far, at),
+        room=room,
+        shortfall=shortfall,
+        left_out=_LEFT_OUT * value / float(examples.mean(examples.profiles.size)),
+        spread=max(float(examples.mean(alone.std(axis=1))), value / 10),
+    )
+
+
+def _open_to(profiles: Profiles, room: Floats) -> Bools:
+    fits = (profiles.demand[:, None] <= room + SLACK).all(axis=2)
+    is_open: Bools = profiles.permitted & fits
+    return is_open
+
+
+def _as_examples(instance: Instance, model: str) -> Profiles:
+    ties = are_ties(instance.locked_to != NOWHERE)
+    return profiles_of(market_for(instance if ties else unlocked(instance), model))
+
+
+def balanced_minimums(instance: Instance, settings: Settings, people: float) -> Floats:
+    """By locality: what the balance asks for, if the year places this many people."""
+    filled = min(people / max(instance.capacity.sum(), 1), 1)
+    return np.floor((settings.balance or 0) * filled * instance.capacity + SLACK)
