@@ -17,7 +17,7 @@ from engine.problem.instance import NOWHERE
 # Less than half a percentage point rounds away.
 CLEARLY = 0.005
 # A few seconds of scoring, which would reach too few of more cases than this to be worth it.
-_WORK, _MOST_CASES = 15_000, 2_000
+WORK, _MOST_CASES = 15_000, 2_000
 _PAIRS_AT_ONCE = 1_000_000
 
 
@@ -49,7 +49,7 @@ def look_elsewhere(prospects: Prospects, cases: Ints) -> dict[int, Elsewhere]:
     share = prospects.in_work[cases] / prospects.job_seekers[cases]
     cases = cases[np.argsort(share, kind="stable")]
     step = max(_PAIRS_AT_ONCE // len(room), 1)
-    work = _WORK if len(cases) <= _MOST_CASES else 0
+    work = WORK if len(cases) <= _MOST_CASES else 0
     found = {}
     for start in range(0, len(cases), step):
         some = cases[start : start + step]

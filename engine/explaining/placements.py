@@ -60,7 +60,7 @@ def placement_reasons(
     """
     require_match(instance, plan)
     wanted = np.arange(len(instance.cases)) if cases is None else np.array(cases, np.int64)
-    wording = _Wording(Prospects(instance, plan, score), settings or Settings(), saves_room)
+    wording = Wording(Prospects(instance, plan, score), settings or Settings(), saves_room)
     known = settled.items() if isinstance(settled, Mapping) else ()
     ready = {case: f"When this placement was settled: {reason}" for case, reason in known if reason}
     settled = set(settled)
@@ -85,7 +85,9 @@ def percent(chance: float) -> str:
     return "under 1%" if 0 < chance <= 0.005 else f"{chance:.0%}"
 
 
-class _Wording:
+class Wording:
+    """Sentences about the cases of one plan."""
+
     def __init__(self, prospects: Prospects, settings: Settings, saves_room: bool) -> None:
         instance = self.instance = prospects.instance
         self.prospects, self.settings, self.saves_room = prospects, settings, saves_room
@@ -178,9 +180,9 @@ class _Wording:
                 f"{offer}, but at the cost of job seekers placed there: "
                 "no more people would find work in all."
             )
-        return offer + self._obstacle(case, here, elsewhere.locality)
+        return offer + self.obstacle(case, here, elsewhere.locality)
 
-    def _obstacle(self, case: int, here: int, there: int) -> str:
+    def obstacle(self, case: int, here: int, there: int) -> str:
         """What may keep a case from a locality that is better for it and for the total."""
         name = self.instance.localities[here]
         if self.instance.case_size[case] > self._above_minimum[here]:

@@ -45,29 +45,45 @@ class Prospects:
         counts = self._first_seeker[cases + 1] - self._first_seeker[cases]
         starts = np.cumsum(counts) - counts
         rows = np.repeat(self._first_seeker[cases] - starts, counts) + np.arange(counts.sum())
-        tries = market.competition.hiring_law.tries(market.jobs).T
-        log_failure = _log_failure(market.own[rows]) * tries[market.profession[rows]]
-        if market.skills.size:
-            log_failure += _log_failure(market.skills[rows]) @ tries
         totals = np.zeros((len(cases), localities))
         if len(rows):
-            totals[counts > 0] = np.add.reduceat(-np.expm1(log_failure), starts[counts > 0])
+            totals[counts > 0] = np.add.reduceat(self._alone(rows), starts[counts > 0])
         return totals
+
+    def alone(self, migrant: int) -> Floats:
+        """By locality, one person's chance if they had the jobs to themselves."""
+        instance, market = self.instance, self.market
+        if market.competition is None:
+            chances = np.nan_to_num(instance.probability[migrant])
+            return np.broadcast_to(chances, len(instance.localities))
+        members = self._seekers_of(int(instance.case_of[migrant]))
+        chances = self._alone(members[market.migrant[members] == migrant]).sum(axis=0)
+        return np.asarray(chances)
 
     def joining(self, case: int, locality: int, leaving: int | None = None) -> tuple[float, float]:
         """What the case gets there, and the change for its rivals. `leaving` makes way for it."""
-        market = self.market
+        chances, change = self.members_joining(case, locality, leaving)
+        return sum(chances.values()), change
+
+    def members_joining(
+        self, case: int, locality: int, leaving: int | None = None
+    ) -> tuple[dict[int, float], float]:
+        """As `joining`, with the chance of each member who has any."""
+        instance, market = self.instance, self.market
         if market.competition is None:
-            return float(values_at(market.direct, case, locality)), 0.0
-        own = change = 0.0
-        members = self._seekers_of(case)
+            rows = np.flatnonzero(instance.case_of == case)
+            chances = np.nan_to_num(values_at(instance.probability, rows, locality))
+            return dict(zip(rows.tolist(), chances.tolist(), strict=True)), 0.0
+        own: dict[int, float] = {}
+        change, members = 0.0, self._seekers_of(case)
         for trade in np.unique(market.trade[members]):
             rivals = self._rivals(locality, trade, case, leaving)
             pool = np.sort(np.append(rivals, members[market.trade[members] == trade]))
             chances, is_member = self._chances(pool, locality), market.case[pool] == case
-            own += chances[is_member].sum()
+            rows = market.migrant[pool[is_member]]
+            own.update(zip(rows.tolist(), chances[is_member].tolist(), strict=True))
             change += chances[~is_member].sum() - self.score.chances[market.migrant[rivals]].sum()
-        return float(own), float(change)
+        return own, float(change)
 
     def relief(self, case: int) -> float:
         """What its present rivals would gain if the case left."""
@@ -86,6 +102,16 @@ class Prospects:
     @cached_property
     def _pool_of(self) -> Ints:
         return self.plan.locality_of[self.market.case] * self.market.trades + self.market.trade
+
+    def _alone(self, rows: Ints) -> Floats:
+        """Seeker x locality."""
+        market = self.market
+        assert market.competition is not None
+        tries = market.competition.hiring_law.tries(market.jobs).T
+        log_failure = _log_failure(market.own[rows]) * tries[market.profession[rows]]
+        if market.skills.size:
+            log_failure += _log_failure(market.skills[rows]) @ tries
+        return np.asarray(-np.expm1(log_failure))
 
     def _seekers_of(self, case: int) -> Ints:
         return np.arange(self._first_seeker[case], self._first_seeker[case + 1])

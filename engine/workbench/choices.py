@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from engine.explaining.elsewhere import CLEARLY
 from engine.explaining.prospects import Prospects
 from engine.problem.constraints import PEOPLE
 from engine.problem.instance import NOWHERE, Instance
@@ -32,7 +33,8 @@ def every_locality(outcome: Outcome, case: int, options: Options) -> pd.DataFram
     rows = {} if here == NOWHERE else {here: (chance(here), np.nan, "Placed here")}
     for one in options.alternatives:
         way = "Has room" if one.swap_with is None else f"Exchange: {instance.cases[one.swap_with]}"
-        rows[one.locality] = chance(one.locality, one.swap_with), one.gain, way
+        gain = one.gain if abs(one.gain) >= CLEARLY else 0.0  # Or it would read "-0.00".
+        rows[one.locality] = chance(one.locality, one.swap_with), gain, way
     short = instance.constraints.demand[case] > instance.constraints.room(outcome.plan.locality_of)
     chances = {there: chance(there) for there in options.ruled_out}
     for there in sorted(chances, key=lambda there: -np.nan_to_num(chances[there])):

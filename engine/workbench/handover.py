@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
+import pandas as pd
+
 from engine.explaining import placement_reasons
+from engine.explaining.low_chances import low_chance_causes
 from engine.problem.wording import head_count
 from engine.tables import plan_bytes
 from engine.tables.export.provenance import provenance
@@ -30,6 +33,21 @@ def export(state: State, outcome: Outcome, kind: Kind, cases: Sequence[int] | No
 def reasons(state: State, outcome: Outcome, cases: Sequence[int]) -> dict[int, str]:
     instance, plan, score = outcome.instance, outcome.plan, outcome.score
     return placement_reasons(instance, plan, score, outcome.settings, cases=cases, **_year(outcome))
+
+
+def with_causes(outcome: Outcome, unlikely: pd.DataFrame, below: float) -> pd.DataFrame:
+    """Rows of `people.almost_no_chance`, with what lies behind each."""
+    causes = low_chance_causes(
+        outcome.instance,
+        outcome.plan,
+        outcome.score,
+        outcome.settings,
+        unlikely.index.tolist(),
+        below,
+        by_hand={override.case for override in outcome.overrides},
+        **_year(outcome),
+    )
+    return unlikely.join(pd.DataFrame(causes, unlikely.index, ["Why so low", "Why not elsewhere"]))
 
 
 def made_with(state: State, outcome: Outcome) -> dict[str, str]:

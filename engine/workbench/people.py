@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from engine.models import MODELS
 from engine.models.registry import seekers
 from engine.problem.arrays import Ints
 from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
@@ -130,15 +129,9 @@ def by_group(outcome: Outcome, labels: Sequence[str]) -> pd.DataFrame:
 
 def almost_no_chance(outcome: Outcome, below: float = LOW_CHANCE) -> pd.DataFrame:
     """Job seekers who are placed where they are very unlikely to find work."""
-    instance = outcome.instance
-    table = assignments(outcome)
-    where = outcome.plan.locality_of[instance.case_of]
-    table = table[(where != NOWHERE) & (table["Chance of work"] < below)].drop(columns="Note")
-    if instance.jobs is not None and MODELS[outcome.score.model].competition:
-        rows = table.index.to_numpy()
-        table["Jobs there in their profession"] = instance.jobs[
-            where[rows], instance.profession_of[rows]
-        ]
+    table = assignments(outcome).drop(columns="Note")
+    placed = outcome.plan.locality_of[outcome.instance.case_of] != NOWHERE
+    table = table[placed & (table["Chance of work"] < below)]
     return table.sort_values("Chance of work", kind="stable")
 
 
@@ -179,6 +172,17 @@ def moves(before: Outcome, after: Outcome) -> pd.DataFrame:
         },
         index=cases,
     )
+
+
+def cell_text(column: str, value: object) -> str:
+    """A cell of one of these tables, where it is shown as text."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        if pd.isna(value):
+            return ""
+        return f"{value:.0%}" if column in SHARES else f"{value:,.1f}"
+    return f"{value:,}" if isinstance(value, int) else str(value)
 
 
 def _names(names: tuple[str, ...], indices: Ints, missing: str = "") -> list[str]:

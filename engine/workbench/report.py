@@ -41,7 +41,7 @@ def report_html(state: State, outcome: Outcome) -> str:
     body += _section("Cases without a place", people.unplaced_cases(outcome))
     body += _section(
         f"Placed with less than a {people.LOW_CHANCE:.0%} chance of work",
-        people.almost_no_chance(outcome),
+        handover.with_causes(outcome, people.almost_no_chance(outcome), people.LOW_CHANCE),
     )
     body += _section("Decisions made by hand", people.decisions(outcome))
     body += _section("Cases by locality", _cases(outcome))
@@ -117,7 +117,7 @@ def _table(table: pd.DataFrame, pictures: list[str] | None = None) -> str:
     )
     rows = [
         "".join(
-            f"<td{style}>{escape(_cell(name, value))}</td>"
+            f"<td{style}>{escape(people.cell_text(name, value))}</td>"
             for name, style, value in zip(table.columns, styles, row, strict=True)
         )
         for row in table.itertuples(index=False)
@@ -127,13 +127,3 @@ def _table(table: pd.DataFrame, pictures: list[str] | None = None) -> str:
         rows = [f"{row}<td>{picture}</td>" for row, picture in zip(rows, pictures, strict=True)]
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
     return f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>"
-
-
-def _cell(column: str, value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        if pd.isna(value):
-            return ""
-        return f"{value:.0%}" if column in people.SHARES else f"{value:,.1f}"
-    return f"{value:,}" if isinstance(value, int) else str(value)

@@ -129,5 +129,5 @@ def test_competition_is_named_only_where_it_was_scored(monkeypatch):
     told = reasons(COOKS, [0, 1, 1, 1])
     assert "North has room and would offer 44%, but at the cost of job seekers" in told[1]
     assert told[3] == "This person is not seeking work, and South has room."
-    monkeypatch.setattr(elsewhere, "_WORK", 0)
+    monkeypatch.setattr(elsewhere, "WORK", 0)
     assert "North has room and might offer" in reasons(COOKS, [0, 1, 1, 1])[1]

@@ -90,7 +90,7 @@ def test_every_alternative_keeps_the_rules_and_has_the_effect_it_claims(model):
 
 def test_what_advice_promises_is_reached_by_some_plan_with_that_place():
     checked = 0
-    for seed in range(25):
+    for seed in range(35):
         instance = replace(random_instance(seed, cases=5), jobs=None, skills=None)
 
         def merit(plan, instance=instance):

@@ -49,7 +49,7 @@ def test_groups_count_the_unplaced_and_put_the_worst_served_first(outcome):
 
 def test_only_placed_job_seekers_are_listed_as_having_no_chance(outcome):
     assert people.almost_no_chance(outcome).to_numpy().tolist() == [
-        ["Ben", "B", "driver", "South", 0, 0]
+        ["Ben", "B", "driver", "South", 0]
     ]
     assert people.unplaced_cases(outcome)["Case"].tolist() == ["D"]
 
@@ -101,4 +101,5 @@ def test_the_report_holds_the_facts_and_no_markup_of_the_users():
     Reader().feed(report_html(state, outcome))
     assert not tags & {"img", "script", "link"} and not attributes & {"src", "href"}
     assert {"About 0.5 of 3 job seekers find work", name, "Ben", outcome.unplaced[2]} <= set(words)
+    assert "No jobs in driver there." in words
     assert any(word.startswith("Places are short: 3 places for 4 people") for word in words)

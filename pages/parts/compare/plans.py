@@ -72,7 +72,7 @@ def _uploaded_plan(bench: Workbench) -> Outcome | None:
     with st.expander("Upload an existing plan"):
         st.file_uploader(
             "A table with a person's or case's identifier and a locality in each row",
-            type=["csv", "tsv", "txt", "xlsx"],
+            type=["csv", "tsv", "txt", "xlsx", "ods", "xls"],
             key="plan-file",
             on_change=widgets.action(read),
         )

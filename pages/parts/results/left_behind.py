@@ -3,9 +3,9 @@
 import streamlit as st
 
 from engine.problem.wording import counted, head_count
-from engine.workbench import people
+from engine.workbench import handover, people
 from engine.workbench.outcome import Outcome
-from pages.parts.common import bars, charts, widgets
+from pages.parts.common import bars, charts, prose, widgets
 
 _GROUPS_CHARTED = 20
 
@@ -25,7 +25,7 @@ def alert(outcome: Outcome) -> None:
 def left_behind(outcome: Outcome) -> None:
     if outcome.unplaced:
         st.subheader("Cases without a place", anchor=False)
-        widgets.table(people.unplaced_cases(outcome))
+        prose.table(prose.page(people.unplaced_cases(outcome), "unplaced-page"))
 
     st.subheader("Placed with almost no chance of work", anchor=False)
     percent = widgets.remembered(
@@ -41,11 +41,9 @@ def left_behind(outcome: Outcome) -> None:
     unlikely = people.almost_no_chance(outcome, percent / 100)
     st.markdown(f"{counted(len(unlikely), 'job seeker')} below {percent}%.")
     if len(unlikely):
-        st.caption(
-            "The search raises the total, so it gives the best openings to others or follows "
-            "a relative's prospects. Look for a better place under **Review a case**."
-        )
-        widgets.table(unlikely)
+        shown = prose.page(unlikely, "low-chance-page")
+        prose.table(handover.with_causes(outcome, shown, percent / 100))
+        st.caption("To move or unlock one of these cases, choose it under **Review a case**.")
 
     st.subheader("Outcomes by group", anchor=False)
     groupings = people.groupings(outcome.instance)

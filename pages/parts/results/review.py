@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from engine.explaining.elsewhere import CLEARLY
 from engine.learning import ChanceModel
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import head_count
@@ -185,7 +186,9 @@ def _decide(bench: Workbench, weighed: _Weighed) -> None:
 
 def _described(instance: Instance, option: alternatives.Alternative) -> str:
     effect = (
-        f"{option.gain:+.2f} in work overall" if abs(option.gain) >= 0.005 else "no change overall"
+        f"{option.gain:+.2f} in work overall"
+        if abs(option.gain) >= CLEARLY
+        else "no change overall"
     )
     if option.swap_with is not None:
         effect += f", in exchange for {instance.cases[option.swap_with]}"
