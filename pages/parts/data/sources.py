@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.invented.generators import SWEEPS, VALUE_RANGES, generate
-from engine.invented.samples import SAMPLES, load_sample
+from engine.invented.samples import SAMPLES
 from engine.project import read_project
 from engine.workbench.bench import Workbench
 from pages.parts.common.problems import problems_shown
@@ -11,11 +11,8 @@ from pages.parts.common.widgets import action, remembered
 
 
 def samples(bench: Workbench) -> None:
-    def load(key: str) -> None:
-        bench.load(load_sample(key), SAMPLES[key].title)
-
     for column, (key, sample) in zip(st.columns(len(SAMPLES)), SAMPLES.items(), strict=True):
-        column.button(sample.title, on_click=action(load, key), width="stretch")
+        column.button(sample.title, on_click=action(bench.load_sample, key), width="stretch")
         column.caption(sample.description)
 
 
@@ -48,7 +45,7 @@ def generator(bench: Workbench) -> None:
 def project(bench: Workbench) -> None:
     file = st.file_uploader(
         "A workbook made with “Save project”",
-        type="xlsx",
+        type=["xlsx", "ods"],
         key="project file",
     )
     if file is not None and st.session_state.get("opened project") != file.file_id:
