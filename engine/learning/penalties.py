@@ -22,6 +22,9 @@ _FIRST_VARIANCE = {
 _KINDS = list(_FIRST_VARIANCE)
 # A group's variance is drawn to that of its kind as if by this many more coefficients.
 _BORROWED = 3.0
+# The likelihood alone often takes noise for a small variance. So a kind is also drawn to zero, as
+# if by this many more coefficients.
+_DOUBT = 1.0
 _LEAST, _MOST = 1e-6, 25.0
 
 
@@ -47,7 +50,8 @@ class Variances:
         squares = np.bincount(group_of, (coefficients**2).sum(axis=0))
         determined = np.maximum(1 - posterior_variance / self.by_column, 1e-9).sum(axis=0)
         effective = np.bincount(group_of, determined)
-        of_kind = np.bincount(kind_of, squares)[kind_of] / np.bincount(kind_of, effective)[kind_of]
+        of_kind = np.bincount(kind_of, squares)[kind_of]
+        of_kind /= np.bincount(kind_of, effective)[kind_of] + _DOUBT
         variance = (squares + _BORROWED * of_kind) / (effective + _BORROWED)
         variance[self._groups.first == _MOST] = _MOST  # The overall rate is not shrunk.
         self.by_column = variance.clip(_LEAST, _MOST)[group_of]
