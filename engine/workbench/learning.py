@@ -12,7 +12,6 @@ from engine.support.runs import Run
 from engine.tables.inference.history_dates import DayOrMonthError
 from engine.tables.readers.history import Headers, history_headers, read_history
 from engine.workbench.background import Background
-from engine.workbench.inputs import people_to_come
 from engine.workbench.state import State
 
 if TYPE_CHECKING:
@@ -99,5 +98,4 @@ class HistoryUpload:
 
 def doubts_about(learned: ChanceModel, state: State) -> tuple[str, ...]:
     """What the model does not know of this caseload, and where its jobs are too few."""
-    year, tables = state.year, state.tables
-    return learned.apply(tables, state.model, to_come=people_to_come(tables, year)).notices
+    return learned.apply(state.tables, state.model).notices
