@@ -40,7 +40,7 @@ class Kept:
     folder: Path
     revision: str
     damaged: bool = False
-    """That save could not be opened, so it must not push out the previous copy."""
+    """That save could not be opened, so it is set aside and the previous copy stays."""
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,9 @@ def save(project: Project, kept: Kept) -> Kept:
         for draft in kept.folder.glob(".*.part"):
             with suppress(OSError):
                 draft.unlink()
-        if before and not kept.damaged:
-            write_atomically(kept.folder / PREVIOUS, before)
+        if before:
+            name = f"damaged-{kept.revision[:8]}.xlsx" if kept.damaged else PREVIOUS
+            write_atomically(kept.folder / name, before)
         write_atomically(kept.folder / LATEST, data)
     return Kept(kept.folder, _revision(data))
 

@@ -104,7 +104,7 @@ class Workbench:
     def apply(self, label: str, change: Callable[[State], State]) -> None:
         """Make a change that can be undone, and bring the plan up to date with it."""
         with self._lock:
-            self._change(label, change)
+            self._change(label, lambda state: self._stored(change(state)))
             self._follow_up()
 
     def record(self, change: Callable[[State], State]) -> None:
@@ -132,8 +132,7 @@ class Workbench:
                 self.state = after
                 return
             self._change("changing the objective", lambda _: after)
-            if after.outcome is not None:
-                self._start_replan()
+            self._follow_up()
 
     def plan(self) -> None:
         """Search from nothing with the chosen algorithm."""
@@ -214,7 +213,9 @@ class Workbench:
     def undo(self) -> None:
         with self._lock:
             if self._history:
-                self._become(self._history.pop()[1])
+                state = self._stored(self._history[-1][1])
+                self._history.pop()
+                self._become(state)
 
     # Background work
 
@@ -234,6 +235,21 @@ class Workbench:
             if not (self.last_change == label and self.searching and self.state.current is None):
                 self._history.append((label, self.state))
             self._become(state)
+
+    def _stored(self, state: State) -> State:
+        """A kept year's cases change only once that is on disk, or one who waits could be lost."""
+        kept = self.state.kept
+        if kept is None or state.kept is not kept or state.year is self.state.year:
+            return state
+        state = storing.saved(state)
+
+        def following(earlier: State) -> State:
+            return replace(earlier, kept=state.kept) if earlier.kept is kept else earlier
+
+        # What Undo goes back to must follow from this save too.
+        self._history = deque(((name, following(s)) for name, s in self._history), UNDO_STEPS)
+        self.state = following(self.state)
+        return state
 
     def _file(self, label: str, **fields: Any) -> None:
         """Apply a change that no search depends on."""
@@ -263,7 +279,8 @@ class Workbench:
 
     def _follow_up(self) -> None:
         state = self.state
-        if state.outcome is not None if state.year is None else state.current is None:
+        wanted = state.outcome is not None if state.year is None else state.current is None
+        if wanted:
             self._start_replan()
 
     def _start_replan(self) -> None:

@@ -19,8 +19,13 @@ def with_chances(
     """Learned chances depend on the model, and on how many share the year's jobs."""
     if learned is None:
         return tables
-    to_come = 0 if year is None else max(people_in_year(year, tables) - tables.people, 0)
-    return learned.apply(tables, model, to_come=to_come).instance
+    if year is None:
+        return learned.apply(tables, model).instance
+    # Nothing is known about a baby, who would otherwise pass for an average job seeker.
+    babies = {event.migrant for event in year.events if event.kind == "birth"}
+    seeking = learned.seekers(tables) & [name not in babies for name in tables.migrants]
+    to_come = max(people_in_year(year, tables) - tables.people, 0)
+    return learned.apply(tables, model, to_come=to_come, seeking=seeking).instance
 
 
 def people_in_year(year: Year, tables: Instance) -> int:

@@ -64,6 +64,7 @@ def test_a_damaged_copy_does_not_push_out_the_previous_one(kept):
     project, recovered = keeping.open_kept(kept.folder, previous=True)
     assert project.settings.seed == 1
     assert versions(keeping.save(version(3), recovered)) == (3, 1)
+    assert [one.read_bytes()[-5:] for one in kept.folder.glob("damaged-*")] == [b"short"]
 
 
 def test_a_home_that_cannot_be_made_is_refused(tmp_path):

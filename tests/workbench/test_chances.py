@@ -11,7 +11,8 @@ from engine.support.runs import Runner
 from engine.workbench import changes
 from engine.workbench.bench import Workbench
 from engine.workbench.state import from_project, to_project
-from engine.workbench.year import arrivals, beginning
+from engine.workbench.year import arrivals, beginning, events
+from engine.workbench.year.doubts import doubts
 from engine.year import some_cases
 from tests.learning.examples import agency_model
 
@@ -56,4 +57,14 @@ def test_later_batches_get_them_too(own_numbers):
     state = arrivals.added(state, bare(8, 12), day)
     np.testing.assert_allclose(state.instance.probability, learned.rates(bare(0, 12)))
     with pytest.raises(InputError, match="learned from"):
-        arrivals.doubts(state, replace(bare(12, 14), migrant_columns=()))
+        doubts(state, replace(bare(12, 14), migrant_columns=()), ())
+
+
+def test_a_baby_is_given_no_chance_of_work():
+    tables = replace(bare(0, 8), jobs=None, professions=(), profession_of=None)
+    tables = replace(tables, locked_to=[tables.permitted[0].argmax()] + [-1] * 7)
+    day = date(2030, 3, 1)
+    year = Year(name="Y", first_day=date(2030, 1, 1), last_day=date(2030, 12, 31), as_of=day)
+    state = changes.with_learned(Workbench(Runner(), tables, "Test").state, agency_model())
+    state = events.born(beginning.begun(state, year, "placed"), tables.cases[0], day, "Born")
+    assert state.instance.has_chances and np.isnan(state.instance.probability[-1]).all()

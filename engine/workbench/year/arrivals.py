@@ -8,55 +8,23 @@ from typing import Any
 import numpy as np
 
 from engine.problem.errors import InputError
-from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
+from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import counted, head_count, listed, quoted
 from engine.project import Event
 from engine.tables import size_limits
-from engine.tables.text import name_key, unused, words
+from engine.tables.text import name_key, unused
 from engine.workbench import overrides
 from engine.workbench.state import State
 from engine.workbench.year.caseloads import (
     in_place_of,
     joined,
-    resource_columns,
     with_newborn,
+    with_untold,
     without,
 )
 from engine.workbench.year.recording import in_words, with_year, year_of
 from engine.workbench.year.repeats import Answer, sort_out
 from engine.year import some_cases
-
-
-def doubts(state: State, arrivals: Instance) -> list[str]:
-    """What the planner must vouch for: a column that a file lacks would change the plan."""
-    tables, found = state.tables, []
-    if state.learned is not None:
-        state.learned.values(arrivals)
-    elif tables.has_chances and not arrivals.has_chances:
-        if (arrivals.profession_of != NO_PROFESSION).any():
-            raise InputError(
-                "These arrivals have no chances of work. Add a “probability” column to the file, "
-                "say below which column it is, or learn chances on the Learn page."
-            )
-        found.append("Nobody in this file is seeking work")
-    for resource, column in zip(tables.resources, resource_columns(tables, arrivals), strict=True):
-        if column is None:
-            found.append(
-                f"None of them uses {quoted(resource)} (there is no column "
-                f"{quoted(f'uses {resource}')})"
-            )
-    if tables.jobs is not None and tables.professions:
-        held = {arrivals.professions[at] for at in set(arrivals.profession_of.tolist()) if at >= 0}
-        if not held and arrivals.has_chances:
-            found.append("None of them has a profession, so none competes for a job")
-        if unknown := sorted(held - set(tables.professions)):
-            unknown = [n for n in unknown if words(n) not in map(words, tables.professions)]
-            found += [f"There are no jobs for {listed(unknown)}"] if unknown else []
-    headers = {words(header) for header, _ in arrivals.migrant_columns} | {"profession"}
-    for column in filter(None, (state.settings.priority, state.settings.fair_by)):
-        if words(column) not in headers:
-            found.append(f"Their {quoted(column)}, which an aim goes by, is empty")
-    return found
 
 
 def added(
@@ -90,8 +58,14 @@ def added(
     corrected = {ours[key] for case in taken if (key := name_key(arrivals.cases[case])) in ours}
     rest = without(state.tables, corrected) if year.has_cases else None
     batch = some_cases(_renamed(arrivals, others, ours, rest), np.array(chosen))
+    if corrected:
+        batch = with_untold(batch, state.tables)
     tables = in_place_of(state.tables, batch) if rest is None else _joined(state, rest, batch)
     tables = _with_babies(state, tables, corrected)
+    in_file = set(map(name_key, arrivals.cases))
+    if all(name_key(state.tables.cases[case]) in in_file for case in state.open_cases):
+        # The file speaks for everyone whose wishes still matter, so it mends an earlier fault.
+        tables = replace(tables, preference_problems=arrivals.preference_problems)
     size_limits.require_within("The year", tables.people, size_limits.PEOPLE, "people")
     events = [
         Event(

@@ -11,6 +11,7 @@ from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import counted, listed, quoted
 from engine.project import Event, Placement, Project, Year
 from engine.workbench.state import State, from_project
+from engine.workbench.year.caseloads import with_days
 from engine.workbench.year.recording import in_words, with_year, year_of
 from engine.year import some_cases
 
@@ -80,7 +81,7 @@ def next_year(state: State, year: Year, quotas: list[int], reason: str = "") -> 
     year = replace(
         year,
         as_of=year.first_day,
-        like=state.tables if old.has_cases else old.like,
+        like=with_days(state.tables, old) if old.has_cases else old.like,
         even_pace=old.even_pace,
         has_cases=len(waiting) > 0,
         arrived=dict.fromkeys(tables.cases if len(waiting) else (), year.first_day),

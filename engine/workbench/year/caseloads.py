@@ -8,7 +8,8 @@ import numpy as np
 
 from engine.problem.arrays import Ints
 from engine.problem.instance import NO_PROFESSION, Instance, TextColumns
-from engine.tables.text import term_key, words
+from engine.project import Year
+from engine.tables.text import name_key, term_key, unused, words
 from engine.year import some_cases
 
 
@@ -83,6 +84,33 @@ def with_newborn(instance: Instance, case: str, name: str) -> Instance:
         probability=np.array([np.nan]),
     )
     return joined(instance, baby)
+
+
+def with_untold(newer: Instance, known: Instance) -> Instance:
+    """A newer version of some cases, with what is known of them in tables and columns it lacks."""
+    cases = {name: case for case, name in enumerate(known.cases)}
+    changes: dict[str, Any] = {}
+    for name, neutral in (("allowed", True), ("ranks", 0)):
+        if getattr(newer, name) is None and (table := getattr(known, name)) is not None:
+            table = np.vstack([table, np.full(table.shape[1], neutral)])
+            changes[name] = table[[cases.get(case, -1) for case in newer.cases]]
+    rows = {name_key(name): row for row, name in enumerate(known.migrants)}
+    at = [rows.get(name_key(name)) for name in newer.migrants]
+    told = {words(header) for header, _ in newer.migrant_columns}
+    untold = tuple(
+        (header, tuple("" if row is None else texts[row] for row in at))
+        for header, texts in known.migrant_columns
+        if words(header) not in told
+    )
+    return replace(newer, migrant_columns=(*newer.migrant_columns, *untold), **changes)
+
+
+def with_days(instance: Instance, year: Year) -> Instance:
+    """With a column for the date of each case's batch, by which the year can be replayed."""
+    days = [str(year.arrived.get(case, year.as_of)) for case in instance.cases]
+    header = unused("date added", {name_key(header) for header, _ in instance.migrant_columns})
+    column = header, tuple(days[case] for case in instance.case_of)
+    return replace(instance, migrant_columns=(*instance.migrant_columns, column))
 
 
 def without(instance: Instance, names: Collection[str]) -> Instance | None:

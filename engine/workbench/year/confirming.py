@@ -14,7 +14,7 @@ from engine.rules import broken_rules
 from engine.workbench import handover
 from engine.workbench.inputs import within_year
 from engine.workbench.outcome import Outcome
-from engine.workbench.state import State
+from engine.workbench.state import State, rebuilt, to_project
 from engine.workbench.year.recording import with_year, year_of
 
 
@@ -61,6 +61,10 @@ def confirmed(state: State, shown: Outcome, day: date) -> State:
     event = batch_event(day, batch, tables.case_size[cases])
     year = replace(year, placements=(*year.placements, *placements), events=(*year.events, event))
     after = with_year(state, year, plan_outdated=False)
+    if tables.preference_problems and not len(after.open_cases):
+        # Nobody is left whose wishes were not read, so later batches can go by theirs.
+        project = to_project(after)
+        after = rebuilt(after, replace(project, instance=replace(tables, preference_problems=())))
     assert after.outcome is not None
     return replace(after, outcome=replace(after.outcome, foresight=shown.foresight))
 

@@ -1,7 +1,7 @@
 """Reading a file of people against the year's localities, the way the last one was read."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +12,14 @@ from engine.tables.formats.sources import Sheet, open_sheets
 from engine.tables.formats.workbook_writer import workbook_bytes
 from engine.tables.inference.upload import Upload
 from engine.tables.schema import TABLES
-from engine.tables.text import name_key, term_key
+from engine.tables.text import name_key, term_key, words
 from engine.year import some_cases
 
 FIXED = ("localities", "jobs")
 """These tables are the year's own, whatever a file of arrivals holds."""
 _GIVEN = "The year.xlsx"
+_AS_WRITTEN = {"header_row": 1, "not_totals": True}
+_OWN_COLUMNS = "kept for your reference"
 
 
 class Intake(Upload):
@@ -65,9 +67,25 @@ class Intake(Upload):
         return replace(instance, localities=self.tables.localities)
 
     @property
+    def fields(self) -> Collection[str]:
+        """Those of `migrants` that the file has a column for."""
+        table = self.preview("migrants")
+        return table.fields if table else ()
+
+    @property
     def notices(self) -> list[str]:
-        told = self.loaded.notices if self.loaded else ()
-        return [notice for notice in told if not notice.startswith(_GIVEN)]
+        """Further columns are no news when the year has them all."""
+        if self.loaded is None:
+            return []
+        known, found = (
+            {words(header) for header, _ in one.migrant_columns}
+            for one in (self.tables, self.loaded.instance)
+        )
+        return [
+            notice
+            for notice in self.loaded.notices
+            if not notice.startswith(_GIVEN) and not (_OWN_COLUMNS in notice and found <= known)
+        ]
 
     @property
     def answers(self) -> dict[str, Any]:
@@ -78,7 +96,7 @@ class Intake(Upload):
 
     def _pinned(self, mapping: Mapping[str, Any]) -> dict[str, Any]:
         pinned = dict(mapping) | {
-            kind: {"file": f"{_GIVEN}/{kind}", "header_row": 1} if kind in self._given else None
+            kind: {"file": f"{_GIVEN}/{kind}", **_AS_WRITTEN} if kind in self._given else None
             for kind in FIXED
         }
         if len(self._own) == 1:

@@ -6,9 +6,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from engine.problem.arrays import Floats, Ints
 from engine.problem.instance import NOWHERE
 from engine.problem.wording import counted, head_count, listed
 from engine.project import Year
+from engine.workbench.inputs import own_what_ifs
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from engine.workbench.year.confirming import placed_now
@@ -48,6 +50,13 @@ def waiting(state: State, outcome: Outcome) -> str | None:
     )
 
 
+def has_what_ifs(state: State) -> bool:
+    """Whether capacities or jobs that were tried on the Plan page are still in force."""
+    tables = state.tables
+    tried = own_what_ifs(state.instance, tables, state.year, state.overrides)
+    return not all(np.array_equal(tried[n], getattr(tables, n)) for n in ("capacity", "jobs"))
+
+
 def to_come(foresight: BatchPlan) -> str:
     forecast = foresight.forecast
     if not forecast.high:
@@ -81,16 +90,26 @@ def batch_table(state: State, outcome: Outcome, foresight: BatchPlan | None) -> 
         "Goes to": names[here],
     }
     if foresight is not None:
-        rows, best = np.searchsorted(foresight.batch, cases), foresight.best_today
-        best = best[rows]
+        rows = np.searchsorted(foresight.batch, cases)
+        gain, cost = foresight.gain_today[rows], foresight.later_cost[rows]
+        best, each = foresight.best_today[rows], np.arange(len(cases))
+        # A locality that adds no more than the planned one is no better today.
+        best = np.where((here != NOWHERE) & (gain[each, here] >= gain[each, best]), here, best)
 
-        def at(values: np.ndarray, localities: np.ndarray) -> np.ndarray:
-            return np.where(localities == NOWHERE, np.nan, values[rows, localities])
+        def at(values: Floats, localities: Ints) -> Floats:
+            return np.where(localities == NOWHERE, np.nan, values[each, localities])
 
-        gain, cost = foresight.gain_today, foresight.later_cost
         table |= {"Adds now": at(gain, here), "Costs later": at(cost, here)}
-        table |= {"Best today": np.where(best == NOWHERE, "", names[best])}
-        table |= {"Would add now": at(gain, best), "Would cost later": at(cost, best)}
+        table["Best today, if nobody else were coming"] = [
+            ""
+            if there == NOWHERE
+            else "The same"
+            if there == planned
+            else f"{names[there]}: adds {adds:,.2f} now, costs {costs:,.2f} later"
+            for planned, there, adds, costs in zip(
+                here, best, at(gain, best), at(cost, best), strict=True
+            )
+        ]
     notes = outcome.unplaced | outcome.notes
     if any(case in notes for case in cases.tolist()):
         table["Note"] = [notes.get(case, "") for case in cases.tolist()]

@@ -14,6 +14,7 @@ from engine.support.runs import Run
 from engine.workbench.inputs import with_chances
 from engine.workbench.sentences import real_difference
 from engine.workbench.state import State
+from engine.workbench.year.caseloads import with_days
 from engine.workbench.year.sample import last_year
 from engine.year import Replay, Track, replay, some_cases
 from engine.year.batches import batches_by
@@ -39,9 +40,12 @@ def on_offer(state: State) -> list[PastYear]:
     year, found = state.year, []
     if year is not None and year.like is not None:
         found.append(PastYear("The earlier year's", year.like, _batch_columns(year.like)))
-    if year is None or year.has_cases:
-        name, like = (state.title, None) if year is None else ("This year's so far", year.like)
-        found.append(PastYear(name, state.tables, _batch_columns(state.tables), like))
+    if year is None:
+        found.append(PastYear(state.title, state.tables, _batch_columns(state.tables)))
+    elif year.has_cases:
+        dated = len(set(year.arrived.values())) > 1
+        so_far = with_days(state.tables, year) if dated else state.tables
+        found.append(PastYear("This year's so far", so_far, _batch_columns(so_far), year.like))
     usable = [one for one in found if one.columns]
     return usable or [PastYear("An invented year", last_year(), ("week",), invented=True)]
 

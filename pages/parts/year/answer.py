@@ -44,6 +44,10 @@ def show(bench: Workbench) -> State:
             show_problems(run.problems if run else ())
         else:
             _unplanned(bench, state, run.problems if run else ())
+        if overview.has_what_ifs(state):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                summary.warn("Plans go by the capacities or jobs that you tried on the Plan page.")
+                st.button("Use the year's own", on_click=widgets.action(bench.reset))
     return state
 
 

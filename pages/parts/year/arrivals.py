@@ -11,6 +11,7 @@ from engine.problem.wording import counted
 from engine.workbench.bench import Workbench
 from engine.workbench.state import State
 from engine.workbench.year import arrivals, repeats, sample
+from engine.workbench.year.doubts import doubts
 from engine.workbench.year.intake import Intake
 from engine.workbench.year.recording import year_of
 from pages.parts.common import text, widgets
@@ -56,7 +57,8 @@ def _example(box: files.FileBox, state: State) -> None:
 def _review(bench: Workbench, state: State, box: files.FileBox, intake: Intake) -> bool:
     """Returns whether the way that the file was read is in doubt."""
     year, people = year_of(state), intake.people
-    doubts, found = arrivals.doubts(state, people), repeats.sort_out(state, people)
+    found = repeats.sort_out(state, people)
+    doubted = doubts(state, people, intake.fields) if found.new or found.questions else []
     st.markdown(f"**{text.markdown(arrivals.summary(people, found.new))}**")
     if found.repeated:
         st.caption(text.markdown(arrivals.seen_before(people, found.repeated)))
@@ -68,7 +70,7 @@ def _review(bench: Workbench, state: State, box: files.FileBox, intake: Intake) 
             key=f"doubt {people.fingerprint} {doubt}",
             default=False,
         )
-        for doubt in doubts
+        for doubt in doubted
     ]
 
     def add(day: date) -> None:
@@ -100,7 +102,7 @@ def _review(bench: Workbench, state: State, box: files.FileBox, intake: Intake) 
         st.button("Put the file aside", on_click=box.clear)
         if unanswered:
             st.caption(f"First answer {counted(unanswered, 'question')} above.")
-    return bool(doubts)
+    return bool(doubted)
 
 
 def _answers(

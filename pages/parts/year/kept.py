@@ -81,7 +81,7 @@ def reminder(bench: Workbench, state: State) -> None:
             with st.container(border=True, horizontal=True, vertical_alignment="center"):
                 st.markdown(
                     ":material/sync_problem: **The kept file has changed**, as when another window "
-                    "saves. Catching up opens it, and keeps your open cases, moves and scenarios.",
+                    "saves. Catching up opens it, and keeps your moves and scenarios.",
                     width="stretch",
                 )
                 st.button("Catch up", on_click=widgets.action(_catch_up, bench))
@@ -100,14 +100,14 @@ def _catch_up(bench: Workbench) -> None:
 def details(bench: Workbench, state: State) -> None:
     if state.kept is not None:
         st.markdown(
-            f"Kept in {text.markdown(str(state.kept.folder))}. Each confirmation and recorded "
-            "change is saved there at once, and the copy before it stays too."
+            f"Kept in {text.markdown(str(state.kept.folder))}. Arrivals, confirmations and "
+            "recorded changes are saved there at once, and the copy before stays too."
         )
         with st.container(horizontal=True):
             st.button(
                 "Save now",
                 on_click=widgets.action(bench.record, lambda state: state),
-                help="With the arrivals, moves and scenarios that are not confirmed yet.",
+                help="With the moves, aims and scenarios made since the last save.",
             )
             st.button(
                 "Stop keeping",

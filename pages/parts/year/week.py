@@ -6,7 +6,7 @@ from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from engine.workbench.year import confirming, overview
-from pages.parts.common import text, widgets
+from pages.parts.common import summary, text, widgets
 from pages.parts.results.review import review
 from pages.parts.year import answer, arrivals
 
@@ -32,12 +32,13 @@ def _batch(bench: Workbench, state: State, outcome: Outcome) -> None:
     if foresight is not None:
         sentences = [
             "Estimates, in people in work: what a case adds now, and what later arrivals lose by "
-            "the places and jobs that it takes. “Best today” is where it would go if nobody else "
-            "were coming.",
+            "the places and jobs that it takes.",
             overview.to_come(foresight),
             overview.pace(foresight),
         ]
         st.caption(text.markdown(" ".join(sentences)))
+        with st.container():
+            summary.warn(*foresight.result.notes)
     if widgets.remembered(st.toggle, "Review or move a case", key="year-review", default=False):
         with st.container(border=True):
             review(bench, state, cases=state.open_cases.tolist())

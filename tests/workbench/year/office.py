@@ -8,11 +8,13 @@ from engine.support.runs import Runner
 from engine.tables import read_instance
 from engine.workbench.bench import Workbench
 from engine.workbench.year import arrivals, beginning, confirming, repeats
+from engine.workbench.year.doubts import doubts
 from engine.workbench.year.intake import Intake
 from tests.workbench.desk import finish
 
 FIRST_DAY, LAST_DAY = date(2030, 1, 1), date(2030, 12, 31)
 HEADER = "migrant,case,probability,needs,language\n"
+WISHES = "case,locality,rank\n"
 # Only North has a clinic and only South a ramp, so these cases have one place to go.
 FIRST_WEEK = "Amal,A,0.5,clinic,Dari\nAli,A,,,Dari\nBo,B,0.25,ramp,Igbo\n"
 LOCALITIES = "locality,capacity,minimum,offers\nNorth,4,,clinic\nSouth,6,3,ramp\nEast,5,,\n"
@@ -32,17 +34,25 @@ def begun(loaded="first batch", people=HEADER + FIRST_WEEK, **year):
     return bench
 
 
-def read(bench, rows, header=HEADER, name="week.csv"):
-    return Intake({name: (header + rows).encode()}, bench.tables, bench.state.mapping)
+def read(bench, rows, header=HEADER, name="week.csv", wishes=None):
+    files = {name: (header + rows).encode()}
+    if wishes:
+        files = {"migrants.csv": files[name], "preferences.csv": (WISHES + wishes).encode()}
+    return Intake(files, bench.tables, bench.state.mapping)
 
 
 def questions(bench, rows, header=HEADER):
     return repeats.sort_out(bench.state, read(bench, rows, header).people).questions
 
 
-def add(bench, rows, answer=None, header=HEADER, day=None):
-    intake = read(bench, rows, header)
-    answers = {question.digest: answer for question in questions(bench, rows, header)}
+def doubted(state, intake):
+    return doubts(state, intake.people, intake.fields)
+
+
+def add(bench, rows, answer=None, header=HEADER, day=None, wishes=None):
+    intake = read(bench, rows, header, wishes=wishes)
+    asked = repeats.sort_out(bench.state, intake.people).questions
+    answers = {question.digest: answer for question in asked}
     change = partial(
         arrivals.added,
         arrivals=intake.people,

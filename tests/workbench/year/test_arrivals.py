@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from engine.problem.errors import InputError
-from engine.project import Override
+from engine.problem.settings import Settings
+from engine.project import Override, project_bytes, read_project
+from engine.workbench.state import to_project
 from engine.workbench.year import arrivals, events
 from engine.workbench.year.caseloads import in_place_of, joined
 from engine.workbench.year.intake import Intake
@@ -18,6 +20,7 @@ from tests.workbench.year.office import (
     add,
     begun,
     confirm,
+    doubted,
     happen,
     placements,
     planned_for,
@@ -159,16 +162,55 @@ def test_quotas_in_a_file_of_arrivals_are_not_taken(bench):
     assert any("Skipped “localities.csv”" in notice for notice in intake.notices)
 
 
-def test_what_a_file_lacks_must_be_vouched_for(bench):
-    state = bench.state
-    assert arrivals.doubts(state, read(bench, CY).people) == []
-    silent = read(bench, "Cy,C\n", "migrant,case\n").people
-    assert arrivals.doubts(state, silent) == ["Nobody in this file is seeking work"]
+@pytest.mark.parametrize(
+    ("header", "rows", "doubt"),
+    [
+        (HEADER, CY, ""),
+        ("migrant,case,needs\n", "Cy,C,\n", "Nobody in this file is seeking work"),
+        ("migrant,probability,needs\n", "Cy,0.5,\n", "Each row is a case of its own"),
+        ("migrant,case,probability,health\n", "Cy,C,0.5,clinic\n", "None of them has a need"),
+    ],
+)
+def test_what_a_file_lacks_must_be_vouched_for(bench, header, rows, doubt):
+    assert "; ".join(doubted(bench.state, read(bench, rows, header))).split(" (")[0] == doubt
+
+
+def test_the_years_rules_and_aims_say_what_a_file_lacks(bench):
+    state, intake = bench.state, read(bench, CY)
+    tables = replace(state.tables, resources=("school",), uses=None, limits=None, lower_limits=None)
+    tables = replace(tables, size=[1, 2, 1], allowed=tables.permitted)
+    aims = Settings(wishes=5, priority="urgency", fair_by="Language")
+    found = doubted(replace(state, tables=tables, settings=aims), intake)
+    names = "size", "uses school", "allowed", "preferences", "urgency"
+    assert all(f"“{name}”" in doubt for name, doubt in zip(names, found, strict=True))
     with pytest.raises(InputError, match="Learn page"):
-        arrivals.doubts(state, read(bench, "Cy,care\n", "migrant,profession\n").people)
-    school = replace(state.tables, resources=("school",), uses=None, limits=None, lower_limits=None)
-    (doubt,) = arrivals.doubts(replace(state, tables=school), read(bench, CY).people)
-    assert "“uses school”" in doubt
+        doubted(state, read(bench, "Cy,care\n", "migrant,profession\n"))
+
+
+def test_only_a_column_that_the_year_lacks_is_remarked_on(bench):
+    assert read(bench, CY).notices == []
+    (notice,) = read(bench, "Cy,C,0.75,,Twi,9\n", HEADER[:-1] + ",shoes\n").notices
+    assert "“shoes”" in notice
+
+
+def test_wishes_outlast_later_files_and_corrections_that_do_not_give_them(bench):
+    add(bench, CY, wishes="C,East,1\nC,South,2\n")
+    add(bench, "Di,D,0.5,,Twi\n")
+    add(bench, "Cy,C,0.5\n", "take", header="migrant,case,probability\n")
+    saved = read_project(project_bytes(to_project(bench.state))).instance
+    assert saved.cases == tuple("ABDC") and saved.ranks.tolist() == [[0, 0, 0]] * 3 + [[0, 2, 1]]
+    assert saved.column("language")[-1] == "Twi" and saved.probability[-1, 0] == 0.5
+
+
+@pytest.mark.parametrize("mended", [False, True])
+def test_faulty_wishes_matter_only_until_they_are_mended_or_confirmed(bench, mended):
+    add(bench, CY, wishes="C,Nowhere,1\n")
+    assert "Nowhere" in bench.tables.preference_problems[0]
+    if mended:
+        add(bench, CY, "take", wishes="C,East,1\n")
+    else:
+        confirm(bench)
+    assert bench.tables.preference_problems == () and bench.state.current
 
 
 def test_a_date_outside_the_year_is_refused(bench):

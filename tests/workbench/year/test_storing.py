@@ -1,3 +1,5 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -11,13 +13,21 @@ from engine.support.runs import Runner
 from engine.tables import read_instance
 from engine.workbench.bench import Workbench
 from engine.workbench.state import to_project
-from engine.workbench.year import arrivals, beginning, events, overview, repeats, sample, storing
+from engine.workbench.year import beginning, events, overview, repeats, sample, storing
 from engine.workbench.year.catching_up import caught_up
 from engine.workbench.year.intake import Intake
 from tests.project.test_project import ODD, rewritten
 from tests.tables.helpers import assert_same
 from tests.workbench.desk import THREE, finish
-from tests.workbench.year.office import add, begun, confirm, happen, placements, planned_for
+from tests.workbench.year.office import (
+    add,
+    begun,
+    confirm,
+    doubted,
+    happen,
+    placements,
+    planned_for,
+)
 
 
 def reopened(bench):
@@ -79,20 +89,53 @@ def test_a_confirmation_that_cannot_be_saved_does_not_happen(bench):
     assert bench.state.current is shown
 
 
-def test_two_windows_that_confirm_lose_nothing_and_overfill_nothing(bench):
+def test_arrivals_are_on_disk_before_they_are_confirmed_and_can_still_be_undone(bench):
+    add(bench, "Cy,C,0.75,,Twi\n")
+    add(bench, "Di,D,0.5,,Twi\n")
+    for cases in ("ABCD", "ABC", "AB"):
+        assert storing.opened(bench.state.kept.folder).tables.cases == tuple(cases)
+        bench.undo()
+    assert not keeping.is_outdated(bench.state.kept)
+
+
+def test_two_windows_that_confirm_at_once_record_one_batch_and_lose_no_work(bench):
+    add(bench, "Cy,C,0.75,clinic,Twi\nEm,E,0.5,,Twi\n")
+    windows, together = (bench, reopened(bench)), threading.Barrier(2)
+    for locality, window in enumerate(windows, 1):
+        finish(window)
+        window.move(Override(3, locality, True, "an aunt"))
+        window.keep_scenario(f"In {locality}")
+
+    def refused(window):
+        together.wait()
+        try:
+            confirm(window)
+        except keeping.OutdatedCopyError:
+            return True
+        return False
+
+    with ThreadPoolExecutor(2) as pool:
+        refusals = list(pool.map(refused, windows))
+    assert sorted(refusals) == [False, True]
+    first, second = windows[refusals.index(False)], windows[refusals.index(True)]
+    second.apply("catching up", caught_up)
+    add(second, "Di,D,0.5,ramp,Twi\n")
+    saved = reopened(confirm(second)).state
+    assert placements(saved) == placements(first.state) | {"D": "South"}
+    assert saved.year.batches == 3 and {one.name for one in saved.scenarios} == {"In 1", "In 2"}
+
+
+def test_a_window_that_is_behind_overfills_nothing_and_keeps_its_moves(bench):
+    add(bench, "Em,E,0.5,,Twi\n")
     other = reopened(bench)
+    finish(other)
+    other.move(Override(2, 2, False, "an aunt"))
     add(bench, "Cy,C,0.75,clinic,Twi\nCo,C,,,Twi\n")
-    add(other, "Di,D,0.5,clinic,Twi\nEm,E,0.5,,Twi\n")
-    other.move(Override(3, 2, True, "an aunt"))
-    other.keep_scenario("Mine")
-    confirm(bench)
     with pytest.raises(keeping.OutdatedCopyError):
-        confirm(other)
+        add(other, "Di,D,0.5,clinic,Twi\n")
     other.apply("catching up", caught_up)
-    assert planned_for(finish(other))["D"] is None
-    saved = reopened(confirm(other)).state
-    assert placements(saved) == {"A": "North", "B": "South", "C": "North", "E": "East"}
-    assert saved.tables.cases == tuple("ABCDE") and saved.scenarios[0].name == "Mine"
+    plan = planned_for(add(other, "Di,D,0.5,clinic,Twi\n"))
+    assert (plan["C"], plan["D"], plan["E"]) == ("North", None, "East")
 
 
 def test_undoing_back_to_an_older_copy_cannot_overwrite_a_newer(bench):
@@ -119,7 +162,7 @@ def test_the_sample_is_half_over_and_has_arrivals_to_try():
     state = bench.state
     assert state.current and state.confirmed.all() and state.year.batches == 26
     assert overview.calendar(state).startswith("Week 26 of 52")
-    people = Intake({sample.NEXT_WEEK: sample.next_week(state)}, state.tables, None).people
-    found = repeats.sort_out(state, people)
+    intake = Intake({sample.NEXT_WEEK: sample.next_week(state)}, state.tables, None)
+    found = repeats.sort_out(state, intake.people)
     assert (len(found.new), len(found.repeated), found.questions) == (7, 2, ())
-    assert arrivals.doubts(state, people) == []
+    assert doubted(state, intake) == intake.notices == []
