@@ -13,6 +13,8 @@ PEOPLE = 0
 """The first resource. An instance's further capacities follow."""
 UNPLACED = -1
 """The last row of the limits, which is also where a plan's -1 leads."""
+BALANCE_ROUNDING = 1e-9
+"""So that 0.7 of 10 people is 7, although floats make it a little less."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,6 +98,12 @@ class Constraints:
         upper = limited.upper.copy()
         upper[UNPLACED, resources] = limited.loads(locality_of)[UNPLACED, resources]
         return replace(limited, upper=upper)
+
+
+def balanced_minimums(capacity: Ints, balance: float, placed: int) -> Ints:
+    """By locality: this part of its share, by capacity, of the people placed, rounded down."""
+    shares = capacity * (balance * placed / max(int(capacity.sum()), 1))
+    return np.floor(shares + BALANCE_ROUNDING).astype(np.int64)
 
 
 def from_amounts(

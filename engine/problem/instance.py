@@ -194,6 +194,8 @@ class Instance:
             put(name, tuple((header, tuple(texts)) for header, texts in getattr(self, name)))
         if np.ndim(self.probability) == 1:
             put("probability", np.reshape(self.probability, (-1, 1)))
+        if not np.any(self.lower_limits):
+            put("lower_limits", None)  # The default follows `replace` to other resources.
         arrays: dict[str, tuple[type, Any]] = {
             "capacity": (np.int64, None),
             "probability": (np.float64, None),

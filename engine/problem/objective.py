@@ -1,26 +1,58 @@
 """What makes one plan better than another. Search, bounds and the final score all read it."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.problem.arrays import Floats, Ints
 from engine.problem.by_locality import values_at
-from engine.problem.constraints import Constraints
+from engine.problem.constraints import Constraints, balanced_minimums
 from engine.problem.instance import NOWHERE, Instance
-from engine.problem.plan import Plan
+from engine.problem.plan import Plan, Score
+
+FLOOR_TOLERANCE = 1e-7
+"""In people in work: a sum of floats this close to a floor meets it."""
+
+
+class GroupFloors(NamedTuple):
+    group_of: Ints
+    """By migrant."""
+    floors: Floats
+    """By group, in people in work."""
+
+    def shortfalls(self, chances: Floats) -> Floats:
+        short = self.floors - np.bincount(self.group_of, chances, len(self.floors))
+        return np.where(short > FLOOR_TOLERANCE, short, 0.0)
+
+
+class Wishes(NamedTuple):
+    scores: Floats
+    """Case x locality."""
+    least_value: float
+    """Of employment plus pair values. Above it, only the scores count."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Objective:
-    """First whom to place, and then the most of employment plus pair values."""
+    """The terms are listed in order: no gain in one makes up for a loss in an earlier one.
+
+    Employment plus pair values, which is a plan's *value*, comes last.
+    """
 
     model: str
     """It says what employment is."""
+    balance: float = 0.0
+    """Each locality gets this part of its share of the people placed."""
     places_most: bool = True
-    """As many people as possible are placed before anything else counts."""
+    """As many people as possible are placed."""
     tier_of: Ints | None = None
     """By case, from 0 without gaps. If given, the most people of each tier in turn are placed."""
+    least_chance: float = 0.0
+    """As many cases as possible have chances that add up to this."""
+    group_floors: GroupFloors | None = None
+    """The groups' shortfalls add up to as little as possible."""
+    wishes: Wishes | None = None
     pair_values: Floats = field(default_factory=lambda: np.zeros((1, 1)))
     """Case x locality, in people in work, or anything that broadcasts to it. Waiting is worth 0."""
 
@@ -29,6 +61,12 @@ class Objective:
 
     def pair_value(self, instance: Instance, plan: Plan) -> float:
         return total_value(np.broadcast_to(self.pair_values, instance.permitted.shape), plan)
+
+    def is_balanced(self, instance: Instance, plan: Plan) -> bool:
+        people = plan.people_by_locality(instance)
+        return bool(
+            (people >= balanced_minimums(instance.capacity, self.balance, people.sum())).all()
+        )
 
     def placed(self, instance: Instance, plan: Plan) -> tuple[int, ...]:
         """The people placed that count, by tier. Of two plans, the greater tuple is the better."""
@@ -41,6 +79,35 @@ class Objective:
         if not self.places_most:
             return instance.constraints
         return instance.constraints.waiting_no_more(plan.locality_of, self.tier_of)
+
+    def cases_served(self, instance: Instance, score: Score) -> int:
+        """How many reach the least chance."""
+        chances = np.bincount(instance.case_of, score.chances)
+        return int(np.count_nonzero(chances >= self.least_chance - FLOOR_TOLERANCE))
+
+    def shortfall(self, score: Score) -> float:
+        floors = self.group_floors
+        return 0.0 if floors is None else float(floors.shortfalls(score.chances).sum())
+
+    def terms(
+        self, instance: Instance, plan: Plan, score: Score, bonus: float = 0.0
+    ) -> tuple[float, ...]:
+        """Of two plans, the greater tuple is the better. `bonus` counts with the wishes or value."""
+        first = (
+            self.is_balanced(instance, plan),
+            *self.placed(instance, plan),
+            self.cases_served(instance, score),
+            -round(self.shortfall(score), 9),
+        )
+        if self.wishes is None:
+            return *first, score.value + bonus
+        deficit = max(0.0, self.wishes.least_value - FLOOR_TOLERANCE - score.value)
+        return (
+            *first,
+            -deficit,
+            round(total_value(self.wishes.scores, plan) + bonus, 9),
+            score.value,
+        )
 
 
 def people_by_tier(instance: Instance, locality_of: Ints, tier_of: Ints | None) -> tuple[int, ...]:

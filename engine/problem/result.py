@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from engine.problem.plan import Plan, Score
@@ -21,6 +22,22 @@ class CurvePoint(NamedTuple):
 class FrontPoint(NamedTuple):
     people_placed: int
     value: float
+
+
+class Stage(NamedTuple):
+    """The plan once an aim has joined those before it.
+
+    Attributes
+    ----------
+    aim
+        The name of its setting, or None for the plan without aims.
+    plan, score
+        The plan at that stage, and its score.
+    """
+
+    aim: str | None
+    plan: Plan
+    score: Score
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,3 +71,19 @@ class Result:
     """The final population's trade-off; empty for algorithms without a population."""
     notes: tuple[str, ...] = ()
     """Sentences that the planner should read beside the plan."""
+    stages: tuple[Stage, ...] = ()
+    """With aims: the plan without them, and then with one more at a time."""
+
+    @property
+    def aim_costs(self) -> dict[str, float]:
+        """By aim: the people in work that it gives up, on top of the aims before it."""
+        employed = [stage.score.expected_employed for stage in self.stages]
+        # A later search can chance on a better plan, which shows that no more need be given up.
+        best = [max(employed[first:]) for first in range(len(employed))]
+        steps = zip(self.stages[1:], pairwise(best), strict=True)
+        return {str(stage.aim): before - after for stage, (before, after) in steps}
+
+    @property
+    def employment_given_up(self) -> float:
+        """In people, for all the aims together."""
+        return float(sum(self.aim_costs.values()))

@@ -20,8 +20,8 @@ _RANGES: dict[str, tuple[Any, float, float]] = {
     "balance": (Real, 0, 1),
 }
 
-# The aims beyond employment, in the order in which they give way to each other.
-AIMS = ("balance", "priority", "least_chance", "fair_by", "wishes")
+# The aims beyond employment, in the order in which a search takes them on.
+AIMS = ("priority", "balance", "least_chance", "fair_by", "wishes")
 # The settings that say what the best plan is. The others say how to look for it.
 _QUESTION = ("model", "allow_unplaced", *AIMS, "priority_order")
 

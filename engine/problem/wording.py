@@ -20,8 +20,8 @@ def listed(items: Sequence[object], most: int = 5) -> str:
     return joined(shown, len(items) - most)
 
 
-def named(names: Sequence[str], indices: Iterable[int]) -> str:
-    return listed([names[index] for index in indices], 10)
+def named(names: Sequence[str], indices: Iterable[int], most: int = 10) -> str:
+    return listed([names[index] for index in indices], most)
 
 
 def amount(value: float) -> str:

@@ -1,0 +1,32 @@
+"""What each case could expect with no rivals, which no plan can improve on."""
+
+import numpy as np
+
+from engine.models.market import Market
+from engine.problem.arrays import Floats, Ints
+
+# The chance of failing a try is kept above this, so that it has a logarithm.
+_TINY = 1e-300
+
+
+def without_rivals(market: Market, cases: Ints) -> Floats:
+    """Case x locality, in people in work, if each member had the jobs to themselves."""
+    localities = len(market.instance.localities)
+    if market.competition is None:
+        return np.broadcast_to(market.direct[cases], (len(cases), localities))
+    first = np.searchsorted(market.case, cases)
+    counts = np.searchsorted(market.case, cases, "right") - first
+    starts = np.cumsum(counts) - counts
+    rows = np.repeat(first - starts, counts) + np.arange(counts.sum())
+    tries = market.competition.hiring_law.tries(market.jobs).T
+    log_failure = _log_failure(market.own[rows]) * tries[market.profession[rows]]
+    if market.skills.size:
+        log_failure += _log_failure(market.skills[rows]) @ tries
+    totals = np.zeros((len(cases), localities))
+    if len(rows):
+        totals[counts > 0] = np.add.reduceat(-np.expm1(log_failure), starts[counts > 0])
+    return totals
+
+
+def _log_failure(probability: Floats) -> Floats:
+    return np.log(np.maximum(1 - probability, _TINY))
