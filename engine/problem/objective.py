@@ -92,7 +92,7 @@ class Objective:
     def terms(
         self, instance: Instance, plan: Plan, score: Score, bonus: float = 0.0
     ) -> tuple[float, ...]:
-        """Of two plans, the greater tuple is the better. `bonus` counts with the wishes or value."""
+        """The greater tuple is the better plan. `bonus` counts with the wishes, or the value."""
         first = (
             self.is_balanced(instance, plan),
             *self.placed(instance, plan),

@@ -77,7 +77,7 @@ class Result:
     @property
     def aim_costs(self) -> dict[str, float]:
         """By aim: the people in work that it gives up, on top of the aims before it."""
-        employed = [stage.score.expected_employed for stage in self.stages]
+        employed = [stage.score.value for stage in self.stages]
         # A later search can chance on a better plan, which shows that no more need be given up.
         best = [max(employed[first:]) for first in range(len(employed))]
         steps = zip(self.stages[1:], pairwise(best), strict=True)
