@@ -10,7 +10,8 @@ import numpy as np
 from engine.learning.traits import level_key, numbers_in
 from engine.problem.arrays import Bools
 from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
-from engine.problem.wording import amount
+from engine.problem.wording import amount, head_count, quoted
+from engine.tables.findings import Note
 from engine.tables.text import words
 
 Columns: TypeAlias = Mapping[str, Sequence[str]]
@@ -71,6 +72,18 @@ class NotSeeking:
         if self.above is not None:
             holds |= numbers_in(texts) > self.above
         return holds
+
+    def told(self, people: int) -> list[str]:
+        """A notice that the rule took so many people out, unless that is nobody."""
+        answers = [quoted(level) for level in self.levels]
+        answers += [f"under {amount(self.below)}"] if self.below is not None else []
+        answers += [f"over {amount(self.above)}"] if self.above is not None else []
+        sentence = (
+            f"The history has next to no outcomes where {quoted(self.column)} is "
+            f"{' or '.join(answers)}. That counts as not seeking work, for {head_count(people)}."
+        )
+        is_plain = is_age(self.column) or self.column == "profession"
+        return [Note(sentence) if is_plain else sentence] if people else []
 
 
 def plainly_not_seeking(columns: Columns, rows: int) -> Bools:

@@ -2,8 +2,8 @@
 
 A person's probability is the one at which, joining a locality's usual pool, they find work at the
 learned rate. The usual pool is the one that a lottery would send there. If people are hired in
-random order, the hiring law gives the jobs still open at a person's turn exactly. The model's own
-scorer then corrects for whatever else it does, such as matching people to jobs.
+random order, the hiring law gives the jobs still open at a person's turn exactly. A model that
+matches people to jobs fills more than that, so its probabilities are then lowered by simulation.
 """
 
 from dataclasses import replace
@@ -12,15 +12,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import hypergeom
 
+from engine.learning.matching import lowered_for_matching
 from engine.models.hiring import HiringLaw
+from engine.models.market import Market
 from engine.models.registry import market_for
 from engine.problem.arrays import Floats, Ints
 from engine.problem.instance import Instance
+from engine.problem.wording import listed, quoted
 
 # A pool that fills every job for certain would need everybody's probability to be 1.
 _FULLEST = 0.97
 _GRID = np.concatenate([[0], np.geomspace(1e-9, 0.02, 120), np.linspace(0.025, 1, 196)])
 _ROUNDS = 12
+# Simulated people, in a locality and in all. Chance then moves a locality's rate by half a point.
+_DRAWS, _MOST_DRAWS = 15_000, 600_000
+# A locality is reported when a lottery would leave it this far from its learned rate.
+_TOLERANCE = 0.02
 
 
 class Converted(NamedTuple):
@@ -39,22 +46,81 @@ def convert(instance: Instance, rates: Floats, model: str, to_come: int = 0) -> 
     market = market_for(replace(instance, probability=rates), model)
     assert market.competition is not None
     law = market.competition.hiring_law
-    growth = 1 + to_come / instance.people
-    odds = lottery_odds(market.instance, growth)[instance.case_of] * growth
-    probability = rates.copy()
-    wanted, reached, seekers = np.zeros((3, *market.jobs.shape))
+    sent = _sent(market.instance, to_come)[instance.case_of]
+    converted = Converted(np.nan_to_num(rates), *np.zeros((3, *market.jobs.shape)))
     for profession in np.unique(market.profession):
         people = market.migrant[market.profession == profession]
-        for locality in np.flatnonzero(odds[people].any(axis=0)):
-            pool, sent = (locality, profession), odds[people, locality]
-            rate = np.nan_to_num(rates[people, locality])
-            wanted[pool], seekers[pool] = sent @ rate, sent.sum()
-            if jobs := int(market.jobs[pool]):
-                rivals = _rivals(instance.capacity, locality, sent.sum())
-                found, share = _solve(law, rate, sent / sent.sum(), rivals, jobs)
-                probability[people, locality], reached[pool] = found, share * sent.sum()
-    probability[np.isnan(rates)] = np.nan
-    return Converted(probability, wanted, reached, seekers)
+        for locality, jobs in enumerate(market.jobs[:, profession].tolist()):
+            pool, rate = (locality, profession), converted.probability[people, locality]
+            odds = sent[people, locality]
+            converted.wanted[pool], converted.seekers[pool] = odds @ rate, odds.sum()
+            if jobs:
+                weights = odds / odds.sum() if odds.any() else np.full(len(odds), 1 / len(odds))
+                rivals = _rivals(instance.capacity, locality, odds.sum())
+                found, share = _solve(law, rate, weights, rivals, jobs)
+                converted.probability[people, locality] = found
+                converted.reached[pool] = share * odds.sum()
+    if market.competition.crosses_professions:
+        _allow_for_matching(market, sent, converted)
+    converted.probability[np.isnan(rates)] = np.nan
+    return converted
+
+
+def misfits(instance: Instance, converted: Converted) -> list[str]:
+    """A sentence for each locality where no probabilities can reproduce the learned rate."""
+    lacking = converted.wanted - converted.reached
+    seekers = np.maximum(converted.seekers.sum(axis=1), 1e-9)
+    points = lacking.sum(axis=1) / seekers
+    notices = []
+    for at in sorted(np.flatnonzero(np.abs(points) > _TOLERANCE), key=lambda at: -points[at]):
+        name = quoted(instance.localities[at])
+        cause = f"The skills table alone opens more jobs in {name} than the history suggests"
+        if points[at] > 0:
+            worst = np.argsort(-lacking[at])[: (lacking[at] > 0.1 * lacking[at].max()).sum()]
+            cause = (
+                f"{name} lists too few jobs for {listed([instance.professions[p] for p in worst])}"
+            )
+        notices.append(
+            f"{cause}: under a lottery {converted.reached[at].sum() / seekers[at]:.0%} would find "
+            f"work there, against {converted.wanted[at].sum() / seekers[at]:.0%} as learned."
+        )
+    return notices
+
+
+def _sent(instance: Instance, to_come: int) -> Floats:
+    """Case x locality: how many such cases a lottery sends, counting those still to come."""
+    growth = 1 + to_come / instance.people
+    return lottery_odds(instance, growth) * growth
+
+
+def _allow_for_matching(market: Market, sent: Floats, converted: Converted) -> None:
+    """Professions that skills connect share one pool, and are lowered alike."""
+    random, seekers = np.random.default_rng(0), converted.seekers
+    draws = min(_DRAWS, _MOST_DRAWS / len(seekers))
+    for trade in np.unique(market.trade):
+        members = np.flatnonzero(market.trade == trade)
+        professions = np.flatnonzero(market.trade_of_profession == trade)
+        people, own = market.migrant[members], professions.searchsorted(market.profession[members])
+        chances = np.zeros((len(people), len(professions)))
+        if market.skills.size:
+            chances = market.skills[members][:, professions]
+        # With one job and no other profession, there is nothing to coordinate.
+        matching = market.pool_jobs[:, trade] > (len(professions) == 1)
+        for locality in np.flatnonzero(matching & sent[people].any(axis=0)):
+            pool, odds = (locality, professions), sent[people, locality]
+            rivals = _rivals(market.instance.capacity, locality, odds.sum())
+            # A person is likelier to be in a large pool than a pool is to be large.
+            law = rivals / np.arange(1, len(rivals) + 1)
+            pools = int(max(draws * odds.sum() / seekers[locality].sum(), 500) * law.sum()) + 1
+            sizes = 1 + np.searchsorted(
+                np.cumsum(law / law.sum()), (np.arange(pools) + 0.5) / pools
+            )
+            chances[np.arange(len(people)), own] = converted.probability[people, locality]
+            wanted = converted.wanted[pool].sum() / odds.sum()
+            converted.probability[people, locality], share = lowered_for_matching(
+                chances, own, market.jobs[pool], odds / odds.sum(), sizes, wanted, random
+            )
+            converted.reached[pool] = converted.wanted[pool] * share / max(wanted, 1e-12)
 
 
 def lottery_odds(instance: Instance, growth: float = 1.0) -> Floats:
@@ -73,7 +139,7 @@ def lottery_odds(instance: Instance, growth: float = 1.0) -> Floats:
 def _rivals(capacity: Ints, locality: int, expected: float) -> Floats:
     """The law of the number of others in a person's pool, as the lottery deals out places."""
     places, here = int(capacity.sum()), int(capacity[locality])
-    if places < 2:
+    if places < 2 or not here:
         return np.ones(1)
     others = float(np.clip(expected * places / here - 1, 0, places - 1))
     counts = np.arange(min(here, int(expected + 8 * np.sqrt(expected) + 8)))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from engine.learning.caseload import NotSeeking, column_named, columns_of, seekers_in
-from engine.learning.conversion import Converted, convert
+from engine.learning.conversion import convert, misfits
 from engine.learning.evidence import Evidence
 from engine.learning.storage import rebuilt
 from engine.learning.terms import Terms, raw_columns
@@ -22,8 +22,6 @@ from engine.problem.wording import counted, listed, quoted
 from engine.tables.text import name_key
 
 _FORMAT = 1
-# A locality is reported when its jobs leave it this far below its learned rate.
-_SHORTFALL = 0.02
 
 
 class Applied(NamedTuple):
@@ -165,7 +163,7 @@ class ChanceModel:
         if MODELS[model].competition:
             converted = convert(instance, rates, model, to_come)
             rates = converted.probability
-            notices += _shortages(instance, converted)
+            notices += misfits(instance, converted)
         return Applied(replace(instance, probability=rates), tuple(notices))
 
     def explain(self, instance: Instance, migrant: int, locality: int) -> Explanation:
@@ -260,14 +258,18 @@ class ChanceModel:
                 f"The history has no outcome in {listed([instance.localities[at] for at in new])}"
                 ", so chances there are those of an average locality."
             )
-        for trait, texts in zip(self.terms.traits, self._texts(instance), strict=True):
-            rows = np.flatnonzero(np.isnan(trait.values(texts)) & seeking)
-            if unknown := [texts[row] for row in rows if level_key(texts[row])]:
+        for trait, cells in zip(self.terms.traits, self._texts(instance), strict=True):
+            rows = np.flatnonzero(np.isnan(trait.values(cells)) & seeking)
+            if unknown := [cells[row] for row in rows if level_key(cells[row])]:
                 why = "is not a number" if trait.knots else "is rare or absent in the history"
                 notices.append(
                     f"Column {quoted(trait.name)}: {listed(list(dict.fromkeys(unknown)))} {why}, "
                     f"so it counts as unknown for {counted(len(unknown), 'job seeker')}."
                 )
+        columns = columns_of(instance)
+        for rule in self.not_seeking:
+            if (texts := column_named(columns, rule.column)) is not None:
+                notices += rule.told((rule.holds(texts) & ~seeking).sum())
         return notices
 
     def _check(self) -> None:
@@ -295,20 +297,3 @@ def cells_of(terms: Terms, traits: tuple[int, ...], values: Floats) -> tuple[Int
         cell = cell * len(trait.groups) + trait.group_of(values[:, at])
         cells *= len(trait.groups)
     return cell, cells
-
-
-def _shortages(instance: Instance, converted: Converted) -> list[str]:
-    lacking = converted.wanted - converted.reached
-    seekers = converted.seekers.sum(axis=1)
-    points = lacking.sum(axis=1) / np.maximum(seekers, 1e-9)
-    short = sorted(np.flatnonzero(points > _SHORTFALL), key=lambda at: -points[at])
-    notices = []
-    for at in short:
-        worst = [p for p in np.argsort(-lacking[at]) if lacking[at, p] > 0.1 * lacking[at].max()]
-        notices.append(
-            f"{quoted(instance.localities[at])} lists too few jobs for "
-            f"{listed([instance.professions[p] for p in worst])}: under a lottery "
-            f"{converted.reached[at].sum() / seekers[at]:.0%} would find work there, against "
-            f"{converted.wanted[at].sum() / seekers[at]:.0%} as learned."
-        )
-    return notices

@@ -1,11 +1,20 @@
 """Which of a history's columns may be learned from, and who in it was never seeking work."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from engine.learning.caseload import TIED, Columns, NotSeeking, column_named, is_age, needs_text
+from engine.learning.caseload import (
+    TIED,
+    Columns,
+    NotSeeking,
+    column_named,
+    is_age,
+    needs_text,
+    plainly_not_seeking,
+)
 from engine.learning.traits import NOT_GIVEN, Trait, level_key, numbers_in, trait_from
 from engine.problem.arrays import Bools, Floats
 from engine.tables.inference.history_dates import is_date
@@ -21,6 +30,7 @@ _IDENTIFIER = re.compile(
 )
 _CATEGORY = re.compile(r"\b(country|language|origin|nationality|profession|occupation|has)\b")
 _FEWEST_FOR_A_RULE = 20
+_LARGEST_FAMILY, _MOST_WORDS, _MOST_AGES, _LEAST_LONG_NUMBER = 10, 50, 120, 100_000
 
 
 def shared_columns(
@@ -72,18 +82,29 @@ def _as_in_caseload(history: History, name: str, texts: Sequence[str]) -> Sequen
 
 def unfit(name: str, texts: Sequence[str]) -> str | None:
     """Why a column can never be learned from, if so."""
-    filled = [text for text in texts[:5000] if level_key(text)]
-    distinct = set(filled)
-    numbers = numbers_in(list(distinct))
     if _IDENTIFIER.search(words(name)) and not _CATEGORY.search(words(name)):
         return "it identifies people"
-    if 2 * sum(map(is_date, list(distinct)[:200])) > min(len(distinct), 200):
+    counts = Counter(texts)
+    counts = Counter({text: count for text, count in counts.items() if level_key(text)})
+    some = list(counts)[:2000]
+    if 2 * sum(map(is_date, some[:200])) > len(some[:200]):
         return "it holds dates"
-    are_words = 2 * np.isnan(numbers).sum() > len(distinct)
-    are_serial = not np.any(numbers % 1 > 0) and len(distinct) > 0.98 * len(filled)
-    if len(distinct) > 50 and (are_serial or (are_words and 2 * len(distinct) > len(filled))):
-        return "nearly every row has a value of its own, as with names"
+    # The members of a family may share a name or a number, but hardly anybody else does.
+    are_own = 2 * sum(n for n in counts.values() if n < _LARGEST_FAMILY) > counts.total()
+    if are_own and len(counts) > _MOST_WORDS and _are_labels(numbers_in(some), counts):
+        return "nearly every row or family has a value of its own, as with names"
     return None
+
+
+def _are_labels(numbers: Floats, counts: Counter[str]) -> bool:
+    """Words and serial numbers are, and measurements such as a wage are not."""
+    if 2 * np.isnan(numbers).sum() > len(numbers):
+        return True
+    if np.any(numbers % 1 > 0):
+        return False
+    are_dense = len(counts) > max(_MOST_AGES, (np.nanmax(numbers) - np.nanmin(numbers)) / 2)
+    are_long = np.nanmin(numbers) >= _LEAST_LONG_NUMBER
+    return bool(are_dense or are_long or len(counts) > 0.98 * counts.total())
 
 
 def told_by(trait: Trait, values: Floats, outcome: Floats) -> float:
@@ -103,20 +124,25 @@ def not_seeking_rules(history: History, columns: Columns) -> tuple[NotSeeking, .
     silent = history.not_seeking
     if history.dates is not None and not np.isnan(history.dates.days[known]).all():
         silent = silent | ~known & (history.dates.days <= np.nanmedian(history.dates.days[known]))
-    rules = []
-    for name, texts in columns.items():
+    rules: list[NotSeeking] = []
+    # Children leave many cells empty. Once their age accounts for them, an adult's empty cell must
+    # not be taken for the same thing.
+    unexplained = ~plainly_not_seeking(columns, len(known))
+    for name in sorted(columns, key=lambda name: (not is_age(name), name != "profession")):
+        texts, found = columns[name], None
         trait = trait_from(name, texts) if not known.all() else None
         if trait is not None and trait.levels:
-            counted = silent | ~known if name == "profession" else silent
-            values = trait.values(texts)
-            levels = [
-                level
-                for at, level in enumerate(trait.levels)
-                if _nearly_all(values == at, counted if level == NOT_GIVEN else silent, known)
-            ]
-            rules += [NotSeeking(name, tuple(levels))] if levels else []
+            values, levels = trait.values(texts), []
+            for at, level in enumerate(trait.levels):
+                without = ~known if (name, level) == ("profession", NOT_GIVEN) else silent
+                if _nearly_all(values == at, without & unexplained, known):
+                    levels.append(level)
+            found = NotSeeking(name, tuple(levels)) if levels else None
         elif trait is not None and is_age(name):
-            rules += _age_limits(name, numbers_in(texts), known)
+            found = _age_limits(name, numbers_in(texts), known)
+        if found is not None:
+            rules.append(found)
+            unexplained &= ~found.holds(texts)
     return tuple(rules)
 
 
@@ -125,12 +151,13 @@ def _nearly_all(group: Bools, silent: Bools, known: Bools) -> bool:
     return bool(without >= _FEWEST_FOR_A_RULE and (group & known).sum() <= 0.02 * without)
 
 
-def _age_limits(name: str, ages: Floats, known: Bools) -> list[NotSeeking]:
+def _age_limits(name: str, ages: Floats, known: Bools) -> NotSeeking | None:
     if np.isnan(ages[known]).all():
-        return []
+        return None
     youngest, oldest = float(np.nanmin(ages[known])), float(np.nanmax(ages[known]))
+    younger, older = ages[ages < youngest], ages[ages > oldest]
     # Outcomes that were missing by chance would leave this many in a row with odds under 1 in 1000.
     fewest = max(_FEWEST_FOR_A_RULE, 7 / known.mean())
-    below = youngest if (ages < youngest).sum() >= fewest else None
-    above = oldest if (ages > oldest).sum() >= fewest else None
-    return [] if below is None and above is None else [NotSeeking(name, (), below, above)]
+    below = min(youngest, float(younger.max()) + 1) if len(younger) >= fewest else None
+    above = max(oldest, float(older.min()) - 1) if len(older) >= fewest else None
+    return None if below is None and above is None else NotSeeking(name, (), below, above)

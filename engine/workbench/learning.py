@@ -12,6 +12,7 @@ from engine.support.runs import Run
 from engine.tables.inference.history_dates import DayOrMonthError
 from engine.tables.readers.history import Headers, history_headers, read_history
 from engine.workbench.background import Background
+from engine.workbench.inputs import people_in_year
 from engine.workbench.state import State
 
 if TYPE_CHECKING:
@@ -22,17 +23,13 @@ Answer: TypeAlias = "Learning | DayOrMonthError | SameLocalityError"
 
 @dataclass(frozen=True)
 class Choices:
-    """Which column is which, and the planner's answers."""
+    """Which column is which."""
 
     outcome: str
     locality: str
     date: str | None = None
     case: str | None = None
     leave_out: tuple[str, ...] = ()
-    keep: tuple[str, ...] = ()
-    day_first: bool | None = None
-    same: tuple[tuple[str, str], ...] = ()
-    """Localities of the history, each with the name that it stands for."""
 
 
 @dataclass(eq=False)
@@ -43,12 +40,13 @@ class HistoryUpload:
     headers: Headers = field(init=False)
     day_first: bool | None = None
     same: dict[str, str] = field(default_factory=dict)
+    """Localities of the history, each with the name that it stands for."""
     keep: tuple[str, ...] = ()
-    choices: Choices | None = None
-    """Those of `run`."""
     run: "Run[Answer] | None" = None
     notices: tuple[str, ...] = ()
     """Of the reading."""
+    _asked: object = None
+    _doubts: tuple[object, tuple[str, ...]] = None, ()
 
     def __post_init__(self) -> None:
         self.headers = history_headers(self.files)
@@ -62,7 +60,13 @@ class HistoryUpload:
             if any(column_named(columns, name) for name in (header, field_named(header)))
         ]
 
+    def run_for(self, instance: Instance, choices: Choices) -> "Run[Answer] | None":
+        """None if these choices have not been tried for such a caseload."""
+        return self.run if self._asked == self._question(instance, choices) else None
+
     def start(self, background: Background, instance: Instance, choices: Choices) -> None:
+        day_first, same, keep = self.day_first, dict(self.same), self.keep
+
         def work(run: "Run[Answer]") -> Answer:
             from engine.learning.learner import learn  # scikit-learn is slow to import.
 
@@ -73,15 +77,15 @@ class HistoryUpload:
                     date=choices.date,
                     locality=choices.locality,
                     case=choices.case,
-                    day_first=choices.day_first,
-                    mapping={"names": {"localities": dict(choices.same)}},
+                    day_first=day_first,
+                    mapping={"names": {"localities": same}},
                 )
                 self.notices = history.notices
                 return learn(
                     history,
                     instance,
                     leave_out=choices.leave_out,
-                    keep=choices.keep,
+                    keep=keep,
                     on_progress=lambda done, phase: run.report((done, phase)),
                     should_stop=run.should_stop,
                 )
@@ -89,13 +93,22 @@ class HistoryUpload:
                 return question.with_traceback(None)
 
         self.stop()
-        self.choices, self.run = choices, background.submit(work)
+        self._asked, self.run = self._question(instance, choices), background.submit(work)
 
     def stop(self) -> None:
         if self.run is not None:
             self.run.stop()
 
+    def doubts(self, learned: ChanceModel, state: State) -> tuple[str, ...]:
+        """What the model does not know of this caseload, and where its jobs are too few."""
+        tables, year = state.tables, state.year
+        to_come = 0 if year is None else max(people_in_year(year, tables) - tables.people, 0)
+        inputs = learned, tables.fingerprint, state.model, to_come
+        if self._doubts[0] != inputs:
+            self._doubts = inputs, learned.apply(tables, state.model, to_come=to_come).notices
+        return self._doubts[1]
 
-def doubts_about(learned: ChanceModel, state: State) -> tuple[str, ...]:
-    """What the model does not know of this caseload, and where its jobs are too few."""
-    return learned.apply(state.tables, state.model).notices
+    def _question(self, instance: Instance, choices: Choices) -> object:
+        # Of a caseload, learning takes only its localities and which columns it fills.
+        filled = [name for name, texts in columns_of(instance).items() if any(texts)]
+        return choices, self.day_first, dict(self.same), self.keep, instance.localities, filled

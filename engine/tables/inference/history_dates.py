@@ -93,7 +93,7 @@ def _day(text: str, day_first: bool) -> int | None:
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     tokens = [t for t in re.findall(r"[0-9]+|[a-z]+", words(text)) if t not in _FILLER]
     with suppress(ValueError, OverflowError):
-        found = _date(tokens, day_first or bool(re.fullmatch(r"[0-9. ]+", text)))
+        found = _date(tokens, day_first)
         return found.toordinal() if 1900 <= found.year < 2200 else None
     return None
 

@@ -8,7 +8,6 @@ import streamlit as st
 from engine.learning.evidence import FEW, METHODS
 from engine.tables.findings import notes_among, warnings_among
 from engine.workbench.bench import Workbench
-from engine.workbench.learning import doubts_about
 from pages.parts.common import text, widgets
 from pages.parts.learn import pictures
 
@@ -33,7 +32,7 @@ def in_use(bench: Workbench) -> None:
         )
 
 
-def show(bench: Workbench, learning: "Learning", read: tuple[str, ...]) -> None:
+def show(bench: Workbench, learning: "Learning", notices: tuple[str, ...]) -> None:
     model = learning.model
     tell = st.success if model.evidence.gain.shown else st.info
     tell(text.markdown(model.sentence), icon=":material/query_stats:")
@@ -49,7 +48,6 @@ def show(bench: Workbench, learning: "Learning", read: tuple[str, ...]) -> None:
         },
         "learning view",
     )
-    notices = (*read, *learning.notices, *doubts_about(model, bench.state))
     for label, sentences, expanded in (
         ("To bear in mind", warnings_among(notices), True),
         ("How the history was read", notes_among(notices), False),

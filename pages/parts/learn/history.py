@@ -1,7 +1,6 @@
 """Choosing a history and its columns, and learning from it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +32,7 @@ _ROLES = {
 
 
 def learned(bench: Workbench) -> "tuple[Learning, tuple[str, ...]] | None":
-    """What was learned with the choices on screen, and the notices of the reading."""
+    """What was learned with the choices on screen, and all the notices."""
     _source(bench)
     upload = bench.memory.get(_UPLOAD)
     if upload is None or (choices := _choices(bench, upload)) is None:
@@ -42,9 +41,9 @@ def learned(bench: Workbench) -> "tuple[Learning, tuple[str, ...]] | None":
     def start(**answers: Any) -> None:
         for name, answer in answers.items():
             setattr(upload, name, answer)
-        upload.start(bench.background, bench.tables, _answered(choices, upload))
+        upload.start(bench.background, bench.tables, choices)
 
-    run = upload.run if upload.choices == _answered(choices, upload) else None
+    run = upload.run_for(bench.tables, choices)
     if run is None:
         upload.stop()
     if run is None or not (run.active or run.result):
@@ -87,7 +86,8 @@ def learned(bench: Workbench) -> "tuple[Learning, tuple[str, ...]] | None":
                 {"It is: use it": {"keep": upload.keep + telling}},
                 start,
             )
-        return answer, upload.notices
+        doubts = upload.doubts(answer.model, bench.state)
+        return answer, (*upload.notices, *answer.notices, *doubts)
     return None
 
 
@@ -150,11 +150,6 @@ def _choices(bench: Workbench, upload: HistoryUpload) -> Choices | None:
         st.info("Choose the columns that say who found work, and where they were placed.")
         return None
     return Choices(**chosen, leave_out=tuple(leave_out))
-
-
-def _answered(choices: Choices, upload: HistoryUpload) -> Choices:
-    same = tuple(upload.same.items())
-    return replace(choices, day_first=upload.day_first, same=same, keep=upload.keep)
 
 
 def _ask(question: str, options: dict[str, dict[str, Any]], answer: Callable[..., None]) -> None:

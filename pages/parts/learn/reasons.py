@@ -3,13 +3,13 @@
 import streamlit as st
 
 from engine.learning import ChanceModel
+from engine.learning.evidence import FEW
 from engine.problem.instance import Instance
 from engine.problem.wording import counted, joined
 from pages.parts.common import text
 
 _MOST_REASONS = 4
 _LEAST_EFFECT = 0.005
-_FEW = 20
 
 
 def show_reasons(learned: ChanceModel, instance: Instance, migrant: int, locality: int) -> None:
@@ -32,4 +32,4 @@ def show_reasons(learned: ChanceModel, instance: Instance, migrant: int, localit
     if why.alike_in and why.placed:
         basis += f", {why.similar:,} of them alike in {joined(why.alike_in)}"
     borrowed = " That is few, so it is mostly borrowed from other people and localities."
-    st.caption(text.markdown(f"{basis}.{borrowed * (why.similar < _FEW)}"))
+    st.caption(text.markdown(f"{basis}.{borrowed * (why.similar < FEW)}"))
