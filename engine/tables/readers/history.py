@@ -21,8 +21,9 @@ from engine.tables.inference.history_dates import Dates, read_dates
 from engine.tables.inference.locating import fields_in, stem
 from engine.tables.inference.mapping import FileMapping, MappingSource, TableMapping, read_mapping
 from engine.tables.inference.numbers import NOTHING, read_numbers
+from engine.tables.inference.questions import Question
 from engine.tables.inference.table import Table, read_table
-from engine.tables.inference.vocabulary import field_of
+from engine.tables.inference.vocabulary import field_of, is_mark
 from engine.tables.readers.columns import require_rows
 from engine.tables.text import name_key, tidy, unused, words
 
@@ -118,6 +119,7 @@ def read_history(
     sheet = _history_sheet(open_sheets(source, checked.encoding), chosen, findings)
     chosen = _spelt_as_in(sheet, chosen)
     table = read_table(sheet.grid, _KIND, chosen, findings)
+    _assign_own_fields(table)
     findings.raise_problems()
     table.require("locality")
     drop_extras(table, ("migrant", "case", "locality"))
@@ -206,6 +208,24 @@ def _spelt_as_in(sheet: Sheet, chosen: TableMapping) -> TableMapping:
     return TableMapping(columns=columns)
 
 
+def _assign_own_fields(table: Table) -> None:
+    """A plan has no outcome or date, and its doubts are settled in a mapping, not by options."""
+    for field in [field for field in ("outcome", "date") if field in table.mapping.columns]:
+        (name,) = table.mapping.columns[field]
+        # A row of units under the header may have added its percent sign.
+        found = tuple((table.columns_called(name) or table.columns_called(f"{name} (%)"))[:1])
+        table.fields = {other: at for other, at in table.fields.items() if at != found}
+        table.fields[field] = found
+    problems = table.findings.problems
+    for asked in [problem for problem in problems if isinstance(problem, Question)]:
+        problems.remove(asked)
+        (field,) = asked.answers[0].changes[_KIND]["columns"]
+        if field in table.mapping.columns:
+            problems.append(f"{asked.text} Give each a header of its own.")
+        elif field != "migrant":
+            problems.append(f"{asked.text} Name it, as with --{field}.")
+
+
 def _cases(table: Table) -> Ints:
     """Rows of one case, or failing that of one person, must not be taken as independent."""
     rows = len(table.rows)
@@ -226,7 +246,7 @@ def _outcomes(table: Table) -> tuple[Floats, Bools]:
     column = table.fields["outcome"][0]
     cells = table.columns[column]
     idle = {cell for cell in set(cells) if _NOT_SEEKING.fullmatch(words(cell))}
-    plain = dict.fromkeys(idle, "")
+    plain = dict.fromkeys([*idle, *filter(is_mark, set(cells))], "")
     for cell in set(cells):
         if (known := _OUTCOMES.get(words(cell), _SYMBOLS.get(tidy(cell)))) is not None:
             plain[cell] = known
