@@ -8,6 +8,7 @@ python run.py ARGUMENTS       any `resettle` command; see `python run.py --help`
 # Only the standard library, and nothing that an old Python cannot parse: it has to say so.
 import hashlib
 import os
+import platform
 import signal
 import subprocess
 import sys
@@ -16,6 +17,14 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 OLDEST_PYTHON = (3, 11)
 STAMP = "resettle-installed.txt"
+COMPILED_STAMP = "resettle-compiled.txt"
+# The systems and processors for which numba and HiGHS are published ready to install.
+SUPPORTED = {
+    "Linux": ("x86_64", "aarch64"),
+    "Darwin": ("arm64",),
+    "Windows": ("AMD64",),
+}
+MOST_TEST_WORKERS = 4
 
 
 def main(arguments: "list[str]") -> int:
@@ -26,7 +35,9 @@ def main(arguments: "list[str]") -> int:
         )
     testing = arguments[:1] == ["test"]
     try:
-        python = prepare(environment_folder(), testing=testing)
+        folder = environment_folder()
+        python = prepare(folder, testing=testing)
+        compile_kernels(folder)
     except OSError as error:
         sys.exit(f"The set-up could not write {error.filename} ({error.strerror}).")
     except KeyboardInterrupt:
@@ -34,7 +45,7 @@ def main(arguments: "list[str]") -> int:
         return 130
     if testing:
         os.chdir(ROOT)
-        return hand_over([str(python), "-m", "pytest", *arguments[1:]])
+        return hand_over([str(python), "-m", "pytest", *spread_over_cores(arguments[1:])])
     # -P keeps a folder called "engine" in the working directory from being imported instead.
     return hand_over([str(python), "-P", "-m", "engine", *arguments])
 
@@ -72,6 +83,9 @@ def prepare(folder: Path, *, testing: bool) -> Path:
     python = python_in(folder)
     if is_ready(folder, testing=testing):
         return python
+    # Elsewhere pip may yet find or build the libraries. On an Intel Mac it is known to fail.
+    if platform.system() == "Darwin" and not is_supported():
+        sys.exit(unsupported())
     say("Setting up. This needs the internet and a few minutes, but only once.")
     if not succeeds([str(python), "-m", "pip", "--version"]):
         step(
@@ -82,11 +96,56 @@ def prepare(folder: Path, *, testing: bool) -> Path:
     pip = [str(python), "-m", "pip", "--disable-pip-version-check"]
     step(
         [*pip, "install", "--editable", ".[test]" if testing else "."],
-        "The libraries could not be installed; pip says why above. Check the internet "
-        "connection and the free disk space, and run this again.",
+        f"The libraries could not be installed; pip says why above. {likely_cause()}",
     )
     (folder / STAMP).write_text(stamp(testing=testing), encoding="ascii")
+    (folder / COMPILED_STAMP).unlink(missing_ok=True)
     return python
+
+
+def is_supported() -> bool:
+    processors = SUPPORTED.get(platform.system(), ())
+    has_glibc = platform.system() != "Linux" or platform.libc_ver()[0] == "glibc"
+    return platform.machine() in processors and sys.maxsize > 2**32 and has_glibc
+
+
+def unsupported() -> str:
+    text = (
+        f"This Python ({platform.system()} on {platform.machine()}) is not supported: numba, which "
+        "compiles the search, is not published for it. Resettlement Planner needs a 64-bit Python "
+        "on Linux with glibc (x86-64 or ARM), Windows (x86-64), or a Mac with Apple silicon."
+    )
+    if platform.system() == "Darwin":
+        text += " If this Mac has Apple silicon, get a Python for it from python.org."
+    return text
+
+
+def likely_cause() -> str:
+    if not is_supported():
+        return unsupported()
+    return (
+        "Check the internet connection and the free disk space, and run this again. If pip found "
+        "no version of a library, this Python may be too new for it: try the one before."
+    )
+
+
+def compile_kernels(folder: Path) -> None:
+    """Once for each state of the code, so that no click has to wait for the compiler."""
+    sources = sorted((ROOT / "engine").rglob("*.py"))
+    wanted = digest(b"\0".join(path.read_bytes() for path in sources))
+    record = folder / COMPILED_STAMP
+    if (record.is_file() and record.read_bytes() == wanted.encode()) or not is_writable(folder):
+        return
+    say("Compiling the search for this computer. This takes about a minute, but only once.")
+    if succeeds([str(python_in(folder)), "-P", "-m", "engine.warmup"]):
+        record.write_text(wanted, encoding="ascii")
+    else:
+        say("That did not finish, so the rest will be compiled when it is first used.")
+
+
+def spread_over_cores(options: "list[str]") -> "list[str]":
+    """Options for pytest. The user's come last, so `-n 0` runs everything in one process."""
+    return ["-n", "auto", f"--maxprocesses={MOST_TEST_WORKERS}", *options]
 
 
 def python_in(folder: Path) -> Path:

@@ -25,6 +25,12 @@ def _no_kept_projects(tmp_path_factory):
     os.environ["RESETTLE_PROJECTS"] = str(tmp_path_factory.mktemp("projects"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_warm_up():
+    """Each dashboard that a test starts would otherwise spend seconds on what it never uses."""
+    os.environ["RESETTLE_WARM_UP"] = "0"
+
+
 @pytest.fixture
 def resettle(capsys):
     """Runs the command line in this process, which spares loading the kernels again."""

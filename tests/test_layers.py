@@ -14,6 +14,7 @@ LAYERS = [
     "solvers",
     "project year",
     "study workbench",
+    "warmup",
     "cli __init__ __main__",
 ]
 LAYER_OF = {part: level for level, layer in enumerate(LAYERS) for part in layer.split()}

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from engine.cli.closing import close_promptly
 from engine.problem.errors import InputError
+from engine.warmup import warm_up_in_background
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -31,6 +32,8 @@ def launch(
     if projects is not None:
         os.environ["RESETTLE_PROJECTS"] = str(projects.expanduser().resolve())
     from streamlit.web import bootstrap, cli
+
+    warm_up_in_background()
 
     def announce() -> None:
         while not _answers(port):

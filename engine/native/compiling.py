@@ -49,10 +49,17 @@ class CompilerWatcher(Protocol):
 
 
 _watcher: ContextVar[CompilerWatcher | None] = ContextVar("compiler_watcher", default=None)
+_may_compile: ContextVar[bool] = ContextVar("may_compile", default=True)
+
+
+class NotOnDisk(BaseException):
+    """A kernel would have had to be compiled. No handler of faults should take this for one."""
 
 
 class _Listener(event.Listener):
     def on_start(self, started: event.Event) -> None:
+        if started.kind == "numba:compile" and not _may_compile.get():
+            raise NotOnDisk(started.data["dispatcher"].py_func.__module__)
         if watcher := _watcher.get():
             (watcher.compiling if started.kind == "numba:compile" else watcher.pause)()
 
@@ -73,3 +80,13 @@ def watching_compiler(watcher: CompilerWatcher) -> Iterator[None]:
         yield
     finally:
         _watcher.reset(token)
+
+
+@contextmanager
+def only_from_disk() -> Iterator[None]:
+    """Raise `NotOnDisk` in this thread instead of compiling."""
+    token = _may_compile.set(False)
+    try:
+        yield
+    finally:
+        _may_compile.reset(token)

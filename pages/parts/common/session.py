@@ -8,6 +8,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine.invented.samples import SAMPLES, load_sample
 from engine.support.runs import Runner
+from engine.warmup import warm_up_in_background
 from engine.workbench.bench import Workbench
 from engine.workbench.sessions import Sessions
 from pages.parts.common import downloads, privacy, reruns
@@ -37,6 +38,7 @@ def _sessions() -> Sessions[Workbench]:
     privacy.keep_uploads_off_disk()
     reruns.finish_every_run()
     downloads.explain_failed_downloads()
+    warm_up_in_background()  # For `streamlit run`, which goes round the launcher.
     runner = Runner()
     atexit.register(runner.shut_down)
     sample = load_sample(_OPENING_SAMPLE)
