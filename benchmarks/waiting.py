@@ -146,7 +146,7 @@ def closing(browser: Browser, folder: Path) -> float:
         app.sees("150 people")
         app.go("Plan")
         app.sees("Advanced").click()
-        app.fill("Seconds", 600)
+        app.fill("Time limit in seconds", 600)
         app.click("Run")
         app.sees(re.compile("^Searching"))
         app.page.wait_for_timeout(20_000)

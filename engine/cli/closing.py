@@ -14,11 +14,13 @@ from typing import Any, NoReturn
 _SECONDS_TO_TIDY_UP = 1.5
 
 
-def close_promptly(bootstrap: Any) -> None:
+def close_promptly(bootstrap: Any) -> threading.Event:
     """Give Streamlit's `bootstrap` module a deadline for closing the server in its own way.
 
-    Python would wait for a page that is reading a large file, or for a download being made.
+    Python would wait for a page that is reading a large file, or for a download being made. The
+    event is set once Ctrl-C is heeded, which is a little after the server begins to answer.
     """
+    heeded = threading.Event()
     install_handlers = bootstrap._set_up_signal_handler
     deadline = threading.Timer(_SECONDS_TO_TIDY_UP, _leave)
     deadline.daemon = True
@@ -32,10 +34,12 @@ def close_promptly(bootstrap: Any) -> None:
         install_handlers(server)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, partial(on_signal, signal.getsignal(number)))  # type: ignore[arg-type]
+        heeded.set()
 
     bootstrap._set_up_signal_handler = install_with_deadline
     # Registered first, so it runs last. Taking Python apart under a busy solver can abort it.
     atexit.register(lambda: deadline.ident and _leave())
+    return heeded
 
 
 def _leave() -> NoReturn:

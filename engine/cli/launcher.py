@@ -34,8 +34,10 @@ def launch(
     from streamlit.web import bootstrap, cli
 
     warm_up_in_background()
+    closable = close_promptly(bootstrap)
 
     def announce() -> None:
+        closable.wait()
         while not _answers(port):
             time.sleep(0.1)
         url = f"http://{_LOOPBACK}:{port}"
@@ -52,7 +54,6 @@ def launch(
         "browser.gatherUsageStats": "false",
     }
     arguments = [f"--{name}={value}" for name, value in flags.items()]
-    close_promptly(bootstrap)
     cli.main(["run", str(_app()), *arguments], prog_name="streamlit", standalone_mode=False)
 
 
