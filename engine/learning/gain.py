@@ -25,6 +25,7 @@ _RAREST = 1 / 20
 # Falling temperatures, in standard deviations of who suits where. The last only splits near ties.
 _TEMPERATURES = (0.5, 0.15, 0.05)
 _MOST_FOR_PRICES = 20_000
+_LEAST_SHARED_NOISE = 1.4
 
 
 def gains_by_row(
@@ -38,7 +39,7 @@ def gains_by_row(
     sample = np.random.default_rng(seed).permutation(len(placements.size))[:_MOST_FOR_PRICES]
     taken = np.bincount(placements.locality, placements.size, rows.localities)
     barred = _barred(placements, placements.odds(sample))
-    for held, fitted in zip(validated.folds, validated.fits, strict=True):
+    for held, fitted in zip(validated.folds, validated.fits_for_gain, strict=True):
         values = _values(validated, fitted, placements, sample)
         prices, temperature = _prices(values, barred, placements.size[sample], taken)
         cases = np.flatnonzero(np.isin(placements.first_row, held))
@@ -74,11 +75,12 @@ def _shared_noise(shares: Floats) -> float:
 
     Each fold's luck steers the placement of the others. Where place makes no difference, that adds
     the part of the choice among k localities that is linear in the noise: k E[max]^2 / (k - 1)^2
-    for k standard normals. It is less where place matters, so this errs on the wide side.
+    for k standard normals. Tuned penalties add some more, which the floor allows for. It is less
+    where place matters, so this errs on the wide side.
     """
     count = max(1 / max((shares**2).sum(), 1e-3), 2)
     highest = ndtri((count - 0.375) / (count + 0.25))
-    return float(1 + count * highest**2 / (count - 1) ** 2)
+    return max(float(1 + count * highest**2 / (count - 1) ** 2), _LEAST_SHARED_NOISE)
 
 
 def _barred(placements: Placements, odds: Floats) -> Bools:

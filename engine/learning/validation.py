@@ -17,6 +17,7 @@ from engine.problem.arrays import Floats, Ints
 
 _FOLDS = 5
 _LATER = 0.2
+_SURE = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,8 @@ class Validated:
     """By row, from those fits."""
     losses: dict[str, float]
     baseline_loss: float
+    fits_for_gain: list[Fit]
+    """Like `fits`, but of a method that luck in the held-out outcomes had no part in choosing."""
 
 
 def candidates_for(cohort: Cohort, traits: Sequence[Trait]) -> Candidates:
@@ -110,9 +113,11 @@ def cross_validate(
     method = min(("shrunk", "bent"), key=lambda name: losses[name].mean())
     # Faint differences between localities are worth following, and shrinking makes false ones
     # cheap. So the model that has none must win clearly.
-    lead = losses[method] - losses["pooled"]
-    if lead.mean() > lead.std() / np.sqrt(len(lead)):
+    if _lead(losses["pooled"], losses[method]) > 1:
         method = "pooled"
+    # The winner of a close contest was lucky in the very outcomes that the gain is judged by, which
+    # would double false claims. Close rivals gain alike, so only a sure winner takes its place.
+    for_gain = "bent" if _lead(losses["bent"], losses["shrunk"]) > _SURE else "shrunk"
     return Validated(
         candidates,
         folds,
@@ -121,7 +126,14 @@ def cross_validate(
         predicted[method],
         {name: float(loss.mean()) for name, loss in losses.items()},
         float(log_losses(outcome, baseline).mean()),
+        [by_method[for_gain] for by_method in fits],
     )
+
+
+def _lead(losses: Floats, rival: Floats) -> float:
+    """By how many standard errors the first losses are the lower."""
+    saved = rival - losses
+    return float(saved.mean() * np.sqrt(len(saved)) / max(saved.std(), 1e-12))
 
 
 def on_later_arrivals(
