@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from threading import Event
 from typing import Any, NamedTuple
 
@@ -22,6 +23,8 @@ class Program:
     """A scipy.sparse.csc_array."""
     row_lower: Floats
     row_upper: Floats
+    continuous: int = 0
+    """How many of the last columns need not be whole."""
 
 
 class Answer(NamedTuple):
@@ -54,7 +57,8 @@ class Solver:
         model.a_matrix_.value_ = program.rows.data
         defaults: dict[str, Any] = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
         if integer:
-            model.integrality_ = [highspy.HighsVarType.kInteger] * model.num_col_
+            kinds, whole = highspy.HighsVarType, model.num_col_ - program.continuous
+            model.integrality_ = [kinds.kInteger] * whole + [kinds.kContinuous] * program.continuous
         else:
             defaults["solver"] = "ipm"  # Many plans tie, which stalls the simplex method.
         self._integer = integer
@@ -74,29 +78,30 @@ class Solver:
         should_stop: ShouldStop,
         *,
         effort: float = np.inf,
+        spend: Callable[[float], bool] = lambda _work: False,
         start: Floats | None = None,
         on_bound: Callable[[float], None] | None = None,
         on_solution: Callable[[Floats], None] | None = None,
     ) -> Answer:
         """`effort` counts HiGHS's own checks of its limits, which no clock decides.
 
+        `spend` is told the nominal seconds of each such step, and returns true to end the run.
         `start` holds the values of the first columns. The callbacks run in another thread.
         """
         highs, abandoned, checks = self._highs, Event(), 0
 
-        def check(event: Any) -> None:
+        def check(work: float, event: Any) -> None:
             nonlocal checks
             checks += 1
             if on_bound:
                 on_bound(event.data_out.mip_dual_bound)
-            event.interrupt(abandoned.is_set() or checks > effort)
+            event.interrupt(abandoned.is_set() or checks > effort or spend(work))
 
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        linear = highs.cbIpmInterrupt, highs.cbSimplexInterrupt
-        for callback in [highs.cbMipInterrupt] if self._integer else linear:
+        for callback, work in self._checks():
             callback.clear()
-            callback.subscribe(check)
+            callback.subscribe(partial(check, work))
         if on_solution:
             highs.cbMipImprovingSolution.subscribe(
                 lambda event: on_solution(np.array(event.data_out.mip_solution))
@@ -110,6 +115,16 @@ class Solver:
         finally:
             abandoned.set()
         return self._answer()
+
+    def _checks(self) -> list[tuple[Any, float]]:
+        """The callbacks at which HiGHS checks its limits, and the usual seconds between calls."""
+        highs = self._highs
+        if self._integer:
+            return [(highs.cbMipInterrupt, 1.5e-6 * highs.getNumCol())]
+        return [
+            (highs.cbIpmInterrupt, 4e-10 * highs.getNumNz()),
+            (highs.cbSimplexInterrupt, 5e-6 * highs.getNumRow()),
+        ]
 
     def _answer(self) -> Answer:
         import highspy

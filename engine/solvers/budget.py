@@ -41,27 +41,36 @@ class Budget:
     spent: int = 0
     growth: float = 1.3
     """Of one step over the last. Slow growth gives the curve points where it climbs fastest."""
+    work: float | None = None
+    """A limit in nominal seconds, which the search counts in `worked` without reading a clock."""
+    worked: float = 0.0
     _stride: float = 1.0
 
     @property
     def fraction(self) -> float:
         by_count = self.spent / self.evaluations if self.evaluations else 0.0
         by_time = self.clock.seconds / self.seconds if self.seconds else 0.0
-        return min(1.0, max(by_count, by_time))
+        by_work = self.worked / self.work if self.work else 0.0
+        return min(1.0, max(by_count, by_time, by_work))
+
+    @property
+    def _elapsed(self) -> float:
+        return self.worked if self.work else self.clock.seconds
 
     def spend(self, advance: Callable[[int], int], until: float = 1.0) -> Iterator[None]:
         """Call `advance` in steps of some 20 ms, up to a fraction of the budget.
 
         `advance(n)` makes up to n evaluations and returns how many; fewer means it has finished.
-        What it does must not depend on how the evaluations are split into steps.
+        Under a limit on evaluations, what it does must not depend on how they are split into steps.
+        Under a limit on work it adds to `worked`, and the steps are the same in every run.
         """
-        step = min(_STEP_SECONDS, (self.seconds or 1) / _LEAST_STEPS)
+        step = min(_STEP_SECONDS, (self.seconds or self.work or 1) / _LEAST_STEPS)
         last = round(until * self.evaluations) if self.evaluations else None
         while self.fraction < until and (last is None or self.spent < last):
             asked = int(self._stride) if last is None else min(int(self._stride), last - self.spent)
-            began = self.clock.seconds
+            began = self._elapsed
             made = advance(asked)
-            took = max(self.clock.seconds - began, 1e-9)
+            took = max(self._elapsed - began, 1e-9)
             self.spent += made
             yield
             if made < asked:

@@ -12,6 +12,7 @@ from engine.models import MODELS
 from engine.models.model import PoolScore
 from engine.models.registry import market_for
 from engine.solvers.bounds import patterns, prover
+from engine.solvers.bounds.allowance import Allowance
 from engine.solvers.bounds.headcount import most_hired
 from engine.solvers.bounds.lagrangian import lagrangian_bounds
 from tests.random_instances import feasible_plans, keeps_rules, random_instance
@@ -28,7 +29,7 @@ def lagrangian_bound(instance, model, people):
     upper = instance.constraints.upper.copy()
     upper[-1, 0] = instance.people - people
     constraints = replace(instance.constraints, upper=upper)
-    return min(lagrangian_bounds(market_for(instance, model), constraints, lambda: 0))
+    return min(lagrangian_bounds(market_for(instance, model), constraints, Allowance()))
 
 
 @pytest.mark.parametrize("allow_unplaced", [False, True])

@@ -28,7 +28,7 @@ def close_gap(
     """`effort` limits each solve, in HiGHS's checks of its limits times its columns."""
     ranked = np.sort(np.concatenate([relaxed.pair_reduced_costs, *relaxed.pattern_reduced_costs]))
     columns = 2 * len(formulation.upper)
-    while not incumbent.is_closed() and (plan := incumbent.plan):
+    while not incumbent.is_over() and (plan := incumbent.plan):
         gap = relaxed.bound - incumbent.value
         allowed = min(gap, ranked[columns] if columns < len(ranked) else np.inf)
         known = formulation.placement.pairs_of(plan)
@@ -64,7 +64,12 @@ def _solve(
         incumbent.offer_mended(formulation.placement.plan_of(pairs[values[: len(pairs)] > 0.5]))
 
     answer = Solver(program, integer=True, options=_OPTIONS).run(
-        incumbent.is_closed, effort=effort, start=start, on_bound=lower, on_solution=offer
+        incumbent.is_closed,
+        effort=effort,
+        spend=incumbent.allowance.spend,
+        start=start,
+        on_bound=lower,
+        on_solution=offer,
     )
     if not answer.is_optimal or answer.values is None:
         return False

@@ -10,14 +10,18 @@ from engine.problem.constraints import Constraints
 from engine.problem.objective import total_value
 from engine.problem.plan import Plan
 from engine.rules import complete
+from engine.solvers.bounds.allowance import Allowance
 from engine.solvers.solver import PROOF_TOLERANCE
 
 
 class Incumbent:
-    """Only plans that keep `constraints` count. They also say how many must be placed."""
+    """Only plans that keep `constraints` count. They also say how many must be placed.
 
-    def __init__(self, market: Market, constraints: Constraints) -> None:
-        self.market, self.constraints = market, constraints
+    Nothing changes after a proof, so it does not matter how soon HiGHS notices one.
+    """
+
+    def __init__(self, market: Market, constraints: Constraints, allowance: Allowance) -> None:
+        self.market, self.constraints, self.allowance = market, constraints, allowance
         self.bound = np.inf
         self.plan: Plan | None = None
         self.value = -np.inf
@@ -32,8 +36,13 @@ class Incumbent:
     def is_closed(self) -> bool:
         return self.cancelled.is_set() or self.is_proven
 
+    def is_over(self) -> bool:
+        """Closed, or out of work. Only the thread that does the work may ask."""
+        return self.is_closed() or self.allowance.spend(0.0)
+
     def lower(self, bound: float) -> None:
-        self.bound = min(self.bound, bound)
+        if not self.is_proven:
+            self.bound = min(self.bound, bound)
 
     def offer(self, plan: Plan) -> None:
         """The plan keeps every rule, and its pools are small enough for exact values."""
@@ -43,7 +52,7 @@ class Incumbent:
             for _, _, chances, jobs in pools_of(market, plan):
                 value += market.competition.subset_values(chances, jobs)[-1]
         with self._offering:
-            if value > self.value + PROOF_TOLERANCE / 10:
+            if not self.is_proven and value > self.value + PROOF_TOLERANCE / 10:
                 self.plan, self.value = plan, float(value)
 
     def offer_mended(self, plan: Plan) -> None:

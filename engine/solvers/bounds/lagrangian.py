@@ -5,7 +5,7 @@ freely. What the cases then earn, plus the multipliers on all that there is, is 
 of any plan. That holds for any multipliers, so they can be improved for as long as there is time.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from engine.native.lookup import column_of
 from engine.native.references import by_reference
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.constraints import PEOPLE, Constraints
+from engine.solvers.bounds.allowance import Allowance
 from engine.solvers.bounds.headcount import most_hired
 
 _ROUNDS = 400
@@ -49,9 +50,9 @@ class _Multipliers(NamedTuple):
 
 
 def lagrangian_bounds(
-    market: Market, constraints: Constraints, hurry: Callable[[], float]
+    market: Market, constraints: Constraints, allowance: Allowance
 ) -> Iterator[float]:
-    """Ever lower bounds, yielded often. The rounds shorten to end when `hurry()` reaches 1."""
+    """Ever lower bounds, yielded often. The rounds shorten to end with the allowance."""
     instance = market.instance
     holding = market.competition.bounds if market.competition else frozenset()
     in_turn = Bound.OPENINGS in holding
@@ -69,6 +70,8 @@ def lagrangian_bounds(
     best = float(np.maximum(market.linear.max(axis=1), 0).sum())
     best += most_hired(market) if dearest_job else len(market.case)
     cases, stride = len(instance.cases), max(1, _PAIRS_A_CALL // (len(upper) * bands))
+    choices_a_seeker = max(bands, 2 * np.count_nonzero(market.skills) / max(1, len(market.case)))
+    work_a_round = 1e-9 * len(upper) * (3 * cases + (10 + choices_a_seeker) * len(market.case))
     for round_number in range(_ROUNDS):
         used = _Multipliers(np.zeros_like(multipliers.job), np.zeros_like(multipliers.place))
         cheapest_first = np.argsort(multipliers.job[..., 0], axis=1)
@@ -80,7 +83,8 @@ def lagrangian_bounds(
             )
             yield best
         best = min(best, float(bound))
-        progress = max(round_number / _ROUNDS, hurry())
+        allowance.spend(work_a_round)
+        progress = max(round_number / _ROUNDS, allowance.fraction)
         if progress >= 1:
             break
         step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress

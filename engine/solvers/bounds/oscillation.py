@@ -20,6 +20,7 @@ _OPTIONS_A_CASE = 3
 _STAGES = 30
 _MOVES_AN_OPTION = 900
 _MOST_MOVES = 1_000_000
+_SECONDS_A_MOVE = 1.5e-8
 # First and last: temperatures as shares of the largest loss, and penalties as multiples of those.
 _TEMPERATURES = 0.15, 0.045
 _PENALTIES = 2.2, 3.6
@@ -84,7 +85,7 @@ def pack(incumbent: Incumbent, prices: Floats) -> None:
         if packing.best_gain[0] > before:
             found = options.locality[packing.best]
             incumbent.offer_mended(Plan(np.where(found == len(upper) - 1, NOWHERE, found)))
-        if incumbent.is_closed():
+        if incumbent.allowance.spend(moves * _SECONDS_A_MOVE) or incumbent.is_closed():
             return
 
 

@@ -1,48 +1,54 @@
 """Works through the bounds that suit an instance, in a thread beside the search."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from engine.models.market import Market
 from engine.problem.constraints import Constraints
 from engine.solvers.bounds import oscillation
+from engine.solvers.bounds.allowance import Allowance
 from engine.solvers.bounds.branching import close_gap
 from engine.solvers.bounds.incumbent import Incumbent
 from engine.solvers.bounds.lagrangian import lagrangian_bounds
 from engine.solvers.bounds.patterns import list_patterns, pool_shapes
 from engine.solvers.bounds.program import Formulation
 from engine.solvers.bounds.relaxation import relax
+from engine.solvers.solver import Task
 from engine.support.threads import Worker
 
 _MOST_PAIRS = 300_000
 _MOST_PAIRS_WITH_POOLS = 20_000
 _FEW_PAIRS = 200  # The exact program then has a bound as soon as multipliers would.
-# With a budget in evaluations no clock may decide, so HiGHS is stopped by count.
-_EFFORT_WITHOUT_A_CLOCK = 20_000_000
+_PROOF_SECONDS = 14.0
+# With a budget in evaluations, each of HiGHS's solves is stopped by this count.
+_EFFORT_BESIDE_EVALUATIONS = 20_000_000
 
 
 class Prover:
-    def __init__(
-        self,
-        market: Market,
-        constraints: Constraints,
-        hurry: Callable[[], float] | None,
-        *,
-        proves: bool,
-    ) -> None:
-        """`hurry` is the share of the time that has gone, or None to work without a clock."""
-        self.incumbent = Incumbent(market, constraints)
-        self._effort = np.inf if hurry else _EFFORT_WITHOUT_A_CLOCK
+    """Under a budget in seconds it works until it is closed. Otherwise it counts its work."""
+
+    def __init__(self, task: Task, constraints: Constraints, work: float) -> None:
+        """`work` is the nominal seconds for a bound. A proof of a fresh plan may take longer."""
+        market, budget, settings = task.market, task.budget, task.settings
         most_pairs = _MOST_PAIRS_WITH_POOLS if market.competition else _MOST_PAIRS
         self._pairs = np.count_nonzero(market.instance.permitted)
         self._shapes = pool_shapes(market) if 0 < self._pairs <= most_pairs else None
+        # The best plan is not wanted if it moves many, or if the search is to use plain samples.
         self.can_prove = (
-            proves and self._shapes is not None and all(shape.is_exact for shape in self._shapes)
+            not (task.start and settings.move_cost)
+            and not settings.samples
+            and self._shapes is not None
+            and all(shape.is_exact for shape in self._shapes)
         )
+        self._effort, allowance = np.inf, Allowance(work)
+        if budget.seconds:
+            allowance = Allowance(time_gone=lambda: budget.fraction)
+        elif self.can_prove and budget.evaluations:
+            self._effort, allowance = _EFFORT_BESIDE_EVALUATIONS, Allowance()
+        elif self.can_prove and not task.start:
+            allowance = Allowance(max(work, _PROOF_SECONDS))
+        self.incumbent = Incumbent(market, constraints, allowance)
         self._worker: Worker | None = None
         # Kernels are first used here, where the caller sees and excuses any compiling.
-        self._lagrangian_bounds = lagrangian_bounds(market, constraints, hurry or (lambda: 0.0))
+        self._lagrangian_bounds = lagrangian_bounds(market, constraints, allowance)
         self.incumbent.lower(next(self._lagrangian_bounds))
         if self._shapes and market.competition:
             market.competition.representatives(1, 1)
@@ -67,7 +73,7 @@ class Prover:
                 incumbent.lower(bound)
                 if incumbent.is_closed():
                     return
-        if self._shapes is None:
+        if self._shapes is None or incumbent.is_over():
             return
         pools = []
         for pool in list_patterns(market.competition, self._shapes) if market.competition else ():

@@ -10,6 +10,7 @@ from engine.solvers.bounds.program import Formulation, Relaxed
 
 _NEW_PATTERNS = 12
 _MOST_ROUNDS = 150
+_SECONDS_A_PATTERN = 1.5e-8
 
 
 def relax(formulation: Formulation, incumbent: Incumbent, *, for_proof: bool) -> Relaxed | None:
@@ -18,9 +19,10 @@ def relax(formulation: Formulation, incumbent: Incumbent, *, for_proof: bool) ->
     program = formulation.program(np.arange(len(formulation.objective)), few)
     # The simplex method can go on from the last round.
     solver = Solver(program, integer=False, options={"solver": "simplex"} if few else None)
+    patterns = sum(len(pool.values) for pool in formulation.pools)
     best: Relaxed | None = None
     for _ in range(_MOST_ROUNDS):
-        answer = solver.run(incumbent.is_closed)
+        answer = solver.run(incumbent.is_closed, spend=incumbent.allowance.spend)
         if incumbent.is_closed() or answer.prices is None:
             return None
         relaxed = formulation.relax(answer.prices)
@@ -29,6 +31,8 @@ def relax(formulation: Formulation, incumbent: Incumbent, *, for_proof: bool) ->
         close_enough = 1e-6 if for_proof else 2e-4 * abs(best.bound)
         if best.bound - answer.value <= close_enough:
             break
+        if incumbent.allowance.spend(_SECONDS_A_PATTERN * patterns):
+            return None
         favoured = list(map(_least, relaxed.pattern_reduced_costs))
         solver.add_columns(*formulation.pattern_columns(favoured))
     if for_proof and answer.values is not None:

@@ -10,6 +10,7 @@ from engine.native.random import exponential
 from engine.problem.arrays import Ints
 from engine.problem.plan import Plan
 from engine.solvers.local_search.proposals import Peers, new_peers, propose
+from engine.solvers.local_search.work import estimate_seconds, proposal_seconds
 from engine.solvers.moves.applying import apply, copy_row
 from engine.solvers.moves.delta import delta
 from engine.solvers.moves.move import discard
@@ -48,7 +49,7 @@ _VALUE, _MERIT, _CURRENT_MERIT, _SINCE_SAVED, _LOSSES, _LOSS_COUNT = range(6)
 
 class Annealer:
     def __init__(self, task: Task, plan: Plan) -> None:
-        self._budget = task.budget
+        self._task, self._budget = task, task.budget
         objective = task.market.objective
         constraints = objective.placing_as_many(task.market.instance, plan)
         self._state = state = new_state(task.market, task.settings, constraints=constraints)
@@ -100,7 +101,7 @@ class Annealer:
 
     def _cool(self, hot: float, cold: float, until: float) -> Iterator[None]:
         """Lower the temperature geometrically, up to this fraction of the budget."""
-        budget = self._budget
+        budget, market = self._budget, self._task.market
         began, first = budget.fraction, budget.spent
         log_hot, log_ratio = np.log(hot * ONE_PERSON), np.log(cold / hot)
 
@@ -110,9 +111,13 @@ class Annealer:
                 schedule = log_hot, slope, budget.spent - first
             else:
                 schedule = log_hot + log_ratio * (budget.fraction - began) / (until - began), 0.0, 0
-            return _advance(
-                self._state, self._peers, self._merit, self._record, schedule, evaluations
-            )
+            tally = self._state.valuation.tally
+            tally[:] = 0
+            _advance(self._state, self._peers, self._merit, self._record, schedule, evaluations)
+            if budget.work:
+                budget.worked += evaluations * proposal_seconds(market)
+                budget.worked += estimate_seconds(market, self._task.settings.samples, tally)
+            return evaluations
 
         if len(self._state.rules.free):
             yield from budget.spend(advance, until)

@@ -13,7 +13,6 @@ from engine.solvers.solver import Snapshot, Steps, Task
 if TYPE_CHECKING:
     from engine.solvers.bounds.prover import Prover
 
-_PROOF_SECONDS = 15.0
 _FIRST_ROUND = 0.15
 _ROUND_GROWTH = 3.0
 # A round that gains less than this, in people, shows that nothing is left to gain.
@@ -33,30 +32,29 @@ def auto(task: Task) -> Steps:
 
 
 def _new_prover(task: Task, plan: Plan) -> "Prover":
-    budget, settings = task.budget, task.settings
-    budget.clock.pause()  # Loading libraries is no part of the search.
+    task.budget.clock.pause()  # Loading libraries is no part of the search.
     from engine.solvers.bounds.prover import Prover
 
-    budget.clock.resume()
-    return Prover(
-        task.market,
-        task.market.objective.placing_as_many(task.market.instance, plan),
-        None if budget.evaluations and not budget.seconds else lambda: budget.fraction,
-        # The best plan is not wanted if it moves many, or if the search is to use plain samples.
-        proves=not (task.start and settings.move_cost) and not settings.samples,
-    )
+    task.budget.clock.resume()
+    constraints = task.market.objective.placing_as_many(task.market.instance, plan)
+    return Prover(task, constraints, _sensible_seconds(task))
+
+
+def _sensible_seconds(task: Task) -> float:
+    cases = len(task.market.instance.cases)
+    afresh = max(1.0, 0.2 * float(cases) ** 0.5)
+    return min(afresh, max(0.2, cases / 400)) if task.start else afresh
 
 
 class _Search:
+    """Without a limit in seconds, nothing here depends on which of the two threads is faster."""
+
     def __init__(self, task: Task, plan: Plan, prover: "Prover") -> None:
         self._task, self._prover = task, prover
         budget = task.budget
         budget.growth = 4.0  # Every step can cost a wait for the prover to let go of the GIL.
-        self._is_open_ended = not budget.evaluations and not budget.seconds
-        if self._is_open_ended:
-            budget.seconds = self._sensible_seconds()
-            if prover.can_prove and not task.start:
-                budget.seconds = max(budget.seconds, _PROOF_SECONDS)
+        if not budget.evaluations and not budget.seconds:
+            budget.work = budget.work or _sensible_seconds(task)
         self._annealer = Annealer(task, plan)
         self._offered: Plan | None = None
 
@@ -73,11 +71,17 @@ class _Search:
         ):
             plan, value = exact_plan, exact_value
         return Snapshot(
-            plan, value, task.budget.fraction, upper_bound=incumbent.bound, keeps_rules=True
+            plan, value, self._fraction(), upper_bound=incumbent.bound, keeps_rules=True
         )
 
+    def _fraction(self) -> float:
+        budget, allowance = self._task.budget, self._prover.incumbent.allowance
+        if not budget.work or not self._prover.can_prove:
+            return budget.fraction
+        return min(1.0, (budget.worked + allowance.worked) / (budget.work + allowance.work))
+
     def rounds(self) -> Iterator[None]:
-        prover, task = self._prover, self._task
+        prover, budget = self._prover, self._task.budget
         if not prover.can_prove:
             prover.start()
         for number, end in enumerate(self._round_ends()):
@@ -86,29 +90,26 @@ class _Search:
             self._offered, value = self._annealer.best
             if prover.can_prove:
                 prover.incumbent.offer(self._offered)
-            prover.start()
-            # Without a clock, the outcome must not depend on which thread is faster.
-            while not task.budget.seconds and not prover.has_finished(patience=0.02):
-                yield
+                prover.start()
+                yield from self._waiting_for_prover()
             is_settled = number and value - before < _WORTH_ANOTHER_ROUND
-            if prover.has_finished() and (
-                prover.incumbent.is_proven or (self._is_open_ended and is_settled)
-            ):
-                return
+            if prover.incumbent.is_proven or (budget.work and is_settled):
+                break
+        yield from self._waiting_for_prover()
 
-    def _sensible_seconds(self) -> float:
-        cases = len(self._task.market.instance.cases)
-        afresh = max(1.0, 0.2 * float(cases) ** 0.5)
-        return min(afresh, max(0.2, cases / 400)) if self._task.start else afresh
+    def _waiting_for_prover(self) -> Iterator[None]:
+        patience = 0.0 if self._task.budget.seconds else 0.02
+        while not self._prover.has_finished(patience) and patience:
+            yield
 
     def _round_ends(self) -> list[float]:
         """As shares of the budget. A short first round gives the prover a plan to work from."""
-        seconds, first = self._task.budget.seconds, _FIRST_ROUND
+        budget, first = self._task.budget, _FIRST_ROUND
         if self._task.start and not self._prover.can_prove:
             return [1.0]
-        if seconds and self._prover.can_prove:
-            first *= min(1.0, self._sensible_seconds() / 4 / seconds)
+        if (seconds := budget.seconds or budget.work) and self._prover.can_prove:
+            first *= min(1.0, _sensible_seconds(self._task) / 4 / seconds)
         ends = [first]
-        while self._is_open_ended and ends[-1] * _ROUND_GROWTH < 0.5:
+        while budget.work and ends[-1] * _ROUND_GROWTH < 0.5:
             ends.append(ends[-1] * _ROUND_GROWTH)
         return [*ends, 1.0]

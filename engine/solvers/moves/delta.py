@@ -73,6 +73,8 @@ def _pool_value(state: SearchState, slot: int, pool: int, key: np.uint64) -> Any
     if valuation.cache[row, 0] != key:
         locality, trade = divmod(pool, valuation.trades)
         people = _gather_members(state, slot, locality, trade)
+        valuation.tally[pool, 0] += 1
+        valuation.tally[pool, 1] += people
         valuation.pool.stream[0] = key
         described = _describe(state, locality, trade, people)
         value = estimate(valuation.estimator.address, described, valuation.estimator.workspace)

@@ -111,6 +111,7 @@ def _valuation(
         estimator=estimator,
         pool=new_pool(market.sizes.people, market.sizes.professions),
         members=np.zeros(market.sizes.people, np.int64),
+        tally=np.zeros((empty_hash.size + market.trades, 2), np.int64),
     )
 
 

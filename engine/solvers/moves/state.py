@@ -59,6 +59,8 @@ class Valuation(NamedTuple):
     estimator: Estimator
     pool: Pool
     members: Ints
+    tally: Ints
+    """Pool x (estimates made, people in them): the work done, for searches that count it."""
 
 
 @by_reference
