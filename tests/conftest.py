@@ -7,6 +7,17 @@ import pytest
 from engine.cli import main
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """With several workers, one takes all that need the browser, and each file stays together.
+
+    So Chromium, the shared dashboard and a file's fixtures are each started once.
+    """
+    for item in items:
+        group = "browser" if "browser" in item.fixturenames else item.nodeid.partition("::")[0]
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 @dataclass
 class Ran:
     code: int

@@ -1,26 +1,20 @@
 """Workbooks as other programs save them.
 
 The fixtures are `workbook(SAVED, add_cells)`, as LibreOffice saved it in each format.
+tests/reference/test_libreoffice.py does the same with the LibreOffice that is installed.
 """
 
 import datetime
 import random
 import re
-import shutil
 import subprocess
 from collections import Counter
 
 import openpyxl
 import pytest
 
-from engine.invented.samples import load_sample
-from engine.models import score
 from engine.problem.errors import InputError
-from engine.problem.plan import Plan
-from engine.problem.settings import Settings
-from engine.project import Project, project_bytes, read_project
-from engine.tables import plan_bytes, read_instance, read_plan, size_limits
-from engine.tables.export.template import template_bytes
+from engine.tables import read_instance, size_limits
 from engine.tables.formats import calamine_process
 from engine.tables.formats.grid import Merged, Numeral, Uncalculated
 from engine.tables.formats.sources import open_sheets
@@ -69,13 +63,6 @@ def grids(data):
     return {sheet.title: sheet.grid for sheet in open_sheets({"book": data})}
 
 
-def converted(folder, kind, *names):
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", "out", *names]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=PATIENCE)
-    return [(folder / "out" / name).with_suffix(f".{kind}") for name in names]
-
-
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_format_reads_like_the_csv_files(kind, tmp_path):
     (tmp_path / f"all.{kind}").write_bytes(fixture(kind))
@@ -91,28 +78,6 @@ def test_every_format_shows_its_cells_alike(kind):
     assert says(found["Cells"].notices, "hidden rows", "(4)")
     assert found["Empty"].rows == []
     assert found["Repeats"].rows == [["1", "1", "", "", "a", "a"]] * 3
-
-
-@pytest.mark.skipif(not shutil.which("soffice"), reason="Needs LibreOffice.")
-def test_what_we_export_survives_being_opened_and_saved_in_libreoffice(tmp_path):
-    six, plan, notes = load_sample("six"), Plan([0, 1, 0, 1, 1, -1]), {0: "=1+1"}
-    exports = {
-        "plan.xlsx": plan_bytes(six, plan, score(six, plan), kind="xlsx", notes=notes),
-        "plain.csv": plan_bytes(six, plan, score(six, plan), kind="csv", notes=notes),
-        "project.xlsx": project_bytes(Project(six, Settings(seed=7), plan)),
-        "template.xlsx": template_bytes(),
-    }
-    for name, data in exports.items():
-        (tmp_path / name).write_bytes(data)
-    *plans, project, template = converted(tmp_path, "ods", *exports)
-    for path in plans:
-        assert read_plan(six, path).plan == plan
-        assert b"table:formula" not in unzipped(path.read_bytes())["content.xml"]
-    reopened = read_project(project.read_bytes())
-    assert_same(reopened.instance, six)
-    assert (reopened.plan, reopened.settings.seed) == (plan, 7)
-    original = read_instance(tmp_path / "template.xlsx")
-    assert_same(read_instance(template).instance, original.instance)
 
 
 def in_upper_case(parts):
