@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from engine.cli import generate, learn, score, solve, study
+from engine.cli import generate, learn, replay, score, solve, study
 from engine.cli.launcher import launch
 from engine.cli.terminal import INTERRUPTED, complain, say
 from engine.problem.errors import InputError, NoPlanFoundError, RulesError
@@ -20,7 +20,7 @@ _EXIT_CODES = {InputError: 2, NoPlanFoundError: 4, RulesError: 3}
 
 @click.group(
     invoke_without_command=True,
-    commands=[generate.command, solve.command, score.command, learn.command, study.command],
+    commands=[module.command for module in (generate, solve, replay, score, learn, study)],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(

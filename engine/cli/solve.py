@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import json
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from engine.cli import options
+from engine.cli import options, year
 from engine.cli.summary import result_fields, result_text
 from engine.cli.terminal import INTERRUPTED, Bar, say, stop_on_interrupt, warn
 from engine.problem.errors import InputError
 from engine.problem.settings import Settings
 from engine.problem.wording import joined
-from engine.support.files import require_writable
 
 if TYPE_CHECKING:
+    from engine.problem.instance import Instance
+    from engine.problem.plan import Plan
     from engine.problem.result import Progress
+
+# The options that are named after fields of `Outlook`.
+_BELIEFS = ("to_come", "in_year", "elapsed", "even_pace")
 
 
 @click.command("solve")
@@ -41,6 +46,28 @@ if TYPE_CHECKING:
     metavar="C",
     help="With --start, move a case only to gain more expected employment than this.",
 )
+@click.option(
+    "--placed",
+    type=options.PATH,
+    metavar="PLAN",
+    help="Earlier placements, which stay as they are.",
+)
+@click.option("--expect", "to_come", type=float, metavar="N", help="People still to come.")
+@year.like
+@click.option(
+    "--expect-in-year",
+    "in_year",
+    type=float,
+    metavar="N",
+    help="People expected in the whole year, as believed on its first day.",
+)
+@click.option(
+    "--elapsed",
+    type=float,
+    metavar="PART",
+    help="How much of the year has gone by, from 0 to 1. The pace then corrects the forecast.",
+)
+@year.even_pace
 @options.aims
 @options.mapping
 @click.option("--out", type=options.PATH, metavar="FILE", help="Write the plan, as .csv or .xlsx.")
@@ -48,6 +75,8 @@ if TYPE_CHECKING:
 def command(
     source: Path,
     start: Path | None,
+    placed: Path | None,
+    like: Path | None,
     mapping: Path | None,
     out: Path | None,
     as_json: bool,
@@ -55,46 +84,71 @@ def command(
 ) -> int:
     """Make a plan for INPUT.
 
-    INPUT is a folder or zip of tables, or an .xlsx workbook. Ctrl-C ends the search early and
-    keeps the best plan so far.
+    INPUT is a folder or zip of tables, or an .xlsx workbook. In the middle of a year it lists every
+    case so far, with the whole year's quotas. Ctrl-C ends the search early and keeps the best plan
+    so far.
     """
-    from engine.tables import read_instance, read_plan, write_plan
+    from engine.tables import read_instance, write_plan
 
+    beliefs = options.given({name: chosen.pop(name) for name in _BELIEFS})
     settings = Settings(**options.given(chosen))
     if settings.move_cost and start is None:
         raise InputError("--move-cost counts moves from a plan. Give that plan with --start.")
+    if "to_come" in beliefs and "in_year" in beliefs:
+        raise InputError("Give --expect or --expect-in-year, but not both.")
     if start is not None:
         _require_replanning(settings.algorithm)
     loaded = read_instance(source, mapping)
     warn(loaded.notices)
-    first = None
-    if start is not None:
-        given = read_plan(loaded.instance, start, mapping)
-        warn(given.notices)
-        first = given.plan
-    if out is not None:
-        _protect_input(source, out)
-        require_writable(out)
+    instance = loaded.instance
+    first = _plan_in(start, instance, mapping)
+    earlier = _plan_in(placed, instance, mapping)
+    past = year.read_like(like, mapping)
+    year.require_output(out, source, like)
 
     from engine.solvers.pipeline import solve
 
-    with closing(Bar("Searching")) as bar, stop_on_interrupt() as interrupted:
-        result = solve(
-            loaded.instance,
-            settings,
-            start=first,
-            on_progress=lambda progress: _show(bar, progress),
-            should_stop=interrupted,
-        )
+    planned = None
+    with closing(Bar("Searching")) as bar, stop_on_interrupt() as stop:
+        show = partial(_show, bar)
+        if placed or like or beliefs:
+            from engine.year import Outlook, plan_batch
+
+            outlook = Outlook(like=past, **beliefs)
+            planned = plan_batch(
+                instance,
+                earlier,
+                settings,
+                outlook,
+                start=first,
+                on_progress=show,
+                should_stop=stop,
+            )
+            result = planned.result
+        else:
+            result = solve(instance, settings, start=first, on_progress=show, should_stop=stop)
     warn(result.notes)
     if out is not None:
-        write_plan(out, loaded.instance, result.plan, result.score)
+        write_plan(out, instance, result.plan, result.score)
     if as_json:
-        say(json.dumps(result_fields(result)))
+        more = year.batch_fields(instance, planned) if planned else {}
+        say(json.dumps(result_fields(result) | more))
     else:
         say(result_text(result))
+        if planned:
+            say(year.batch_text(instance, planned))
         say(f"Plan:             {out or 'not saved; add --out plan.csv to save it'}")
-    return INTERRUPTED if interrupted() else 0
+    return INTERRUPTED if stop() else 0
+
+
+def _plan_in(path: Path | None, instance: Instance, mapping: Path | None) -> Plan | None:
+    from engine.tables import read_plan
+
+    if path is None:
+        return None
+    given = read_plan(instance, path, mapping)
+    warn(given.notices)
+    return given.plan
 
 
 def _require_replanning(algorithm: str) -> None:
@@ -104,15 +158,6 @@ def _require_replanning(algorithm: str) -> None:
         raise InputError(
             f"Only {joined(able)} can re-plan. Leave out --start, or leave out --algorithm."
         )
-
-
-def _protect_input(source: Path, out: Path) -> None:
-    from engine.tables.schema import TABLES
-
-    if out.is_file() and (
-        out.samefile(source) or (out.parent.samefile(source) and out.stem.lower() in TABLES)
-    ):
-        raise InputError(f"{out} is part of the input. Give the plan another name with --out.")
 
 
 def _show(bar: Bar, progress: Progress) -> None:

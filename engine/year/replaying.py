@@ -1,7 +1,7 @@
 """A past year placed again batch by batch, beside each batch alone and hindsight."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -141,22 +141,15 @@ def replay(
     require_feasible(mid_year(instance, nobody))
     ahead = Outlook(in_year=expect, like=like, even_pace=even_pace)
     outlooks = [ahead, None, *([replace(ahead, even_pace=False)] if even_pace else [])]
-    plans, done, hindsight = [nobody] * len(outlooks), 0, None
+    turns = [in_turn(instance, batch_of, settings, outlook, stop) for outlook in outlooks]
+    done, hindsight = 0, None
     with announcing_compiler(lambda: report(ReplayProgress(0, "compiling", compiling=True))):
         while done < len(labels) and not (done and stop()):
             report(ReplayProgress(0.9 * done / len(labels), f"batch {done + 1} of {len(labels)}"))
-            so_far = np.flatnonzero(batch_of <= done)
-            arrived = tuple((batch_of[so_far] + 1) / len(labels))
-            plans = [
-                _with_batch(
-                    instance, so_far, plan, settings, one and replace(one, arrived=arrived), stop
-                )
-                for plan, one in zip(plans, outlooks, strict=True)
-            ]
-            done += 1
+            plans, done = [next(turn) for turn in turns], done + 1
         if not stop():
             report(ReplayProgress(0.9, "the whole year at once"))
-            hindsight = _with_hindsight(instance, settings, stop)
+            hindsight = with_hindsight(instance, settings, stop)
         stopped = stop()
         tracks = [
             _track(instance, plan, settings, batch_of, done)
@@ -179,20 +172,24 @@ def replay(
     )
 
 
-def _with_batch(
+def in_turn(
     instance: Instance,
-    so_far: Ints,
-    plan: Plan,
+    batch_of: Ints,
     settings: Settings,
     outlook: Outlook | None,
-    should_stop: ShouldStop,
-) -> Plan:
-    placed = Plan(plan.locality_of[so_far])
-    known = _without_hopeless_locks(some_cases(instance, so_far), placed)
-    decision = decide(known, placed, settings, outlook or Outlook(), should_stop=should_stop)
-    locality_of = plan.locality_of.copy()
-    locality_of[so_far] = decision.plan.locality_of
-    return Plan(locality_of)
+    should_stop: ShouldStop = lambda: False,
+) -> Iterator[Plan]:
+    """The plan after each batch. With no outlook, each is planned as if it were the last."""
+    locality_of, batches = np.full(len(batch_of), NOWHERE), batch_of.max() + 1
+    for batch in range(batches):
+        so_far = np.flatnonzero(batch_of <= batch)
+        arrived = tuple((batch_of[so_far] + 1) / batches)
+        believed = Outlook() if outlook is None else replace(outlook, arrived=arrived)
+        placed = Plan(locality_of[so_far])
+        known = _without_hopeless_locks(some_cases(instance, so_far), placed)
+        decision = decide(known, placed, settings, believed, should_stop=should_stop)
+        locality_of[so_far] = decision.plan.locality_of
+        yield Plan(locality_of.copy())
 
 
 def _without_hopeless_locks(instance: Instance, placed: Plan) -> Instance:
@@ -213,7 +210,9 @@ def _without_hopeless_locks(instance: Instance, placed: Plan) -> Instance:
     )
 
 
-def _with_hindsight(instance: Instance, settings: Settings, should_stop: ShouldStop) -> Plan:
+def with_hindsight(
+    instance: Instance, settings: Settings, should_stop: ShouldStop = lambda: False
+) -> Plan:
     evaluations = min(_HINDSIGHT_PER_CASE * len(instance.cases), _MOST_FOR_HINDSIGHT)
     asked = Settings(**settings.question(), seed=settings.seed, evaluations=evaluations)
     nobody = Plan(np.full(len(instance.cases), NOWHERE))

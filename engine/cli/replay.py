@@ -1,0 +1,124 @@
+"""`resettle replay`."""
+
+from __future__ import annotations
+
+import json
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from engine.cli import options, year
+from engine.cli.summary import score_fields, score_text
+from engine.cli.terminal import INTERRUPTED, Bar, say, stop_on_interrupt, warn
+from engine.problem.settings import Settings
+from engine.problem.wording import head_count
+
+if TYPE_CHECKING:
+    from engine.year import Replay, Track
+
+
+@click.command("replay")
+@options.source
+@click.option(
+    "--batch-by",
+    required=True,
+    metavar="COLUMN",
+    help="A column of migrants. Cases with one number or date in it are one batch.",
+)
+@click.option(
+    "--expect",
+    type=float,
+    metavar="N",
+    help="People expected in the whole year, as believed on its first day.",
+)
+@year.like
+@year.even_pace
+@options.model
+@click.option("--algorithm", metavar="A", help="For each batch, as in solve. Default: auto.")
+@options.search
+@click.option(
+    "--allow-unplaced", is_flag=True, help="Maximise employment alone, not first the people placed."
+)
+@options.aims
+@options.mapping
+@click.option("--out", type=options.PATH, metavar="FILE", help="Write the plan, as .csv or .xlsx.")
+@options.as_json
+def command(
+    source: Path,
+    batch_by: str,
+    expect: float | None,
+    like: Path | None,
+    even_pace: bool | None,
+    mapping: Path | None,
+    out: Path | None,
+    as_json: bool,
+    **chosen: Any,
+) -> int:
+    """Place the year in INPUT again, batch by batch, saving room for those still to come.
+
+    It is set beside each batch planned alone, and the whole year planned at once. Ctrl-C keeps
+    the batches placed so far.
+    """
+    from engine.tables import read_instance, write_plan
+
+    settings = Settings(**options.given(chosen))
+    loaded = read_instance(source, mapping)
+    warn(loaded.notices)
+    earlier = year.read_like(like, mapping)
+    year.require_output(out, source, like)
+
+    from engine.year import replay
+
+    with closing(Bar("Replaying")) as bar, stop_on_interrupt() as interrupted:
+        replayed = replay(
+            loaded.instance,
+            batch_by,
+            settings,
+            expect=expect,
+            like=earlier,
+            even_pace=bool(even_pace),
+            on_progress=lambda now: bar.show(now.fraction, now.detail, compiling=now.compiling),
+            should_stop=interrupted,
+        )
+    warn(replayed.notes)
+    if out is not None:
+        write_plan(out, loaded.instance, replayed.ours.plan, replayed.ours.score)
+    if as_json:
+        say(json.dumps(_fields(replayed)))
+    else:
+        say(_text(replayed))
+        say(f"Plan:             {out or 'not saved; add --out plan.csv to save it'}")
+    return INTERRUPTED if interrupted() else 0
+
+
+def _fields(replayed: Replay) -> dict[str, Any]:
+    fields = score_fields(replayed.ours.score)
+    for name in ("hindsight", "without_outlook"):
+        track = getattr(replayed, name)
+        fields[name] = track and track.score.expected_employed
+        fields[f"{name}_unplaced"] = track and int(track.score.people_unplaced)
+    return fields | {
+        "batches": len(replayed.batches),
+        "seconds": replayed.seconds,
+        "pace_cost": replayed.pace_cost,
+        "stopped": replayed.stopped,
+    }
+
+
+def _text(replayed: Replay) -> str:
+    def outcome(track: Track) -> str:
+        left_out = head_count(track.left_out[-1])
+        return f"{track.score.expected_employed:,.3f} in work, {left_out} without a place"
+
+    ending = ", stopped early" if replayed.stopped else ""
+    return "\n".join(
+        [
+            score_text(replayed.ours.score),
+            f"Each batch alone: {outcome(replayed.without_outlook)}",
+            *([f"With hindsight:   {outcome(replayed.hindsight)}"] if replayed.hindsight else []),
+            *year.pace_lines(replayed.pace_cost),
+            f"Batches:          {len(replayed.batches):,} in {replayed.seconds:.1f} s{ending}",
+        ]
+    )

@@ -1,0 +1,88 @@
+"""What `solve` and `replay` share: the earlier caseload, the plan's file and the year's figures."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from engine.cli import options
+from engine.cli.terminal import warn
+from engine.problem.errors import InputError
+from engine.problem.wording import head_count
+from engine.support.files import require_writable
+
+if TYPE_CHECKING:
+    from engine.problem.instance import Instance
+    from engine.year import BatchPlan
+
+like = click.option(
+    "--like",
+    type=options.PATH,
+    metavar="PAST",
+    help="Tables of an earlier caseload, which later arrivals are taken to resemble.",
+)
+even_pace = click.option(
+    "--even-pace",
+    is_flag=True,
+    default=None,
+    help="Hold each locality near an even pace, and say what it costs.",
+)
+
+
+def read_like(source: Path | None, mapping: Path | None) -> Instance | None:
+    from engine.tables import read_instance
+
+    if source is None:
+        return None
+    # Its files have the same names as the input's, so a message must say which are meant.
+    try:
+        loaded = read_instance(source, mapping)
+    except InputError as error:
+        raise InputError(f"--like: {problem}" for problem in error.problems) from None
+    warn(f"--like: {warning}" for warning in loaded.warnings)
+    return loaded.instance
+
+
+def require_output(out: Path | None, *sources: Path | None) -> None:
+    """The plan can be written there, and would replace none of these tables."""
+    from engine.tables.schema import TABLES
+
+    if out is None:
+        return
+    for source in filter(None, sources) if out.is_file() else ():
+        if out.samefile(source) or (out.parent.samefile(source) and out.stem.lower() in TABLES):
+            raise InputError(f"{out} is part of the input. Give the plan another name with --out.")
+    require_writable(out)
+
+
+def batch_fields(instance: Instance, planned: BatchPlan) -> dict[str, Any]:
+    by_locality = instance.localities, planned.heading, planned.price, planned.chance_full
+    return {
+        "to_come": planned.forecast.people,
+        "pace_cost": planned.pace_cost,
+        "localities": [
+            {"locality": name, "heading": heading, "price": price, "chance_full": chance_full}
+            for name, heading, price, chance_full in zip(*by_locality, strict=True)
+        ],
+    }
+
+
+def batch_text(instance: Instance, planned: BatchPlan) -> str:
+    sizes, forecast = instance.case_size[planned.batch], planned.forecast
+    placed = sizes[planned.result.plan.locality_of[planned.batch] >= 0].sum()
+    to_come = f"about {head_count(forecast.people)} ({forecast.low:,} to {forecast.high:,})"
+    return "\n".join(
+        [
+            f"This batch:       {placed:,} of {head_count(sizes.sum())} placed",
+            f"Still to come:    {'nobody' if forecast.is_nobody else to_come}",
+            *pace_lines(planned.pace_cost),
+        ]
+    )
+
+
+def pace_lines(cost: float | None) -> list[str]:
+    if cost is None:
+        return []
+    return [f"Even pace costs:  {f'{cost:,.3f} in work' if cost > 0 else 'nothing measurable'}"]
