@@ -26,16 +26,46 @@ _DATA = "the data"
 
 @dataclass(frozen=True)
 class LoadedPlan:
+    """A plan that was read.
+
+    Attributes
+    ----------
+    plan : Plan
+    notices : tuple of str
+        Everything that was skipped or assumed. What could change the plan comes first.
+    """
+
     plan: Plan
     notices: tuple[str, ...]
-    """Everything that was skipped or assumed."""
 
 
-def read_plan(instance: Instance, source: Source, mapping: MappingSource = None) -> LoadedPlan:
-    """Read a plan from a file, or from a file's contents by name. Its rules are not checked.
+def read_plan(
+    instance: Instance, source: Source, mapping: MappingSource = None, *, partial: bool = False
+) -> LoadedPlan:
+    """Read a plan from a table. Its rules are not checked.
 
-    Of a `mapping`, the encoding and the names of localities apply. Raises `InputError`, or
-    `RulesError` if the file splits a case, which no `Plan` can express.
+    Parameters
+    ----------
+    instance : Instance
+        The tables that the plan was made for.
+    source : str, Path or mapping of str to bytes
+        A text file or workbook, or its contents by file name.
+    mapping : dict, str or Path, optional
+        As for `read_instance`. Its encoding, names of localities and `plan` entry apply.
+    partial : bool, default False
+        Whether the file lists only earlier placements, so that no warning names the other cases.
+
+    Returns
+    -------
+    LoadedPlan
+        Cases that the file does not list are unplaced.
+
+    Raises
+    ------
+    InputError
+        With every problem that was found.
+    RulesError
+        If the file splits a case, which no `Plan` can express.
     """
     checked, findings = read_mapping(mapping), Findings()
     sheet = _plan_sheet(open_sheets(source, checked.encoding), findings)
@@ -55,7 +85,8 @@ def read_plan(instance: Instance, source: Source, mapping: MappingSource = None)
     locality_of = np.full(len(instance.cases), NOWHERE)
     locality_of[case_of_row] = locality_of_row
     _refuse_splits(table, instance, case_of_row, locality_of_row, locality_of)
-    if absent := np.setdiff1d(np.arange(len(instance.cases)), case_of_row).tolist():
+    absent = np.setdiff1d(np.arange(len(instance.cases)), case_of_row).tolist()
+    if absent and not partial:
         cases = listed([instance.cases[case] for case in absent])
         findings.warning(table.place, f"{cases}: not listed, so read as unplaced.")
     return LoadedPlan(Plan(locality_of), findings.told())
