@@ -121,6 +121,11 @@ class Workbench:
         """From now on, keep the work in a folder under `home`; `anew`, in a further one."""
         self.record(lambda s: storing.kept_in(replace(s, kept=None) if anew else s, home))
 
+    def save(self) -> None:
+        """If the work is kept, save it as it stands. Undo can still go back past this."""
+        with self._lock:
+            self.state = self._saved(self.state)
+
     # Planning
 
     def configure(self, **settings: Any) -> None:
@@ -238,10 +243,14 @@ class Workbench:
 
     def _stored(self, state: State) -> State:
         """A kept year's cases change only once that is on disk, or one who waits could be lost."""
-        kept = self.state.kept
-        if kept is None or state.kept is not kept or state.year is self.state.year:
+        if state.kept is not self.state.kept or state.year is self.state.year:
             return state
-        state = storing.saved(state)
+        return self._saved(state)
+
+    def _saved(self, state: State) -> State:
+        if state.kept is None:
+            return state
+        kept, state = state.kept, storing.saved(state)
 
         def following(earlier: State) -> State:
             return replace(earlier, kept=state.kept) if earlier.kept is kept else earlier

@@ -24,10 +24,13 @@ def revised(state: State, tables: Instance) -> State:
 def on_tables(project: Project, tables: Instance) -> Project:
     """An edit beats a slider. New cases are unplaced, and work on lost names is let go."""
     old = project.instance
-    if (old.jobs is None) != (tables.jobs is None) or not (
-        set(old.cases) & set(tables.cases) and set(old.localities) & set(tables.localities)
+    same_models = (old.jobs is None) == (tables.jobs is None)
+    if not (
+        same_models
+        and set(old.cases) & set(tables.cases)
+        and set(old.localities) & set(tables.localities)
     ):
-        settings = replace(project.settings, model=None)
+        settings = project.settings if same_models else replace(project.settings, model=None)
         return Project(
             tables, settings, learned=project.learned, year=project.year, mapping=project.mapping
         )

@@ -14,7 +14,7 @@ from engine.workbench.state import from_project, to_project
 from engine.workbench.year import arrivals, beginning, events
 from engine.workbench.year.doubts import doubts
 from engine.year import some_cases
-from tests.learning.examples import agency_model
+from tests.learning.examples import WORLD, agency_model, world_learning
 
 
 def bare(first, last):
@@ -61,10 +61,11 @@ def test_later_batches_get_them_too(own_numbers):
 
 
 def test_a_baby_is_given_no_chance_of_work():
-    tables = replace(bare(0, 8), jobs=None, professions=(), profession_of=None)
-    tables = replace(tables, locked_to=[tables.permitted[0].argmax()] + [-1] * 7)
-    day = date(2030, 3, 1)
+    learned, day = world_learning().model, date(2030, 3, 1)
+    tables = some_cases(WORLD.caseload()[0], np.arange(3))
+    tables = replace(tables, probability=np.full(len(tables.migrants), np.nan), locked_to=[0] * 3)
     year = Year(name="Y", first_day=date(2030, 1, 1), last_day=date(2030, 12, 31), as_of=day)
-    state = changes.with_learned(Workbench(Runner(), tables, "Test").state, agency_model())
+    state = changes.with_learned(Workbench(Runner(), tables, "Test").state, learned)
     state = events.born(beginning.begun(state, year, "placed"), tables.cases[0], day, "Born")
+    assert learned.seekers(state.tables)[-1], "By the tables alone it would seek work."
     assert state.instance.has_chances and np.isnan(state.instance.probability[-1]).all()

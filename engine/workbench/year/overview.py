@@ -18,7 +18,10 @@ from engine.workbench.year.recording import in_words, year_of
 from engine.year import BatchPlan
 
 # By the least share of imagined years in which a locality fills up.
-_SCARCITY = ((0.8, "Scarce"), (0.3, "May fill up"), (0.0, "Room to spare"))
+_SCARCITY = ((0.8, "Likely to fill up"), (0.3, "May fill up"), (0.0, "Room to spare"))
+_MOST_NAMED = 3
+# Less than this, in people in work, would be shown as 0.00.
+_NOTICEABLE = 0.005
 
 
 def calendar(state: State) -> str:
@@ -69,7 +72,7 @@ def pace(foresight: BatchPlan) -> str:
     """Empty unless an even pace was asked for."""
     if foresight.pace_cost is None or not len(foresight.batch):
         return ""
-    if foresight.pace_cost < 0.005:
+    if foresight.pace_cost < _NOTICEABLE:
         return "Holding an even pace costs nothing measurable in this batch."
     return f"Holding an even pace costs about {foresight.pace_cost:,.2f} in work in this batch."
 
@@ -77,7 +80,7 @@ def pace(foresight: BatchPlan) -> str:
 def heading(state: State, foresight: BatchPlan) -> str:
     places = counted(int(state.tables.capacity.sum()), "place")
     filled = f"The year is heading for about {foresight.heading.sum():,.0f} of its {places} used."
-    return f"{filled} {to_come(foresight)}"
+    return f"{filled} {to_come(foresight)} {_scarcest(state, foresight)}".strip()
 
 
 def batch_table(state: State, outcome: Outcome, foresight: BatchPlan | None) -> pd.DataFrame:
@@ -160,6 +163,12 @@ def _week(year: Year, day: date) -> int:
     """A day or two left over at the end count towards the last week."""
     weeks = max(round(((year.last_day - year.first_day).days + 1) / 7), 1)
     return min(math.ceil(((day - year.first_day).days + 1) / 7), weeks)
+
+
+def _scarcest(state: State, foresight: BatchPlan) -> str:
+    dearest = np.argsort(-foresight.price, kind="stable")[:_MOST_NAMED]
+    names = [state.tables.localities[at] for at in dearest if foresight.price[at] >= _NOTICEABLE]
+    return f"A further place would help most in {listed(names)}." if names else ""
 
 
 def _scarcity(left: int, chance_full: float) -> str:

@@ -139,8 +139,10 @@ class _Caseload:
 
 
 def _chances(row: Floats) -> object:
-    numbers = tuple("" if np.isnan(number) else amount(number) for number in row)
-    return numbers[0] if len(set(numbers)) == 1 else numbers
+    billionths = np.rint(np.where(np.isnan(row), -1, row) * 1e9).astype("<i8")
+    if (billionths != billionths[0]).any():
+        return billionths.tobytes()
+    return "" if np.isnan(row[0]) else amount(row[0])
 
 
 def _differences(

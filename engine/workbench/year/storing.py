@@ -28,8 +28,5 @@ def opened(folder: Path, *, previous: bool = False) -> State:
 
 
 def with_next(state: State, new_year: State) -> State:
-    """A kept year is saved as it ends, and the next is kept beside it."""
-    if state.kept is None:
-        return new_year
-    saved(state)
-    return kept_in(new_year, state.kept.folder.parent)
+    """The year after a kept one is kept beside it."""
+    return new_year if state.kept is None else kept_in(new_year, state.kept.folder.parent)

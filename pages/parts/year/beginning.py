@@ -82,22 +82,23 @@ def next_year(bench: Workbench, state: State) -> None:
             quotas[int(row)] = int(cells.get("New quota") or 0)
         year = _year(fields(), first_day, st.session_state[f"name {key}"])
         reason = st.session_state[f"reason {key}"]
-        bench.record(
-            lambda now: storing.with_next(now, beginning.next_year(now, year, quotas, reason))
+        bench.save()
+        bench.apply(
+            "starting the next year",
+            lambda now: storing.with_next(now, beginning.next_year(now, year, quotas, reason)),
         )
         bench.memory.choices.update({"year-tab": "This week", "year-change": None})
 
     st.caption(
-        "The new year has the same localities and jobs, and goes by this year's cases. Cases that "
-        "are not confirmed move on to it."
+        "The new year has the same localities and jobs, and expects people like this year's. Cases "
+        "that are not confirmed move on to it."
     )
     if state.kept is None:
-        summary.warn("This year is not kept. Keep it or save the project first, or it is gone.")
+        summary.warn("This year is not kept. Keep it or save the project first.")
     with st.form(key, border=False, enter_to_submit=False):
         left, right = st.columns([3, 2], gap="large")
         with left:
-            expected = tables.people if old.has_cases else old.expected
-            fields = calendar_fields("next", first_day, beginning.a_year_from(first_day), expected)
+            fields = calendar_fields("next", first_day, beginning.a_year_from(first_day), None)
             st.text_input("Name (optional)", key=f"name {key}", max_chars=50)
             st.text_input("Reason (optional)", key=f"reason {key}", max_chars=300)
             st.form_submit_button("Begin the year", type="primary", on_click=widgets.action(begin))

@@ -20,7 +20,7 @@ def show(bench: Workbench, state: State) -> None:
     year = year_of(state)
 
     def change(**changes: Any) -> None:
-        bench.record(partial(beginning.with_forecast, **changes))
+        bench.apply("changing the forecast", partial(beginning.with_forecast, **changes))
 
     with st.container():
         if foresight := answer.foresight(bench, state):

@@ -106,13 +106,13 @@ def details(bench: Workbench, state: State) -> None:
         with st.container(horizontal=True):
             st.button(
                 "Save now",
-                on_click=widgets.action(bench.record, lambda state: state),
+                on_click=widgets.action(bench.save),
                 help="With the moves, aims and scenarios made since the last save.",
             )
             st.button(
                 "Stop keeping",
                 on_click=widgets.action(
-                    bench.apply, "stopping to keep", lambda state: replace(state, kept=None)
+                    bench.apply, "no longer keeping", lambda state: replace(state, kept=None)
                 ),
                 help="The files stay where they are.",
             )

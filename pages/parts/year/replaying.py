@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.problem.arrays import Floats
 from engine.support import colours
 from engine.support.runs import Run
 from engine.workbench.bench import Workbench
@@ -75,18 +76,23 @@ def _outcome(run: Run[Replay], *, current: bool) -> None:
         summary.warn("This replay was made with other inputs. Press Replay for the present ones.")
     st.subheader(text.markdown(past.headline(run.result)), anchor=False)
     st.caption(text.markdown(" ".join(past.remarks(run.result))))
-    charts.show(_figure(run.result), "replay")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        charts.show(_figure(run.result, "Expected in work, of arrivals so far"), "replay")
+    with right:
+        alone = run.result.without_outlook.employed
+        charts.show(_figure(run.result, "More than with each batch alone", alone), "replay-lead")
     widgets.table(past.table(run.result))
 
 
-def _figure(result: Replay) -> go.Figure:
-    layout = charts.layout(340, "Batch", "Expected in work, of those arrived so far")
+def _figure(result: Replay, title: str, less: Floats | float = 0.0) -> go.Figure:
+    layout = charts.layout(340, "Batch", title)
     layout["yaxis"] |= {"rangemode": "tozero"}
     figure = go.Figure(layout=layout | {"showlegend": True, "hovermode": "x unified"})
     for name, track in past.tracks(result).items():
         figure.add_scatter(
             x=list(range(1, len(track.employed) + 1)),
-            y=track.employed.tolist(),
+            y=(track.employed - less).tolist(),
             name=name,
             mode="lines" if len(track.employed) > 1 else "markers",
             line=_LINES[name] | {"width": 2.5},

@@ -31,8 +31,8 @@ def _batch(bench: Workbench, state: State, outcome: Outcome) -> None:
     widgets.table(overview.batch_table(state, outcome, foresight), most_rows=15)
     if foresight is not None:
         sentences = [
-            "Estimates, in people in work: what a case adds now, and what later arrivals lose by "
-            "the places and jobs that it takes.",
+            "Estimates in people in work, for each case taken alone: what it adds now, and what "
+            "later arrivals lose by the places and jobs that it takes.",
             overview.to_come(foresight),
             overview.pace(foresight),
         ]

@@ -7,7 +7,7 @@ from engine.problem.errors import InputError
 from engine.problem.settings import Settings
 from engine.project import Override, project_bytes, read_project
 from engine.workbench.state import to_project
-from engine.workbench.year import arrivals, events
+from engine.workbench.year import arrivals, events, repeats
 from engine.workbench.year.caseloads import in_place_of, joined
 from engine.workbench.year.intake import Intake
 from engine.year import some_cases
@@ -30,6 +30,7 @@ from tests.workbench.year.office import (
 )
 
 CY = "Cy,C,0.75,,Twi\n"
+WIDE = b"migrant,North,South,East\n"
 
 
 @pytest.fixture
@@ -97,6 +98,17 @@ def test_an_answer_is_followed_and_not_asked_for_again(bench, answer, migrants):
     add(bench, rows)
     assert bench.tables.migrants == migrants
     assert placements(bench.state) == {"A": "North", "B": "South"}
+
+
+def test_chances_by_locality_are_compared_one_by_one(bench):
+    def file(chances):
+        files = {"migrants.csv": b"migrant\nCy\n", "probabilities.csv": WIDE + chances}
+        return Intake(files, bench.tables, None).people
+
+    state = arrivals.added(bench.state, file(b"Cy,0.1,0.2,0.3\n"), week(2))
+    assert repeats.sort_out(state, file(b"Cy,10%,20%,30%\n")).repeated == (0,)
+    (question,) = repeats.sort_out(state, file(b"Cy,0.1,0.2,0.31\n")).questions
+    assert "chance of work of “Cy”" in question.doubt
 
 
 def test_a_cancelled_case_does_not_come_back_unasked(bench):

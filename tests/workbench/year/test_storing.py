@@ -150,10 +150,13 @@ def test_undoing_back_to_an_older_copy_cannot_overwrite_a_newer(bench):
 def test_the_next_year_is_kept_beside_the_old(bench, tmp_path):
     days = {"first_day": date(2031, 1, 1), "last_day": date(2031, 6, 1), "as_of": date(2031, 1, 1)}
     year = Year(name="2031", **days)
-    bench.record(lambda s: storing.with_next(s, beginning.next_year(s, year, [4, 6, 5])))
+    bench.apply("next", lambda s: storing.with_next(s, beginning.next_year(s, year, [4, 6, 5])))
     assert sorted(folder.name for folder in tmp_path.iterdir()) == ["2030", "2031"]
     assert len(placements(storing.opened(tmp_path / "2030"))) == 2
     assert not reopened(bench).state.year.has_cases
+    bench.undo()
+    happen(bench, events.cancelled, case="A")
+    assert placements(storing.opened(tmp_path / "2030")) == {"B": "South"}
 
 
 def test_the_sample_is_half_over_and_has_arrivals_to_try():
