@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.models.market import Market, components
-from engine.models.model import FINAL_SIMULATIONS
+from engine.models.model import FINAL_SIMULATIONS, PoolScore
 from engine.models.registry import market_for
 from engine.problem.arrays import Floats, Ints
 from engine.problem.by_locality import values_at
@@ -69,28 +69,45 @@ def _chances(market: Market, plan: Plan) -> tuple[Floats, float, bool]:
             values_at(instance.probability, placed, locality_of[placed])
         )
         return chances, variance, exact
-    for locality, seekers, pool_chances, jobs in pools_of(market, plan):
-        # Seeded by pool, so that a change elsewhere leaves this pool's figures as they were.
-        generator = np.random.default_rng([locality, market.profession[seekers[0]]])
-        pool = market.competition.score(pool_chances, jobs, generator, FINAL_SIMULATIONS)
+    for locality, seekers in _pools(market, plan):
+        pool = pool_chances(market, seekers, locality)
         chances[market.migrant[seekers]] = pool.chances
         variance += pool.variance
         exact &= pool.exact
     return chances, variance, exact
 
 
+def pool_chances(market: Market, seekers: Ints, locality: int) -> PoolScore:
+    """For these seekers of one trade, in ascending order, with nobody else there."""
+    assert market.competition is not None
+    suits, jobs = market.pool(seekers, locality)
+    chances, variance, exact = np.zeros(len(seekers)), 0.0, True
+    for rows, columns in _connected(suits > 0):
+        # Seeded by pool, so that a change elsewhere leaves this pool's figures as they were.
+        generator = np.random.default_rng([locality, market.profession[seekers[rows[0]]]])
+        part = market.competition.score(
+            suits[np.ix_(rows, columns)], jobs[columns], generator, FINAL_SIMULATIONS
+        )
+        chances[rows], variance, exact = part.chances, variance + part.variance, exact & part.exact
+    return PoolScore(chances, variance, exact)
+
+
 def pools_of(market: Market, plan: Plan) -> Iterator[tuple[int, Ints, Floats, Ints]]:
     """Each locality and set of seekers that really compete, with their chances and jobs."""
+    for locality, seekers in _pools(market, plan):
+        chances, jobs = market.pool(seekers, locality)
+        for rows, columns in _connected(chances > 0):
+            yield locality, seekers[rows], chances[np.ix_(rows, columns)], jobs[columns]
+
+
+def _pools(market: Market, plan: Plan) -> Iterator[tuple[int, Ints]]:
     locality_of = plan.locality_of[market.case]
     placed = np.flatnonzero(locality_of != NOWHERE)
     pool_of = locality_of[placed] * market.trades + market.trade[placed]
     order = np.argsort(pool_of, kind="stable")
     for seekers in np.split(placed[order], np.flatnonzero(np.diff(pool_of[order])) + 1):
         if len(seekers):
-            locality = int(locality_of[seekers[0]])
-            chances, jobs = market.pool(seekers, locality)
-            for rows, columns in _connected(chances > 0):
-                yield locality, seekers[rows], chances[np.ix_(rows, columns)], jobs[columns]
+            yield int(locality_of[seekers[0]]), seekers
 
 
 def _connected(suits: np.ndarray) -> Iterator[tuple[Ints, Ints]]:

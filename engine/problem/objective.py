@@ -93,21 +93,14 @@ class Objective:
         self, instance: Instance, plan: Plan, score: Score, bonus: float = 0.0
     ) -> tuple[float, ...]:
         """The greater tuple is the better plan. `bonus` counts with the wishes, or the value."""
-        first = (
-            self.is_balanced(instance, plan),
-            *self.placed(instance, plan),
-            self.cases_served(instance, score),
-            -round(self.shortfall(score), 9),
-        )
+        placed = self.is_balanced(instance, plan), *self.placed(instance, plan)
+        floors = self.cases_served(instance, score), -round(self.shortfall(score), 9)
         if self.wishes is None:
-            return *first, score.value + bonus
+            return *placed, *floors, score.value + bonus
+        # The least value was set by a plan that met the floors, and it is a promise.
         deficit = max(0.0, self.wishes.least_value - FLOOR_TOLERANCE - score.value)
-        return (
-            *first,
-            -deficit,
-            round(total_value(self.wishes.scores, plan) + bonus, 9),
-            score.value,
-        )
+        wished = round(total_value(self.wishes.scores, plan) + bonus, 9)
+        return *placed, -deficit, *floors, wished, score.value
 
 
 def people_by_tier(instance: Instance, locality_of: Ints, tier_of: Ints | None) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""Follows one search: keeps its clock and its curve, and tells the caller how it is going."""
+"""Follows a search in one or more parts: keeps its clock and curve, and reports how it goes."""
 
 from collections.abc import Callable
 from time import perf_counter
@@ -19,6 +19,10 @@ class Monitor:
         self.curve: tuple[CurvePoint, ...] = ()
         self._fraction = 0.0
         self._reported_at = 0.0
+        self._begins, self._share = 0.0, 0.0
+        self.evaluations, self.seconds = 0, 0.0
+        """Of the parts that have finished."""
+        self.stopped = False
         self._enter("checking")
 
     def new_clock(self) -> Clock:
@@ -26,19 +30,34 @@ class Monitor:
         self._clock = Clock()
         return self._clock
 
-    def begin(self, evaluations: int | None, seconds: float | None) -> Budget:
-        self._budget = Budget(evaluations, seconds, self.new_clock())
+    def begin(self, evaluations: int | None, seconds: float | None, share: float = 1.0) -> Budget:
+        """The next part gets its share of the seconds, and all the evaluations."""
+        self._begins, self._share = self._begins + self._share, share
+        self._budget = Budget(evaluations, seconds and seconds * share, self.new_clock())
         return self._budget
 
     def observe(self, snapshot: Snapshot) -> None:
-        point = CurvePoint(self._budget.spent, self._budget.clock.seconds, snapshot.value)
+        spent, seconds = self._budget.spent, self._budget.clock.seconds
+        point = CurvePoint(self.evaluations + spent, self.seconds + seconds, snapshot.value)
         self.curve = extended(self.curve, point)
-        self._fraction = max(self._fraction, snapshot.fraction)
+        done = min(1.0, self._begins + self._share * snapshot.fraction)
+        self._fraction = max(self._fraction, done)
         if self._phase != "searching" or perf_counter() > self._reported_at + _REPORT_SECONDS:
             self._enter("searching", point, snapshot)
 
-    def finish(self, last: Snapshot) -> None:
-        self._fraction = 1.0
+    def finish(self, last: Snapshot, *, stopped: bool) -> None:
+        """The present part is over."""
+        self.evaluations += self._budget.spent
+        self.seconds += self._budget.clock.seconds
+        if self._share == 1:
+            self.end(last, stopped=stopped)
+
+    def end(self, last: Snapshot, *, stopped: bool) -> None:
+        if self._share < 1:
+            self.curve = extended(
+                self.curve, CurvePoint(self.evaluations, self.seconds, last.value)
+            )
+        self._fraction, self.stopped = 1.0, stopped
         self._enter("finishing", self.curve[-1], last)
 
     def pause(self) -> None:

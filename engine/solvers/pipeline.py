@@ -1,32 +1,34 @@
 """Runs a solver from start to end: check the rules, search, complete, verify and score."""
 
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.models.registry import market_for
-from engine.models.scoring import score_in
 from engine.native.compiling import watching_compiler
-from engine.problem.arrays import Floats
+from engine.problem.arrays import Bools, Floats
 from engine.problem.errors import InputError
-from engine.problem.instance import NOWHERE, Instance
+from engine.problem.instance import Instance
 from engine.problem.objective import Objective
 from engine.problem.plan import Plan, require_match
 from engine.problem.result import Progress, Result
 from engine.problem.settings import Settings
-from engine.rules import Completion, require_feasible, require_rules
+from engine.rules import require_feasible
 from engine.solvers import ALGORITHMS
-from engine.solvers.budget import Budget
-from engine.solvers.greedy import greedy
+from engine.solvers.aims.objectives import require_usable
 from engine.solvers.monitor import Monitor
-from engine.solvers.solver import PROOF_TOLERANCE, Snapshot, Task
+from engine.solvers.running import Found, run_search, some_must_wait
+from engine.solvers.solver import PROOF_TOLERANCE, Task
 
 _PLACES_ARE_SHORT = (
     "Not everyone can be placed, and maximising employment decides who waits: those least likely "
     "to find work tend to be left out. Review the unplaced cases, and lock any that must go first."
+)
+_SHORT_DESPITE_PRIORITY = (
+    "Not everyone can be placed. Priority decides who waits, and within one priority those least "
+    "likely to find work tend to be left out."
 )
 _PERHAPS_MORE = (
     "No way was found to place more people, but it was not proven that the rules allow no more."
@@ -41,11 +43,45 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     pair_values: ArrayLike | None = None,
+    settled: ArrayLike | None = None,
+    earlier: Result | None = None,
 ) -> Result:
     """Search for a plan, in the calling thread.
 
-    With `start`, which may break the rules, `auto` re-plans from there. Once `should_stop` returns
-    true, the best plan so far is completed and returned.
+    Parameters
+    ----------
+    instance
+        The cases, localities and rules.
+    settings
+        The model, algorithm, limits and aims.
+    start
+        A plan, which may break the rules, from which `auto` re-plans.
+    on_progress
+        Called with a `Progress`, up to 20 times a second.
+    should_stop
+        Once it returns true, the best plan so far is completed and returned.
+    pair_values
+        Case x locality, in people in work: what each placement is worth beyond its employment.
+    settled
+        By case: whether it was placed earlier in the year, and is locked only for that reason. The
+        lottery of `fair_by` draws such cases too, and `wishes` spends no part of their employment.
+    earlier
+        A result for the same instance and pair values. Its stages are reused up to the first aim
+        that differs, which saves time when one aim is changed.
+
+    Returns
+    -------
+    Result
+        A plan that keeps every rule, with its score.
+
+    Raises
+    ------
+    InputError
+        If a setting or plan cannot be used, or the algorithm cannot honour an aim.
+    RulesError
+        If the rules, or a balance, cannot all hold.
+    NoPlanFoundError
+        If no plan was found that keeps them, although one may exist.
     """
     settings = settings or Settings()
     settings = replace(settings, model=settings.model or instance.default_model)
@@ -53,59 +89,45 @@ def solve(
         raise InputError(
             f"There is no algorithm “{settings.algorithm}”. Choose from {', '.join(ALGORITHMS)}."
         )
-    if start is not None:
-        require_match(instance, start)
-    should_stop = should_stop or (lambda: False)
+    for plan in filter(None, (start, earlier and earlier.plan)):
+        require_match(instance, plan)
+    should_stop, algorithm = should_stop or (lambda: False), ALGORITHMS[settings.algorithm]
     monitor = Monitor(on_progress)
     objective = Objective(model=str(settings.model), places_most=not settings.allow_unplaced)
     if pair_values is not None:
         objective = objective.plus(_checked(instance, pair_values))
     market = market_for(instance, objective)
+    require_usable(instance, settings)
 
     with watching_compiler(monitor):
         require_feasible(instance, should_stop, seconds=settings.seconds, known=start)
-        budget = monitor.begin(settings.evaluations, settings.seconds)
-        start = start if ALGORITHMS[settings.algorithm].replans else None
-        task = Task(market, settings, budget, start, should_stop)
-        with closing(ALGORITHMS[settings.algorithm].search(task)) as steps:
-            for last in steps:
-                monitor.observe(last)
-                if should_stop():
-                    break
-        stopped, seconds = should_stop(), budget.clock.seconds
-        monitor.finish(last)
-        completion = _finish(task, last, monitor)
-        require_rules(instance, completion.plan)
-        final = score_in(market, completion.plan)
+        start = start if algorithm.replans else None
+        if settings.aims:
+            from engine.solvers.aims.stages import StagedSearch
 
-    bound = last.upper_bound
-    notes: tuple[str, ...] = ()
-    optimal = (
-        bound is not None
-        and completion.proven
-        and final.exact
-        and final.value >= bound - PROOF_TOLERANCE
-    )
-    if bound is not None:
-        # A simulated score can stray above the bound, and a bound may always be raised.
-        bound = max(bound, final.value)
-    if not settings.allow_unplaced:
-        if _some_must_wait(instance, completion.plan):
-            notes += (_PLACES_ARE_SHORT,)
-        if not completion.proven:
-            notes += (_PERHAPS_MORE,)
+            mask = _by_case(instance, settled)
+            found = StagedSearch(market, settings, start, mask, monitor, should_stop).run(earlier)
+        else:
+            budget = monitor.begin(settings.evaluations, settings.seconds)
+            task = Task(market, settings, budget, start, should_stop)
+            found = run_search(algorithm.search, task, monitor)
+
+    bound, value = found.upper_bound, found.score.value
+    is_reached = bound is not None and value >= bound - PROOF_TOLERANCE
     return Result(
-        plan=completion.plan,
-        score=final,
+        plan=found.plan,
+        score=found.score,
         settings=settings,
-        evaluations=budget.spent,
-        seconds=seconds,
-        upper_bound=bound,
-        optimal=optimal,
-        stopped=stopped,
+        evaluations=monitor.evaluations,
+        seconds=monitor.seconds,
+        # A simulated score can stray above the bound, and a bound may always be raised.
+        upper_bound=None if bound is None else max(bound, value),
+        optimal=is_reached and found.places_most and found.score.exact,
+        stopped=monitor.stopped,
         curve=monitor.curve,
-        front=last.front,
-        notes=notes,
+        front=found.front,
+        notes=(*found.notes, *_who_waits(instance, settings, found)),
+        stages=found.stages,
     )
 
 
@@ -118,21 +140,17 @@ def _checked(instance: Instance, pair_values: ArrayLike) -> Floats:
     return values
 
 
-def _finish(task: Task, last: Snapshot, monitor: Monitor) -> Completion:
-    """Put whoever still fits where they add most, then move cases as the rules demand."""
-    instance, plan, most_people = task.market.instance, last.plan, not task.settings.allow_unplaced
-    has_room = plan.people_placed(instance) < instance.capacity.sum()
-    if most_people and has_room and _some_must_wait(instance, plan) and not last.keeps_rules:
-        limit = task.settings.seconds and max(0.2, task.settings.seconds / 10)
-        budget = Budget(seconds=limit, clock=monitor.new_clock())
-        if not task.should_stop():
-            for step in greedy(replace(task, budget=budget, start=plan)):
-                plan = step.plan
-                if task.should_stop():
-                    break
-    return task.completed(plan)
+def _by_case(instance: Instance, settled: ArrayLike | None) -> Bools:
+    mask = np.zeros(len(instance.cases), np.bool_) if settled is None else np.array(settled, bool)
+    if mask.shape != (len(instance.cases),):
+        raise InputError(f"`settled` needs {len(instance.cases)} entries, one for each case.")
+    return mask
 
 
-def _some_must_wait(instance: Instance, plan: Plan) -> bool:
-    """Cases that no locality would take in any event do not count."""
-    return bool(instance.permitted[plan.locality_of == NOWHERE].any())
+def _who_waits(instance: Instance, settings: Settings, found: Found) -> Iterator[str]:
+    if settings.allow_unplaced and settings.priority is None:
+        return
+    if some_must_wait(instance, found.plan):
+        yield _PLACES_ARE_SHORT if settings.priority is None else _SHORT_DESPITE_PRIORITY
+    if not found.places_most:
+        yield _PERHAPS_MORE

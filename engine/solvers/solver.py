@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from engine.models.market import Market
+from engine.problem.instance import Instance
+from engine.problem.objective import Objective
 from engine.problem.plan import Plan
-from engine.problem.result import FrontPoint
+from engine.problem.result import FrontPoint, ShouldStop
 from engine.problem.settings import Settings
 from engine.rules import Completion, complete
 from engine.solvers.budget import Budget
@@ -26,15 +28,20 @@ class Task:
     """For long calls between two yields. Otherwise the caller stops by closing the generator."""
 
     def completed(self, plan: Plan) -> Completion:
-        """A plan near this one that keeps the rules, and places whom the objective says."""
-        objective = self.market.objective
-        return complete(
-            self.market.instance,
-            plan,
-            most_people=objective.places_most,
-            should_stop=self.should_stop,
-            tier_of=objective.tier_of,
-        )
+        return completed(self.market.instance, self.market.objective, plan, self.should_stop)
+
+
+def completed(
+    instance: Instance, objective: Objective, plan: Plan, should_stop: ShouldStop
+) -> Completion:
+    """A plan near this one that keeps the rules, and places whom the objective says."""
+    return complete(
+        instance,
+        plan,
+        most_people=objective.places_most,
+        should_stop=should_stop,
+        tier_of=objective.tier_of,
+    )
 
 
 class Snapshot(NamedTuple):
@@ -66,3 +73,5 @@ class Algorithm(NamedTuple):
     """A study includes it unless told otherwise."""
     aims: frozenset[str] = frozenset()
     """The names in `AIMS` that it honours. It is refused the others."""
+    pursue: Callable[[Task, Plan, Plan, bool], Steps] | None = None
+    """Its search under floors and wishes. Without one, they reach it as pair values."""

@@ -37,10 +37,10 @@ def _new_prover(task: Task, plan: Plan) -> "Prover":
 
     task.budget.clock.resume()
     constraints = task.market.objective.placing_as_many(task.market.instance, plan)
-    return Prover(task, constraints, _sensible_seconds(task))
+    return Prover(task, constraints, sensible_seconds(task))
 
 
-def _sensible_seconds(task: Task) -> float:
+def sensible_seconds(task: Task) -> float:
     cases = len(task.market.instance.cases)
     afresh = max(1.0, 0.2 * float(cases) ** 0.5)
     return min(afresh, max(0.2, cases / 400)) if task.start else afresh
@@ -54,7 +54,7 @@ class _Search:
         budget = task.budget
         budget.growth = 4.0  # Every step can cost a wait for the prover to let go of the GIL.
         if not budget.evaluations and not budget.seconds:
-            budget.work = budget.work or _sensible_seconds(task)
+            budget.work = budget.work or sensible_seconds(task)
         self._annealer = Annealer(task, plan)
         self._offered: Plan | None = None
 
@@ -108,7 +108,7 @@ class _Search:
         if self._task.start and not self._prover.can_prove:
             return [1.0]
         if (seconds := budget.seconds or budget.work) and self._prover.can_prove:
-            first *= min(1.0, _sensible_seconds(self._task) / 4 / seconds)
+            first *= min(1.0, sensible_seconds(self._task) / 4 / seconds)
         ends = [first]
         while budget.work and ends[-1] * _ROUND_GROWTH < 0.5:
             ends.append(ends[-1] * _ROUND_GROWTH)

@@ -72,11 +72,11 @@ def _pool_value(state: SearchState, slot: int, pool: int, key: np.uint64) -> Any
     row = key & np.uint64(len(valuation.cache) - 1)
     if valuation.cache[row, 0] != key:
         locality, trade = divmod(pool, valuation.trades)
-        people = _gather_members(state, slot, locality, trade)
+        people = gather_members(state, slot, locality, trade)
         valuation.tally[pool, 0] += 1
         valuation.tally[pool, 1] += people
         valuation.pool.stream[0] = key
-        described = _describe(state, locality, trade, people)
+        described = describe(state, locality, trade, people)
         value = estimate(valuation.estimator.address, described, valuation.estimator.workspace)
         valuation.cache[row, 0], valuation.cache[row, 1] = key, int(max(value, 0.0) * ONE_PERSON)
     return np.int64(valuation.cache[row, 1])
@@ -92,7 +92,7 @@ def is_weaker(state: SearchState, seeker: int, other: int, locality: int) -> Any
 
 
 @subroutine
-def _gather_members(state: SearchState, slot: int, locality: int, trade: int) -> int:
+def gather_members(state: SearchState, slot: int, locality: int, trade: int) -> int:
     move, seekers, members = state.move, state.seekers, state.valuation.members
     people = 0
     head = len(seekers.case) + locality * state.valuation.trades + trade
@@ -118,7 +118,7 @@ def _gather_members(state: SearchState, slot: int, locality: int, trade: int) ->
 
 
 @subroutine
-def _describe(state: SearchState, locality: int, trade: int, people: int) -> Pool:
+def describe(state: SearchState, locality: int, trade: int, people: int) -> Pool:
     seekers, valuation, pool = state.seekers, state.valuation, state.valuation.pool
     column, professions = column_of(seekers.own, locality), 0
     for index in range(valuation.first_profession[trade], valuation.first_profession[trade + 1]):
