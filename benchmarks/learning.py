@@ -64,21 +64,27 @@ def prototypes():
     return {n: [(float(e), float(g) / 100) for e, g in row] for n, row in found.items() if row}
 
 
+def on_shared(name):
+    """The evidence, and where the truth is known, the error and the true gain."""
+    folder = SHARED / name
+    instance = read_instance(folder / "tables", require_chances=False).instance
+    invented = (folder / "truth.csv").exists()
+    history = read_history(folder / "history.csv", "employed", date="arrived" if invented else None)
+    model = learn(history, instance).model
+    if not invented:
+        return model.evidence, None
+    truth = pd.read_csv(folder / "truth.csv", index_col=0).to_numpy()
+    return model.evidence, judged(model.rates(instance), truth, instance.capacity)
+
+
 def shared():
     rows, gains = prototypes(), []
     for name in (*rows, "pennsylvania"):
-        instance = read_instance(SHARED / name / "tables", require_chances=False).instance
-        date = "arrived" if name in rows else None
-        model = learn(
-            read_history(SHARED / name / "history.csv", "employed", date=date), instance
-        ).model
-        gain = model.evidence.gain
-        gains.append(
-            [name, model.evidence.method, *(f"{100 * x:.1f}" for x in vars(gain).values())]
-        )
-        if name in rows:
-            truth = pd.read_csv(SHARED / name / "truth.csv", index_col=0).to_numpy()
-            rows[name].append(judged(model.rates(instance), truth, instance.capacity))
+        evidence, figures = on_shared(name)
+        points = (f"{100 * share:.1f}" for share in vars(evidence.gain).values())
+        gains.append([name, evidence.method, *points])
+        if figures:
+            rows[name].append(figures)
     print_accuracy(rows)
     print_table(["history", "model", "gain, points", "low", "high"], gains)
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import hypergeom
 
+from engine.aims.lottery import lottery_odds
 from engine.learning.matching import lowered_for_matching
 from engine.models.hiring import HiringLaw
 from engine.models.market import Market
@@ -26,8 +27,8 @@ _GRID = np.concatenate([[0], np.geomspace(1e-9, 0.02, 120), np.linspace(0.025, 1
 _ROUNDS = 12
 # Simulated people, in a locality and in all. Chance then moves a locality's rate by half a point.
 _DRAWS, _MOST_DRAWS = 15_000, 600_000
-# A locality is reported when a lottery would leave it this far from its learned rate.
-_TOLERANCE = 0.02
+# A locality this far off its learned rate is reported, so that no miss of two points is silent.
+_TOLERANCE = 0.015
 
 
 class Converted(NamedTuple):
@@ -89,8 +90,15 @@ def misfits(instance: Instance, converted: Converted) -> list[str]:
 
 def _sent(instance: Instance, to_come: int) -> Floats:
     """Case x locality: how many such cases a lottery sends, counting those still to come."""
-    growth = 1 + to_come / instance.people
-    return lottery_odds(instance, growth) * growth
+    if not to_come:
+        return lottery_odds(instance.constraints)
+    # Minimums are for the whole year, and those to come will help to meet them.
+    unbound = replace(
+        instance, minimum=0 * instance.minimum, lower_limits=0 * instance.lower_limits
+    )
+    sent = lottery_odds(unbound.constraints) * (1 + to_come / instance.people)
+    room: Floats = instance.capacity / np.maximum(instance.case_size @ sent, 1e-9)
+    return sent * np.minimum(room, 1)
 
 
 def _allow_for_matching(market: Market, sent: Floats, converted: Converted) -> None:
@@ -121,19 +129,6 @@ def _allow_for_matching(market: Market, sent: Floats, converted: Converted) -> N
                 chances, own, market.jobs[pool], odds / odds.sum(), sizes, wanted, random
             )
             converted.reached[pool] = converted.wanted[pool] * share / max(wanted, 1e-12)
-
-
-def lottery_odds(instance: Instance, growth: float = 1.0) -> Floats:
-    """Case x locality: the chance of going there, in proportion to capacity, within the rules."""
-    size = instance.case_size * growth
-    open_to = instance.permitted & (instance.capacity > 0)
-    share = instance.capacity * (size.sum() / max(instance.capacity.sum(), 1))
-    pull = instance.capacity.astype(np.float64)
-    for _ in range(30):
-        odds = open_to * pull
-        odds /= np.maximum(odds.sum(axis=1, keepdims=True), 1e-300)
-        pull = pull * np.clip(share / np.maximum(size @ odds, 1e-9), 0.5, 2)
-    return odds * min(1.0, instance.capacity.sum() / size.sum())
 
 
 def _rivals(capacity: Ints, locality: int, expected: float) -> Floats:

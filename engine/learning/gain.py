@@ -29,32 +29,43 @@ _LEAST_SHARED_NOISE = 1.4
 
 
 def gains_by_row(
-    validated: Validated, placements: Placements, seed: int, advance: Callable[[], None]
+    placing: Validated,
+    judging: Validated,
+    placements: Placements,
+    seed: int,
+    advance: Callable[[], None],
 ) -> Floats:
-    """Zero for those who were tied to their locality."""
-    rows = validated.candidates.rows
+    """Zero for those who were tied to their locality.
+
+    `placing` gives pi, and `judging` gives m. The latter sees the columns that were left out too,
+    or their effects would be put down to the localities that such people were sent to.
+    """
+    rows = judging.candidates.rows
     gains = np.zeros(len(rows.outcome))
     if not len(placements.size):
         return gains
     sample = np.random.default_rng(seed).permutation(len(placements.size))[:_MOST_FOR_PRICES]
     taken = np.bincount(placements.locality, placements.size, rows.localities)
     barred = _barred(placements, placements.odds(sample))
-    for held, fitted in zip(validated.folds, validated.fits_for_gain, strict=True):
-        values = _values(validated, fitted, placements, sample)
+    for held, fitted, judge in zip(
+        placing.folds, placing.fits_for_gain, judging.fits_for_gain, strict=True
+    ):
+        values = _values(placing, fitted, placements, sample)
         prices, temperature = _prices(values, barred, placements.size[sample], taken)
         cases = np.flatnonzero(np.isin(placements.first_row, held))
         if len(cases):
             odds = placements.odds(cases)
-            offers = _values(validated, fitted, placements, cases) - prices
+            offers = _values(placing, fitted, placements, cases) - prices
             policy = softmax(np.where(_barred(placements, odds), -np.inf, offers) / temperature, 1)
             case, people = placements.members[cases].tocoo().coords
-            design = rows.design[people, : fitted.coefficients.shape[1]]
-            model = expit(design @ fitted.coefficients[:-1].T)
+            design = rows.design[people, : judge.coefficients.shape[1]]
+            model = expit(design @ judge.coefficients[:-1].T)
             real = np.arange(len(people)), rows.locality[people]
             weight = policy[case, real[1]] / np.maximum(odds[case, real[1]], 1e-12)
             surprise = rows.outcome[people] - model[real]
             # Head counts stay as they were, so a locality's general level adds only noise.
-            model -= values.mean(axis=0)
+            levels = values if judge is fitted else _values(judging, judge, placements, sample)
+            model -= levels.mean(axis=0)
             opinion = (policy[case] * model).sum(axis=1) - model[real]
             gains[people] = opinion + (weight - 1) * surprise
         advance()

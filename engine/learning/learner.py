@@ -142,13 +142,14 @@ def learn(
     folds = folds_of(cohort, seed)
     pace = _Pace(4 * len(folds) * (1 + bool(left_out)) + 11, on_progress, should_stop)
 
-    def assess(traits: Sequence[Trait], phase: str) -> tuple[Validated, Floats]:
+    def validate(traits: Sequence[Trait], phase: str) -> Validated:
         pace.advance(0, phase)
         candidates = candidates_for(cohort, traits)
-        validated = cross_validate(candidates, folds, pace.check, lambda: pace.advance(3, phase))
-        judging = "Estimating the gain"
-        return validated, gains_by_row(
-            validated, placements, seed, lambda: pace.advance(1, judging)
+        return cross_validate(candidates, folds, pace.check, lambda: pace.advance(3, phase))
+
+    def gains_of(placing: Validated) -> Floats:
+        return gains_by_row(
+            placing, whole, placements, seed, lambda: pace.advance(1, "Estimating the gain")
         )
 
     # The matrices are small, and several threads would slow each other and other planners.
@@ -156,15 +157,13 @@ def learn(
         pace.advance(0, "Studying past placements")
         placements = Placements(cohort, seed, pace.check)
         pace.advance(4, "Studying past placements")
+        validated = whole = validate(list(cohort.traits), "Comparing models")
+        gains, cost = gains_of(whole), None
         if left_out:
-            whole, whole_gains = assess(list(cohort.traits), "Trying every column")
-            whole_loss = whole.losses[whole.method]
-            del whole  # Its design is large.
-        validated, gains = assess(used, "Comparing models")
-        cost = None
-        if left_out:
-            lost = interval(whole_gains - gains, cohort.case_of, placements.share)
-            cost = Cost(left_out, whole_loss, lost)
+            validated = validate(used, "Leaving columns out")
+            with_all, gains = gains, gains_of(validated)
+            lost = interval(with_all - gains, cohort.case_of, placements.share)
+            cost = Cost(left_out, whole.losses[whole.method], lost)
         gain = interval(gains, cohort.case_of, placements.share)
         return _finish(history, cohort, validated, gain, cost, pace)
 
