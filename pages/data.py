@@ -17,7 +17,7 @@ SOURCES = {
 }
 
 bench = open_page("Data")
-data_tables.summary(bench)
+summary, waiting = st.container(), False
 
 with st.container(border=True):
     source = remembered(
@@ -29,6 +29,9 @@ with st.container(border=True):
         required=True,
     )
     with problems_shown():
-        SOURCES[source](bench)
+        waiting = bool(SOURCES[source](bench))
+
+with summary:
+    data_tables.summary(bench, replacing=waiting)
 
 data_tables.editor(bench)

@@ -58,20 +58,87 @@ def test_a_malformed_table_is_named_and_the_loaded_data_survives(app):
 def test_own_names_are_confirmed_before_they_are_used(app, tmp_path):
     app.open("data")
     upload(app, EXPORT)
-    app.sees("q3_c.csv, row 1: column “ST OLAF” is not a locality")
     app.sees("the files hold 6 people in 3 cases, and 7 places")
-    app.sees(AGENCY)
+    app.sees(f"the data is still {AGENCY}")
+    app.settle()
+    expect(app.page.get_by_test_id("stAlertContentError")).to_have_count(0)
+    expect(app.page.get_by_text("Plan with this data")).to_have_count(0)
     app.choose("ST OLAF means", "(leave it out)")
     app.sees("nobody has a number for “St. Olaf”")
     app.page.reload()
     app.click("Load these tables")
     app.sees("q3_b.csv and 3 more files")
-    app.page.get_by_text("Which file and column is which", exact=True).click()
-    app.click("Encoding, and saving these answers")
+    app.sees("Plan with this data")
+    # It is part of the page, so it can be scrolled to however small the window is.
+    app.page.set_viewport_size({"width": 1280, "height": 350})
     mapping = json.loads(app.download("Save the answers", tmp_path).read_text())
     instance = read_instance(EXPORT, mapping).instance
     assert instance.size.tolist() == [4, 1, 1]
     assert not instance.permitted[:, 0].any()
+
+
+def test_questions_are_answered_with_a_click_and_can_be_withdrawn(app, tmp_path):
+    given = files(
+        localities="locality,capacity (%)\nSverige,100\nMalmö,60\nLund,25\nYstad,15\n",
+        jobs="locality,year,baker,welder\nMalmö,2030,9,9\nMalmö,2031,<5,1\nLund,2031,6,2\n",
+    )
+    app.open("data")
+    upload(app, given)
+    app.click("Yes, leave it out")
+    app.sees("Leaves out these rows: “Sverige”")
+    app.click("Share out N places")
+    app.sees("Type the number N")
+    app.page.get_by_placeholder("N", exact=True).fill("40")
+    app.click("Share out N places")
+    app.click("Only “2030”")
+    app.sees("Only rows count where “year” is “2030”")
+    app.settle()
+    app.button("Withdraw").last.click()
+    app.click("Only “2031”")
+    app.sees("“<5” is not a number")
+    app.settle()
+    app.page.get_by_placeholder("N", exact=True).fill("2")
+    app.click("The number N")
+    app.click("Load these tables")
+    app.sees("Plan with this data")
+    app.sees("This could change the plan")
+    instance = read_instance(given, app.download("Save the answers", tmp_path)).instance
+    assert instance.capacity.tolist() == [24, 10, 6]
+    assert instance.jobs.tolist() == [[2, 1], [6, 2], [0, 0]]
+
+
+def add(app, label, *options):
+    for option in options:
+        app.choose(label, option)
+        app.settle()
+    app.page.keyboard.press("Escape")
+
+
+def test_tables_are_prepared_and_professions_matched(app, tmp_path):
+    given = files(
+        localities="town,state,open,capacity\nLund,N,yes,4\nLund,S,yes,3\nYstad,S,no,9\n",
+        jobs="locality,Bakers and cooks,welder\nLund N,5,1\nLund S,2,0\n",
+    )
+    app.open("data")
+    upload(app, given)
+    app.sees("Which rows count?")
+    app.tab("localities")
+    app.choose("Prepare the localities table", "Build a name from several columns")
+    add(app, "From these columns", "A: town", "B: state")
+    app.click("Apply")
+    app.sees("16 places in 3 localities")
+    app.choose("Prepare the localities table", "Keep only some rows")
+    app.choose("Where this column", "C: open")
+    app.settle()
+    add(app, "Is one of", "yes")
+    app.click("Apply")
+    app.sees("7 places in 2 localities")
+    app.sees("there are no jobs for “baker”")
+    add(app, "Also count as baker", "Bakers and cooks")
+    expect(app.page.get_by_text("there are no jobs for")).to_have_count(0)
+    instance = read_instance(given, app.download("Save the answers", tmp_path)).instance
+    assert instance.localities == ("Lund N", "Lund S")
+    assert instance.jobs.tolist() == [[5, 1], [2, 0]]
 
 
 def test_the_template_loads_and_can_be_edited(app, tmp_path):

@@ -5,10 +5,17 @@ from __future__ import annotations
 import re
 from bisect import bisect
 from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from engine.tables.inference.headers import NameTest, looks_numeric
-from engine.tables.inference.vocabulary import is_period, says_percent, scale_in
+from engine.tables.inference.vocabulary import (
+    field_of,
+    is_period,
+    says_percent,
+    scale_in,
+    split_period,
+)
 from engine.tables.text import header_key, tidy
 
 if TYPE_CHECKING:
@@ -16,30 +23,83 @@ if TYPE_CHECKING:
 
 SECTION = "section"
 _UNIT = re.compile(
-    r"[(\[].{0,30}[)\]]|[-%]|0 ?(-|to) ?1|units?|text|number|count|people|persons|places|percent",
+    r"[(\[].{0,30}[)\]]|[-%]|0 ?(-|to) ?1|units?|text|number|count|people|persons|places"
+    r"|per ?cent(age)?|share|no\.?|n|anzahl|anteil|prozent|personen|nombre|antal+|aantal|numero",
     re.I,
 )
 
 
 def drop_units(table: Table, is_name: NameTest) -> None:
+    """A row under the header that gives each column's unit, or its number."""
+
     def is_unit(cell: str) -> bool:
         scale = scale_in(cell) and not looks_numeric(cell.lstrip("'0"))
         return bool((_UNIT.fullmatch(cell) or (scale and len(cell) < 25)) and not is_name(cell))
 
     first = [tidy(column[0]) for column in table.columns if column]
+    if _numbers_the_columns(table, first) and not is_name(first[0]):
+        table.drop([0], "numbers of the columns")
+        first = [tidy(column[0]) for column in table.columns if column]
+    if first and not first[0] and table.kind in ("localities", "jobs"):
+        first = ["in 1000" if re.fullmatch(r"1\s?000", cell) else cell for cell in first]
     if any(first[1:]) and all(map(is_unit, filter(None, first))) and set(first) != {"", "000"}:
         table.drop([0], "units")
         for column, unit in enumerate(first):
-            if says_percent(unit):
+            if says_percent(unit) or unit.lower() in ("share", "anteil"):
                 table.headers[column] += " (%)"
             elif scale_in(unit):
                 table.groups[column] = f"{table.groups[column]} {unit}".strip()
+
+
+def _numbers_the_columns(table: Table, cells: list[str]) -> bool:
+    """As in “1, 2, 3” or “A, 1, 2”, above names that are neither numbers nor letters."""
+    if len(cells) < 3 or len(table.rows) < 3 or table.kind not in ("localities", "jobs"):
+        return False
+    figures = cells if cells[0] == "1" else cells[1:]
+    names = [tidy(cell) for cell in table.columns[0][1:4]]
+    return (
+        figures == [str(number + 1) for number in range(len(figures))]
+        and len(cells[0]) < 2
+        and all(len(name) > 1 and not looks_numeric(name) for name in names)
+    )
+
+
+def stack_halves(table: Table) -> None:
+    """To fill a page, a list may go on to the right of itself, under the same headers."""
+    keys = list(map(header_key, table.headers))
+    if table.kind != "localities" or any(table.groups) or not keys or keys[0] not in keys[1:]:
+        return
+    width = keys.index(keys[0], 1)
+    names = [name for cells in table.columns[::width] for name in map(tidy, cells) if name]
+    if width < 2 or keys != keys[:width] * (len(keys) // width) or len(set(names)) < len(names):
+        return
+    table.columns = [list(chain(*table.columns[column::width])) for column in range(width)]
+    table.rows *= len(keys) // width
+    del table.headers[width:], table.groups[width:], table.letters[width:]
+    cells = enumerate(zip(*table.columns, strict=True))
+    table.remove([row for row, texts in cells if not "".join(texts).strip()])
+    table.findings.notice(table.place, "read the columns that repeat as more rows.")
+
+
+def lift_names(table: Table, is_name: NameTest) -> None:
+    """Makes the name the header and the year its group, in “care 2025” or “care” over “2025”."""
+    if table.kind != "jobs" or any(map(is_name, table.headers)):
+        return
+    pairs = [
+        (group, header) if group else split_period(header)
+        for group, header in zip(table.groups, table.headers, strict=True)
+    ]
+    if any(is_name(name) for name, _ in pairs):
+        for column, (name, group) in enumerate(pairs):
+            if not field_of(table.kind, name):
+                table.headers[column], table.groups[column] = name, group
 
 
 def split_blocks(table: Table, top: list[list[str]], header_rows: int, is_name: NameTest) -> None:
     """Drops what repeats the `top` of the grid. Titles of blocks become the column “section”."""
     if not table.rows or len(table.columns) < 2:
         return
+    _realign(table)
     repeats = _repeats_of(table, top)
     above = [cells for row in top[:-header_rows] if (cells := list(filter(None, map(tidy, row))))]
     titled = bool(above) and len(above[-1]) == 1
@@ -53,6 +113,30 @@ def split_blocks(table: Table, top: list[list[str]], header_rows: int, is_name: 
     table.drop(repeats, "the header again")
     shifted = [row - bisect(repeats, row) for row in titles]
     table.drop(shifted, "titles of sections", named=True)
+
+
+def _realign(table: Table) -> None:
+    """A later block may have the same headers in another order."""
+    keys = list(map(header_key, table.headers))
+    if len(set(keys)) < len(keys):
+        return
+    suspects = {cell for cell in set(table.columns[0]) if header_key(cell) in keys}
+    starts = {
+        row: [found.index(key) for key in keys]
+        for row, cell in enumerate(table.columns[0])
+        if cell in suspects
+        if set(found := [header_key(cells[row]) for cells in table.columns]) == set(keys)
+    }
+    if all(order == sorted(order) for order in starts.values()):
+        return
+    given, order = table.columns, list(range(len(keys)))
+    columns: list[list[str]] = [[] for _ in keys]
+    for row in range(len(table.rows)):
+        order = starts.get(row, order)
+        for cells, source in zip(columns, order, strict=True):
+            cells.append(given[source][row])
+    table.columns = list(columns)
+    table.findings.notice(table.place, "read each block by its own header, as their orders differ.")
 
 
 def _repeats_of(table: Table, top: list[list[str]]) -> list[int]:
@@ -109,7 +193,11 @@ def _headings(table: Table, is_name: NameTest) -> list[int]:
     empty = (row for row in range(len(table.rows)) if not (second[row] or last[row]))
     lone = {row for row in empty if _lone_text(table, row)}
     heads = [row for row in sorted(lone) if row + 1 < len(table.rows) and row + 1 not in lone]
-    if len(heads) < 2 or heads[0] != 0 or any(is_name(_lone_text(table, row)) for row in heads):
+    if len(heads) < 2 or heads[0] != 0:
+        return []
+    # A town without jobs stands alone too, but among other towns.
+    kinds = {is_name(cell) for row, cell in enumerate(table.columns[0]) if row not in lone}
+    if any(kind in kinds for row in heads if (kind := is_name(_lone_text(table, row)))):
         return []
     if table.kind == "jobs":
         return heads

@@ -14,37 +14,43 @@ from engine.tables.inference.numbers import read_numbers
 from engine.tables.inference.questions import NUMBER
 from engine.tables.inference.table import Table
 from engine.tables.inference.vocabulary import remarks_in, says_share, scale_in
-from engine.tables.text import tidy, words
+from engine.tables.text import words
 
-_UNIT_COLUMN = re.compile(r"\b(units?|uom|scalar|scale|multiplier|measure|einheit|unite|unidad)\b")
+_UNIT_COLUMN = re.compile(
+    r"(units?|uom|scalar|scale|multiplier|einheit|unite|unidad)( (of measure\w*|factor|label))?"
+    r"|measure|statistics?|indicator|variable"
+)
+_PERCENT_TITLE = re.compile(r"(^|[(\[]|[,:] |\bin )(%|per ?cent(age)?s?|prozent)[)\].]?$", re.I)
 
 
 def read_counts(table: Table, columns: Sequence[int], *, required: bool = False) -> Floats:
     """Row x column, in ones. If they are a key, they stay as given until `shared_out`."""
     is_key = table.mapping.share_out is not None and table.column("minimum") not in columns
-    values = np.empty((len(table.rows), len(columns)))
-    scales = [1.0 if is_key else _scale(table, column) for column in columns]
+    values, scales = np.empty((2, len(table.rows), len(columns)))
+    by_row = _row_scales(table) if columns else 1
     shares = [column for column in columns if _is_share(table, column)]
-    for index, (column, scale) in enumerate(zip(columns, scales, strict=True)):
-        kind: NumberKind = "measure" if scale != 1 or column in shares else "count"
+    for index, column in enumerate(columns):
+        scales[:, index] = table.mapping.unit or _header_scale(table, column) or by_row
+        is_plain = (scales[:, index] == 1).all() and column not in shares
+        kind: NumberKind = "count" if is_plain else "measure"
         values[:, index] = read_numbers(table, column, kind, required=required, whole=False)
-    if is_key or not len(columns):
-        return values
-    if table.mapping.unit is None and (shares or _look_like_shares(table, values)):
-        _ask_about_shares(table, (shares or columns)[0], values)
+    if is_key or not values.size:
+        return values * scales
+    unit_known = table.mapping.unit is not None or (scales != 1).any()
+    in_doubt = shares or not unit_known
+    if in_doubt and _ask_what_they_count(table, (shares or columns)[0], values, bool(shares)):
         return np.zeros_like(values)
-    if table.mapping.unit is None and set(scales) == {1} and _ask_about_unit(table):
-        return np.zeros_like(values)
-    for index, (column, scale) in enumerate(zip(columns, scales, strict=True)):
-        counts = values[:, index] if scale == 1 else np.round(values[:, index] * scale)
-        for faulty, why in (
-            (np.floor(counts) < counts, "is not a whole number. Type the number of {}."),
-            (counts > size_limits.LARGEST_NUMBER, "is too large a number of {}. Check its unit."),
-        ):
-            table.refuse(column, np.flatnonzero(faulty).tolist(), why.format(_things(table)))
-            counts[faulty] = np.nan
-        values[:, index] = counts
-    return values
+    # Halves go up, as a spreadsheet rounds them.
+    counts = np.floor(values * scales + 0.5 + 1e-9) if unit_known else values
+    for faulty, why in (
+        (np.floor(counts) < counts, "is not a whole number. Type the number of {}."),
+        (counts > size_limits.LARGEST_NUMBER, "is too large a number of {}. Check its unit."),
+    ):
+        for index in np.flatnonzero(faulty.any(axis=0)):
+            rows = np.flatnonzero(faulty[:, index]).tolist()
+            table.refuse(columns[index], rows, why.format(_things(table)))
+        counts[faulty] = np.nan
+    return counts
 
 
 def shared_out(table: Table, key: Floats) -> Floats:
@@ -69,72 +75,101 @@ def _things(table: Table) -> str:
 def _heading(table: Table, column: int) -> str:
     """What the headers say of a column's unit. In a wide table, most of a header is a name."""
     header = table.headers[column]
-    own = remarks_in(header) if column in table.other_columns() else header
-    return f"{table.groups[column]} {own}"
+    if column in table.other_columns():
+        header = f"{remarks_in(header)} {table.headers[0] * bool(scale_in(table.headers[0]))}"
+    return f"{table.groups[column]} {header}".strip()
 
 
-def _scale(table: Table, column: int) -> float:
-    if table.mapping.unit is not None:
-        return table.mapping.unit
+def _header_scale(table: Table, column: int) -> int | None:
     scale = scale_in(_heading(table, column))
-    if scale:
+    if scale and table.mapping.share_out is None:
         table.findings.warning(
             table.at(None, column), f"multiplied by {scale:,}, as the header gives that unit."
         )
-    return scale or 1
+    return scale
 
 
-def _is_share(table: Table, column: int) -> bool:
-    if table.mapping.unit is not None and table.mapping.share_out is None:
-        return False
+def _unit_columns(table: Table) -> list[int]:
+    return [c for c in table.other_columns() if _UNIT_COLUMN.fullmatch(words(table.headers[c]))]
+
+
+def _row_scales(table: Table) -> Floats:
+    """From a column that gives each row's unit, or its power of ten as SDMX does."""
+    powers = [c for c in table.other_columns() if words(table.headers[c]) == "unit mult"]
+    for column in [*powers, *_unit_columns(table)] if table.mapping.unit is None else ():
+        cells = table.columns[column]
+        scales = {
+            cell: 10 ** int(cell)
+            if column in powers and cell in tuple("123456")
+            else scale_in(cell)
+            for cell in set(cells)
+        }
+        if largest := max(filter(None, scales.values()), default=0):
+            table.findings.warning(
+                table.at(None, column), f"multiplied by {largest:,} where this gives that unit."
+            )
+            return np.array([scales[cell] or 1 for cell in cells], np.float64)
+    return np.ones(len(table.rows))
+
+
+def holds_shares(table: Table, column: int) -> bool:
     return says_share(_heading(table, column)) or any(
         cell.rstrip().endswith("%") for cell in table.columns[column][:200]
     )
 
 
-def _unit_texts(table: Table) -> list[str]:
-    """What titles, footnotes and a column for the unit say."""
-    texts = list(table.captions)
-    for header, cells in zip(table.headers, table.columns, strict=True):
-        if words(header) == "unit mult":
-            texts += [f"in {10 ** int(cell)}s" for cell in set(cells) if cell in tuple("2345")]
-        elif _UNIT_COLUMN.search(words(header)):
-            texts += sorted(set(map(tidy, cells)))[:20]
-    return texts
+def _is_share(table: Table, column: int) -> bool:
+    if table.mapping.unit is not None and table.mapping.share_out is None:
+        return False
+    units = (cell for at in _unit_columns(table) for cell in set(table.columns[at]))
+    return holds_shares(table, column) or (table.kind == "jobs" and any(map(says_share, units)))
 
 
 def _look_like_shares(table: Table, values: Floats) -> bool:
     given = values[~np.isnan(values)]
     sums = [np.nansum(values, axis=axis) for axis in (None, 0, 1)]
     whole = any(np.allclose(one, total, rtol=0.03) for one in sums for total in (1, 100))
-    if any(map(scale_in, _unit_texts(table))):
-        return False
+    if any(map(_PERCENT_TITLE.search, table.captions)) and given.max(initial=0) <= 100:
+        return True
     if (given % 1).any():
         return whole or bool((given <= 1).all())
-    return whole and any(map(says_share, _unit_texts(table)))
+    return whole and any(map(says_share, table.captions))
 
 
-def _ask_about_shares(table: Table, column: int, values: Floats) -> None:
-    things, given = _things(table), values[~np.isnan(values)]
-    if table.column("minimum") == column:
-        table.findings.problem(table.at(None, column), "these are shares. Give numbers of people.")
-        return
-    table.ask(
-        table.at(None, column),
-        f"these are shares or rates, not numbers of {things}. Choose a column with the numbers, "
-        f"or say how many {things} there are in all, to be shared out in these proportions.",
-        (f"Share out N {things}", {"share_out": NUMBER}),
-        *([] if (given % 1).any() else [(f"They are numbers of {things}", {"unit": 1})]),
-    )
-
-
-def _ask_about_unit(table: Table) -> bool:
-    text, scale = next(((t, s) for t in _unit_texts(table) if (s := scale_in(t))), ("", 0))
-    if scale:
+def _ask_what_they_count(table: Table, column: int, values: Floats, are_shares: bool) -> bool:
+    """False if there is no doubt that they count in ones."""
+    things, place = _things(table), table.at(None, column)
+    fractions = int(np.count_nonzero(np.nan_to_num(values) % 1))
+    share_out = (f"Share out N {things}", {"share_out": NUMBER})
+    title, scale = next(((t, s) for t in table.captions if (s := scale_in(t))), ("", 0))
+    if scale and not are_shares:
         table.ask(
             table.place,
-            f"the table says {quoted(text)}. Does 1 stand for {amount(scale)} {_things(table)}?",
+            f"the table says {quoted(title)}. Does 1 stand for {amount(scale)} {things}?",
             (f"Yes, multiply by {amount(scale)}", {"unit": scale}),
             ("No, take the numbers as they are", {"unit": 1}),
         )
-    return bool(scale)
+    elif table.column("minimum") == column:
+        if are_shares:
+            table.findings.problem(place, "these are shares. Give numbers of people.")
+        return are_shares
+    elif are_shares or _look_like_shares(table, values):
+        table.ask(
+            place,
+            f"these are shares or rates, not numbers of {things}. Choose a column with the "
+            f"numbers, or say how many {things} there are in all, to be shared out in these "
+            "proportions.",
+            share_out,
+            *([] if fractions else [(f"They are numbers of {things}", {"unit": 1})]),
+        )
+    elif fractions > 1:
+        table.ask(
+            place,
+            f"{fractions:,} of these are not a whole number of {things}. What are they?",
+            ("Averages or estimates: round them", {"unit": 1}),
+            ("Thousands", {"unit": 1000}),
+            share_out,
+        )
+    else:
+        return False
+    return True

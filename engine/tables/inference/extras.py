@@ -34,12 +34,17 @@ _HINT = re.compile(r"tot|sum|som|all|gesamt|average|mean|count|razem|toplam|[^\x
 _REMARK = re.compile(
     r"#\s|//|```|\*+\s?\w.* |(notes?|sources?|remarks?|nb|quelle|stand)\s*:"
     r"|(exported|generated|printed|updated|last updated|end of|page)\s|\(?\d+ (rows|records)"
-    r"|(notes?|remarks|legend|confidential|draft)$",
+    r"|(notes?|remarks|legend|confidential|draft)$|\u00a9|\(c\)\s?\w|copyright\b|_{3,}$"
+    r"|([(\[]\w{1,6}( \d+)?[)\]]|\d\d?\)|[.:x-]{1,3} ?=)\s*=?\s*\w.*",
     re.I,
 )
 # Whatever else their rows hold.
 _COMMENT = re.compile(
     r"# \D|(prepared|approved|checked|exported|created) (by|on)\b|:?[-=]{3,}:?$", re.I
+)
+# Whatever stands beside them.
+_CREDIT = re.compile(
+    r"(notes?|sources?|quelle|stand|units?|(last|latest) updated?|contact) ?:$", re.I
 )
 _EDGE = 3
 
@@ -63,7 +68,7 @@ def drop_extras(table: Table, keys: Sequence[str], is_name: NameTest = lambda _:
     if not columns:
         return
     remarks = _remarks(table, is_name)
-    table.captions += [tidy(table.columns[0][row]) for row in remarks]
+    table.captions += [" ".join(c[row] for c in table.columns[:2]).strip() for row in remarks]
     table.drop(remarks, "a remark")
     table.drop(_totals(table, columns, is_name), "totals")
     last = len(table.rows) - 1
@@ -89,7 +94,11 @@ def _remarks(table: Table, is_name: NameTest) -> list[int]:
 
     marked = {cell for cell in set(first) if _REMARK.match(cell.strip())}
     rows = {row for row, cell in enumerate(first) if cell in marked and alone(row)}
-    comments = {cell for cell in set(first) if _COMMENT.match(cell.strip()) and not is_name(cell)}
+    comments = {
+        cell
+        for cell in set(first)
+        if (_COMMENT.match(cell.strip()) or _CREDIT.match(cell.strip())) and not is_name(cell)
+    }
     rows |= {row for row, cell in enumerate(first) if cell in comments}
     start = len(first)
     while start > 1 and alone(start - 1):
@@ -162,7 +171,8 @@ def _adds_up(cells: Sequence[str], row: int, *, or_mean: bool = False) -> bool:
 
 def roughly(cell: str) -> float:
     """Good enough to recognise a sum; 0 for anything but a number."""
-    digits = re.sub(r"[\s'%]", "", cell) if looks_numeric(cell) else ""
+    bare = cell if cell.isdigit() else re.sub(r"(?<=\d) ?(\*+|[(\[]?[prebu][)\]]?)$", "", cell)
+    digits = re.sub(r"[\s'%]", "", bare) if looks_numeric(bare) else ""
     if not digits.startswith("0"):
         digits = re.sub(r"[.,](?=\d{3}(\D|$))", "", digits)
     with suppress(ValueError):

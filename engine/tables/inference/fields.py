@@ -36,6 +36,11 @@ def assign_fields(table: Table, is_name: NameTest) -> None:
         table.fields[field] = (columns[0],)
         if columns[1:]:
             _ask_which(table, field, columns)
+    # The titles of sections may be what the rows lack, such as their profession.
+    if table.kind == "jobs" and table.rows and not table.letters[-1]:
+        side = str(is_name(table.columns[-1][0]) or is_name(table.columns[-1][-1]))
+        if side in ("locality", "profession") and side not in table.mapping.columns:
+            table.fields.setdefault(side, (len(table.columns) - 1,))
 
 
 def mapped_column(table: Table, wanted: str, purpose: str) -> int | None:

@@ -2,7 +2,7 @@
 unasked."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -13,13 +13,14 @@ from engine.problem.errors import InputError
 from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet
 from engine.tables.inference.guessing_columns import guess_columns, numbers_in, share_named
+from engine.tables.inference.headers import NameTest
 from engine.tables.inference.locating import locate, stem
 from engine.tables.inference.mapping import FileMapping, TableMapping
 from engine.tables.inference.numbers import holds_numbers
 from engine.tables.inference.table import Table, read_table
 from engine.tables.readers.migrants import head_count_columns
 from engine.tables.schema import MATRICES, REQUIRED_TABLES, SCHEMA, TABLES
-from engine.tables.text import nearest, words
+from engine.tables.text import words
 
 _SAMPLED_ROWS = 300
 
@@ -42,7 +43,7 @@ def guess_mapping(sheets: Sequence[Sheet], require_chances: bool = True) -> dict
         lacks = table is not None and _lacks_columns(table, names | trades, has_chances)
         complete &= kind not in known or not lacks
         columns = (
-            guess_columns(table, names)
+            guess_columns(table, names, trades)
             if table and (lacks or kind not in (*known, *MATRICES))
             else {}
         )
@@ -83,24 +84,14 @@ def sample(
     sheet: Sheet,
     kind: str,
     mapping: TableMapping | None = None,
-    is_name: Callable[[str], bool] = lambda _: False,
+    is_name: NameTest = lambda _: False,
+    rows: int | None = _SAMPLED_ROWS,
 ) -> Table | None:
     """The first rows of a sheet, read as this kind of table; None if it cannot be read."""
     with suppress(InputError):
-        grid = replace(sheet.grid, rows=sheet.grid.rows[:_SAMPLED_ROWS])
+        grid = replace(sheet.grid, rows=sheet.grid.rows[:rows])
         return read_table(grid, kind, mapping or TableMapping(), Findings(), is_name)
     return None
-
-
-def likely_name(name: str, names: Sequence[str]) -> str | None:
-    """The one name that `name` is probably another spelling of."""
-    parts = set(words(name).split())
-    within = [
-        other
-        for other in names
-        if parts and (theirs := set(words(other).split())) and (parts <= theirs or theirs <= parts)
-    ]
-    return within[0] if len(within) == 1 else next(iter(nearest(name, names, cutoff=0.6)), None)
 
 
 def _guess_sheets(

@@ -11,21 +11,19 @@ from engine.tables.inference.extras import is_total
 from engine.tables.inference.headers import looks_numeric
 from engine.tables.inference.numbers import holds_numbers, read_numbers
 from engine.tables.inference.table import Table
-from engine.tables.inference.vocabulary import is_period
+from engine.tables.inference.vocabulary import is_period, is_statistic
 from engine.tables.readers.migrants import head_count_columns
 from engine.tables.schema import FIELDS, SCHEMA
 from engine.tables.text import words
 
-_STATISTICS = re.compile(
-    r"\b(population|pop|residents|inhabitants|einwohner|area|km2?|lat|latitude|lon|lng|longitude"
-    r"|income|rent|wage|salary|unemploy\w*|phone)\b"
-)
 _PROMISED = re.compile(
     r"\b(agreed|pledged?|approved|allocat\w+|committed|offered|free|open|vacant)\b"
 )
 
 
-def guess_columns(table: Table, localities: set[str] | None = None) -> dict[str, Any]:
+def guess_columns(
+    table: Table, localities: set[str] | None = None, professions: set[str] | None = None
+) -> dict[str, Any]:
     """Adds fields to the table, and returns those that it added."""
     before = set(table.fields)
     wide = share_named(table.headers, localities or set()) >= 0.3
@@ -35,6 +33,9 @@ def guess_columns(table: Table, localities: set[str] | None = None) -> dict[str,
         if counts and not ("migrant" in table.fields and "case" in table.fields):
             table.fields["size"] = tuple(totals[:1] or counts)
     if table.rows and not wide and not SCHEMA[table.kind].problems:
+        if table.kind == "jobs":
+            _by_names(table, "locality", localities or set())
+            _by_names(table, "profession", professions or set())
         _by_part_of_header(table)
         _by_contents(table, localities or set())
     return {
@@ -55,9 +56,15 @@ def _is_figure(header: str) -> bool:
 
 def _may_count(table: Table, column: int) -> bool:
     """Whether a column could be a number of places or jobs."""
-    return column in table.quantity_columns() and not _STATISTICS.search(
-        words(table.headers[column])
-    )
+    return column in table.quantity_columns() and not is_statistic(table.headers[column])
+
+
+def _by_names(table: Table, field: str, names: set[str]) -> None:
+    """The column that holds most of these names. Statistics list many others beside them."""
+    held = {c: len(names & set(map(words, table.columns[c]))) for c in table.other_columns()[:60]}
+    best = max(held, key=held.__getitem__, default=None)
+    if field not in table.fields and best is not None and not holds_numbers(table.columns[best]):
+        table.fields |= {field: (best,)} if held[best] else {}
 
 
 def _by_part_of_header(table: Table) -> None:

@@ -13,7 +13,7 @@ from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.encodings import ENCODINGS, decode
 from engine.tables.formats.sources import read_file
-from engine.tables.inference.mapping_options import OPTIONS
+from engine.tables.inference.mapping_options import OPTIONS, options_of
 from engine.tables.schema import EVERY_TABLE, FIELDS
 from engine.tables.text import name_key
 
@@ -112,8 +112,7 @@ class _Checker:
             return None
         given = {"file": given} if isinstance(given, str) else given
         options: dict[str, Any] = {}
-        keys = tuple(key for key, one in OPTIONS.items() if table in (one.tables or EVERY_TABLE))
-        for key, value in self.entries(table, given, keys).items():
+        for key, value in self.entries(table, given, options_of(table)).items():
             if OPTIONS[key].is_valid(value):
                 options[key] = OPTIONS[key].convert(value)
             else:

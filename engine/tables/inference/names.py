@@ -1,22 +1,28 @@
 """Matching the names in one table to those that another defines."""
 
-import json
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from engine.problem.arrays import Ints
-from engine.problem.wording import listed
+from engine.problem.wording import listed, quoted
 from engine.tables.inference.headers import NameTest
 from engine.tables.inference.mapping import Aliases
+from engine.tables.inference.questions import Answer, question
 from engine.tables.inference.table import Table
-from engine.tables.text import name_key, nearest, term_key, tidy
+from engine.tables.schema import MATRICES
+from engine.tables.text import name_key, nearest, term_key, tidy, words
 
 UNKNOWN = -2
 LEFT_OUT = -3
 """By the mapping."""
 BLANK = -1
 _MOST_UNMATCHED = 100
+_MOST_ASKED_SINGLY = 5
+# A code before or after a name, or a footnote's mark.
+_TRIMMINGS = re.compile(r"^[A-Z]{0,3}\d+[ :-]+|\s*([(\[][^()\[\]]*[)\]]|\*+|\d\))$")
 
 
 class Names:
@@ -28,8 +34,10 @@ class Names:
         self._index = {self._key(name): index for index, name in enumerate(names)}
         self._exact = {name: index for index, name in enumerate(names)}
         self._aliases = aliases or {}
-        self.unmatched: dict[str, list[str]] = {}
-        """Names that were refused, each with the names that it could stand for."""
+        self.unmatched: dict[str, None] = {}
+        """Names that were refused, in order."""
+        self.likely: dict[str, str] = {}
+        """What some of those probably stand for."""
 
     def __len__(self) -> int:
         return len(self.names)
@@ -72,32 +80,83 @@ class Names:
         return f"is not a {self.what} in {self.place} (nearest: {listed(alike)}). " + (
             "Spell the two alike. If their accents look wrong, save both files as CSV UTF-8."
             if garbled
-            else self._remedy(text)
-        )
-
-    def _remedy(self, text: str) -> str:
-        if self.what != "locality":
-            return "Correct the name, or add it there."
-        # Added to the localities, a region's total would be planned as one more town.
-        leave_out = json.dumps({"names": {"localities": {text[:200]: None}}}, ensure_ascii=False)
-        return (
-            "Correct the name, or add it there if it is one. If it is a total, or takes nobody, "
-            f"leave it out on the Data page or in a mapping: {leave_out}"
+            else "Correct the name, or add it there if it is one."
         )
 
     def refuse(self, table: Table, column: int, rows: Sequence[int]) -> None:
         cells = table.columns[column]
-        unknown = dict.fromkeys(tidy(cells[row]) for row in rows)
-        if unknown:
-            # Beside “Alby”, “Greater Alby” is more likely a total than another spelling.
-            present = set(self.find_all(cells).tolist()) if table.kind == "jobs" else set()
-            absent = [name for index, name in enumerate(self.names) if index not in present]
-            for text in list(unknown)[:_MOST_UNMATCHED]:
-                self.unmatched[text] = [
-                    *absent,
-                    *nearest(text, self.names, cutoff=0.85)[: bool(present)],
-                ]
-        table.refuse(column, rows, lambda row: self.complaint(tidy(cells[row])))
+        if self.what != "locality" or not rows:
+            table.refuse(column, rows, lambda row: self.complaint(tidy(cells[row])))
+            return
+        places: dict[str, str] = {}
+        for row in rows:
+            if (text := tidy(cells[row])) not in places:
+                places[text] = f"{table.at(row, column)}: "
+        # Beside “Alby”, “Greater Alby” is more likely a total than another spelling.
+        self.ask_about(table, places, cells if table.kind == "jobs" else (), slips=True)
+
+    def ask_about(
+        self, table: Table, places: dict[str, str], beside: Sequence[str], *, slips: bool = False
+    ) -> None:
+        """Asks what unknown localities are. `places` begins the sentence about each.
+
+        A name `beside` them is spelt rightly in this table, so only one of its `slips` means it.
+        """
+        present = set(self.find_all(beside).tolist())
+        absent = [name for index, name in enumerate(self.names) if index not in present]
+        likely = _likely_names(list(places), absent)
+        for text in list(places)[:_MOST_UNMATCHED] if slips else ():
+            if text not in likely and (alike := nearest(text, self.names, cutoff=0.85)):
+                likely[text] = alike[0]
+        self.likely |= likely
+        self.unmatched |= dict.fromkeys([*likely, *list(places)[:_MOST_UNMATCHED]])
+        texts = list(places)
+        for some in [texts] if len(texts) > _MOST_ASKED_SINGLY else ([text] for text in texts):
+            matched = {text: likely[text] for text in some if text in likely}
+            sentence = f"{places[some[0]]}{quoted(some[0])} {self.complaint(some[0])}"
+            if some[1:]:
+                sentence += f" Nor are {listed(some[1:])} there."
+            table.findings.problems.append(question(sentence, _answers(table, some, matched)))
+
+
+def _answers(table: Table, texts: list[str], likely: dict[str, str]) -> list[Answer]:
+    if likely:
+        text, meant = next(iter(likely.items()))
+        more = f", and {len(likely) - 1:,} more such" * (len(likely) > 1)
+        match = Answer(f"{quoted(text)} means {quoted(meant)}{more}", _aliases(likely))
+        # Leaving all out would lose those that are only spelt otherwise.
+        if texts[1:]:
+            return [match]
+    if texts[1:] and table.kind in MATRICES:
+        changes: dict[str, Any] = {table.kind: {"skip_unknown": True}}
+    else:
+        changes = _aliases(dict.fromkeys(texts))
+    what = "They are totals, or take nobody" if texts[1:] else "It is a total, or takes nobody"
+    return [*([match] if likely else []), Answer(f"{what}: leave out", changes)]
+
+
+def _aliases(meant: Mapping[str, str | None]) -> dict[str, Any]:
+    return {"names": {"localities": meant}}
+
+
+def _likely_names(texts: list[str], names: list[str]) -> dict[str, str]:
+    """The name that each text is probably another spelling of. No name is taken twice."""
+    free = {words(name): name for name in names}
+    likely = {}
+    for text in texts:
+        for key in (words(text), words(_TRIMMINGS.sub("", text))):
+            if key in free and text not in likely:
+                likely[text] = free.pop(key)
+    for text in [text for text in texts if text not in likely][:_MOST_UNMATCHED]:
+        parts = set(words(text).split())
+        within = [
+            k for k in free if parts and k and (parts <= {*k.split()} or {*k.split()} <= parts)
+        ]
+        # Among hundreds of other towns, some are bound to be spelt much alike.
+        cutoff = 0.6 if len(texts) <= _MOST_ASKED_SINGLY else 0.9
+        if keys := within if len(within) == 1 else nearest(text, free, cutoff=cutoff):
+            likely[text] = free.pop(keys[0])
+    return likely
 
 
 def _ascii_part(text: str) -> bytes:

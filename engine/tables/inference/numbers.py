@@ -29,8 +29,14 @@ _SHAPE = re.compile(
     r"(%)? ?([-+]?)([\d.,' ]*\d[.,]?)(e[-+]?\d{1,3})? ?"
     r"(?:(%)|people|persons?|places?|beds?|jobs?|pax)?"
 )
+# Provisional, revised, estimated, a break in the series, unreliable; or a footnote.
+_FLAGGED = re.compile(
+    r"(.*[0-9]) ?([*\u2020\u2021]{1,3}| [prebu]|[pr]|[(\[](?:[prebu]|note \d+)[)\]])", re.I
+)
+_RAISED = re.compile(r"(?<=[0-9]) ?\u207d?[\u00b9\u00b2\u00b3\u2070\u2074-\u2079]+[)\u207e]?$")
 _NOT_A_DIGIT = re.compile(r"[^0-9]")
 _NOT_A_CHANCE = re.compile(r"[^0-9.,eE+-]")
+_MOST_MARKS = 15
 _MISSING = {"": "nan", "NA": "nan"}
 _TWO_READINGS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*|[1-9]\d?(,\d\d)+,\d{3}")
@@ -83,15 +89,16 @@ def read_numbers(
     ):
         refused = dict.fromkeys(np.flatnonzero(faulty).tolist(), why) | refused
     marked = [row for row in refused if _is_marked(cells[row], kind)]
-    for mark, row in {name_key(cells[row]): row for row in sorted(marked, reverse=True)}.items():
-        _ask_about_mark(table, column, row, mark, required)
+    first = {name_key(cells[row]): row for row in sorted(marked, reverse=True)}
+    for mark in sorted(first, key=first.__getitem__)[:_MOST_MARKS]:
+        _ask_about_mark(table, column, first[mark], mark, required)
     table.refuse(column, sorted(refused.keys() - marked), refused.__getitem__)
     values[list(refused)] = np.nan
     return values + 0.0  # Turns -0 into 0.
 
 
 def _is_marked(cell: str, kind: Kind) -> bool:
-    plain = type(cell) is str and kind not in ("flag", "rank")
+    plain = type(cell) in (str, Numeral) and kind not in ("flag", "rank")
     return plain and (is_mark(cell) or name_key(cell) in NOTHING - {""})
 
 
@@ -120,6 +127,7 @@ def read_field(table: Table, field: str, kind: Kind, *, required: bool = False) 
 def holds_numbers(cells: Sequence[str]) -> bool:
     """Whether a column is one of numbers or flags rather than of remarks."""
     filled = [key for cell in cells[:200] if (key := _normal(cell)) not in NOTHING]
+    filled = [flagged[1] if (flagged := _FLAGGED.fullmatch(key[:400])) else key for key in filled]
     filled = [key for key in filled if key in _FLAGS or not is_mark(key) or key.isalpha()]
     return 2 * sum(key in _FLAGS or bool(_SHAPE.fullmatch(key)) for key in filled) > len(filled)
 
@@ -167,7 +175,8 @@ class _Column:
         self._table, self._column, self._kind, self._percent = table, column, kind, percent
         self._cells = table.columns[column]
         typed = dict.fromkeys(cell for cell in self._cells if type(cell) is not Numeral)
-        self._texts = {cell: _normal(cell) for cell in typed}
+        self._assumed: dict[str, str] = {}
+        self._texts = {cell: self._unflagged(cell) for cell in typed}
         self._shapes = {
             cell: _SHAPE.fullmatch(text) if len(text) < 400 else None
             for cell, text in self._texts.items()
@@ -175,7 +184,15 @@ class _Column:
         digits = [shape[3] for shape in self._shapes.values() if shape]
         self._marks = set(map(_decimal_mark, digits)) - {None}
         self._has_bare = any(one.isdigit() for one in digits)
-        self._assumed: dict[str, str] = {}
+
+    def _unflagged(self, cell: str) -> str:
+        # Normalising would make a raised footnote number one more digit.
+        text = _normal(cell if cell.isascii() else _RAISED.sub("*", cell.strip()))
+        flagged = self._kind in ("count", "measure") and _FLAGGED.fullmatch(text[:400])
+        if not flagged or not _SHAPE.fullmatch(flagged[1]):
+            return text
+        self._assumed.setdefault("numbers without their flags", quoted(cell))
+        return flagged[1]
 
     def read(self, refused: dict[int, str]) -> Floats:
         known, reasons = {}, {}

@@ -26,7 +26,7 @@ class Answer:
 
     def applied(self, mapping: Mapping[str, Any], number: float = 0) -> dict[str, Any]:
         """A copy of the mapping, with this answer in it."""
-        return _merged(mapping, json.loads(self.as_json(json.dumps(number))))
+        return _merged(mapping, json.loads(self.as_json(f"{number:.15g}")))
 
 
 class Question(str):
@@ -45,7 +45,7 @@ def question(text: str, answers: Sequence[Answer]) -> Question:
         answers if len(answers) <= _MOST_PRINTED else [*answers[: _MOST_PRINTED - 1], answers[-1]]
     )
     printed = "; ".join(f"{answer.label}: {answer.as_json()}" for answer in shown)
-    asked = Question(f"{text} Answer in a mapping (--mapping FILE). {printed}")
+    asked = Question(f"{text} To answer, add one of these to a mapping (--mapping FILE). {printed}")
     asked.text, asked.answers = text, tuple(answers)
     return asked
 

@@ -22,9 +22,10 @@ from engine.tables.text import name_key, natural_order, term_key, tidy, words
 Groups: TypeAlias = list[list[int]]
 
 _EMPLOYER = re.compile(
-    r"(name of )?(employer|company|firma?|business|organi[sz]ation|workplace|arbeitgeber|betrieb"
-    r"|unternehmen|employeur|entreprise|empresa|empleador|azienda|werkgever|arbeidsgiver"
-    r"|arbetsgivare)s?( (name|id|no|number|code))?"
+    r"(name of (the )?|hiring |employing |partner )?"
+    r"(employer|company|firma?|business|organi[sz]ation|workplace|arbeitgeber|betrieb|unternehmen"
+    r"|employeur|entreprise|empresa|empleador|azienda|werkgever|arbeidsgiver|arbetsgivare"
+    r"|recruiter|establishment|provider|offered by|posted by)s?( (name|id|no|number|code|unit))?"
     r"|(vacancy|job|posting|advert)( (id|no|number|ref|reference|title))|posting|advert"
 )
 _STATISTIC = re.compile(
@@ -35,7 +36,7 @@ _CATEGORY = re.compile(
     r"\b(kind|type|category|class|group|sex|gender|age|status|sector|industry|duration|contract"
     r"|level|size|education|section|art|geschlecht|alter|sexe|sexo|tipo|kjonn)\b"
 )
-_DETAIL = re.compile(r"note|comment|remark|contact|wage|salary|pay|hours|address|phone|flag")
+_DETAIL = re.compile(r"note|comment|remark|contact|wage|salary|pay|address|phone")
 _MOST_ANSWERS = 40
 
 
@@ -81,11 +82,16 @@ class _Repeats:
         added = [*employers, *(column for column in found if column is not None)]
         groups = self.groups(*added)
         series = [
-            column for column in self._varying(self.groups()) if self._is_series(column, groups)
+            column
+            for column in self._varying(self.groups())
+            if column not in employers and self._is_series(column, groups)
         ]
-        for column in self._varying(groups):
-            if column in series and not self._adds_all:
-                self._ask(column, groups)
+        for column in series if not self._adds_all else ():
+            # Postings of different days are different jobs, but last year's may be long gone.
+            is_dated = holds_dates(table.columns[column]) or not self._is_jobs
+            rivals = groups if is_dated else self.groups(*added[len(employers) :])
+            if column in self._varying(rivals):
+                self._ask(column, rivals)
         for column in self._varying(self.groups()):
             if column not in series:
                 self._use_totals(
@@ -110,6 +116,11 @@ class _Repeats:
         labels = Counter(self._labels(column, rows) - {""} for rows in groups)
         return any(len(one) > 1 and n > 1 and 2 * n >= len(groups) for one, n in labels.items())
 
+    def _is_label(self, column: int) -> bool:
+        """Whether a column has a few labels for many rows, unlike one of names or wages."""
+        cells = self._table.columns[column]
+        return not holds_numbers(cells) and len(set(cells)) <= max(len(cells) / 2, 2)
+
     def _is_series(self, column: int, groups: Groups) -> bool:
         cells = self._table.columns[column]
         if is_period_column(self._table.headers[column], cells) or _STATISTIC.search(
@@ -119,7 +130,11 @@ class _Repeats:
         if not holds_dates(cells):
             return False
         # Vacancies have dates too, but something else tells them apart.
-        others = [c for c in self._varying(groups) if not holds_numbers(self._table.columns[c])]
+        others = [
+            other
+            for other in self._varying(groups)
+            if not holds_numbers(self._table.columns[other]) and not self._is_label(other)
+        ]
         return others in ([], [column]) or self._recurs(column, groups)
 
     def _values(self) -> Numbers:
@@ -156,7 +171,7 @@ class _Repeats:
         for column in varying:
             header = self._header(column)
             if not _DETAIL.search(header) and (
-                _CATEGORY.search(header) or self._recurs(column, groups)
+                _CATEGORY.search(header) or self._recurs(column, groups) or self._is_label(column)
             ):
                 self._ask(column, groups)
         if not self._is_jobs:
@@ -174,7 +189,9 @@ class _Repeats:
             )
             asked = table.question(
                 table.at(second, column),
-                f"{text}{more} Delete the repeat, unless the rows are to be added up.",
+                f"{text}{more} Which rows count?",
+                ("The first of each", {"leave_out": [table.rows[r] for g in twins for r in g[1:]]}),
+                ("The last of each", {"leave_out": [table.rows[r] for g in twins for r in g[:-1]]}),
                 ("Add them up", {"add_up": True}),
             )
             raise InputError([asked])

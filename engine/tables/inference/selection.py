@@ -121,6 +121,7 @@ def _explain_marks(table: Table) -> None:
             if (key := name_key(cell)) in marks
         }
         if meant:
+            table.has_withheld = True
             table.columns[column] = [meant.get(cell, cell) for cell in table.columns[column]]
         for cell, number in meant.items():
             table.findings.notice(table.place, f"read {quoted(tidy(cell))} as {number or 'empty'}.")

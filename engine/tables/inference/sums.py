@@ -19,7 +19,7 @@ _ROUNDINGS = (1000, 100, 50, 10, 5, 1, 0.1, 0.01, 0.001)
 _UNEXPLAINED_ROW = 2.0
 _DEEPEST = 5
 # The bits from which a match is believed. They leave about one ordinary table in 200 in doubt.
-_GRAND_TOTAL, _SUBTOTALS, _LONE_SUBTOTAL = 4.5, 5.5, 7.0
+_GRAND_TOTAL, _SUBTOTALS, _LONE_SUBTOTAL, _SCATTERED = 4.5, 5.5, 7.0, 7.0
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,10 @@ class Match:
 class Numbers:
     """A column of numbers, none negative, and how closely its totals can be expected to fit."""
 
-    def __init__(self, values: Sequence[float]) -> None:
+    def __init__(self, values: Sequence[float], *, withheld: bool = False) -> None:
         self.values = values
+        self.withheld = withheld
+        """Whether some parts are not given, so that a total may be far above the others."""
         thousandths = math.gcd(*(round(value * 1000) for value in set(values)))
         self._step = max(thousandths, 1) / 1000
         self._rounding = next((r for r in _ROUNDINGS if thousandths % round(r * 1000) == 0), 1)
@@ -51,6 +53,10 @@ class Numbers:
         if gap <= max(self._rounding * math.ceil(math.sqrt(count) / 2), 0.01 * total) + 1e-6:
             return math.log2(total / (self._step + 2 * gap))
         return None
+
+    def steps(self, value: float) -> float:
+        """How many times the numbers' greatest common divisor."""
+        return value / self._step
 
     def fit_of(self, total: int, parts: Sequence[int]) -> float | None:
         return self.fit(self.values[total], sum(self.values[row] for row in parts), len(parts))
@@ -104,6 +110,9 @@ class _Search:
         # A table that has some totals is likely to have more.
         credit = 2.0 * has_totals
         yield from self._grand_total(credit)
+        yield from self._total_with_a_remainder()
+        yield from self._nested_totals()
+        yield from self._totals_of_scattered_parts(credit)
         blocks = [block for head in self._heads if (block := self._block(head, head + 1))]
         yield from self._subtotals(blocks, credit)
         yield from self._totals_listed_first(credit)
@@ -123,13 +132,56 @@ class _Search:
         if bits is None:
             return
         # It is rare for one town to match all of many others, but two are easily matched.
-        bits += min(count - 2, 4) if count > 2 else -0.5
-        if head not in (0, count):
-            bits -= 3
-        elif count > 2 and total > 6 and math.isclose(2 * total, self._before[-1]):
+        at_an_end, is_exact = head in (0, count), math.isclose(2 * total, self._before[-1])
+        is_uneven = is_exact and len(set(self._values)) > 2
+        bits += min(count - 2, 4) if count > 2 else 1.1 if is_uneven else -0.5
+        bits -= 0 if at_an_end else 3
+        if count > 3 - at_an_end and total > 6 and is_exact:
             bits = max(bits, _GRAND_TOTAL)
         bits += self._support(self._rows[head], self._rows[:head] + self._rows[head + 1 :])
         yield Match((self._rows[head],), bits + credit - _GRAND_TOTAL)
+
+    def _total_with_a_remainder(self) -> Iterator[Match]:
+        """A first row somewhat above all the others together, since some are withheld or absent."""
+        total, *parts = self._values
+        # In a table sorted by size, a capital often stands so.
+        is_near = len(parts) > 5 and total < 1.1 * sum(parts) and parts != sorted(parts)[::-1]
+        if self._heads[0] == 0 and len(parts) > 2 and total > sum(parts):
+            bits = self._support(self._rows[0], self._rows[1:])
+            if is_near or self._numbers.withheld:
+                yield Match((self._rows[0],), min(bits, 0))
+
+    def _nested_totals(self) -> Iterator[Match]:
+        """The whole, then large parts of it such as the mainland, and then every town."""
+        for count in range(2, min(len(self._rows) - 2, 5)):
+            heads, parts = self._values[:count], self._values[count:]
+            if self._heads[:count] == list(range(count)) and min(heads) > max(parts):
+                bits = self._numbers.fit(heads[0], sum(parts), len(parts))
+                if bits is not None and heads[0] == max(heads) and 2 * min(heads) > heads[0]:
+                    bits += min(len(parts) - 2, 4) + self._support(
+                        self._rows[0], self._rows[count:]
+                    )
+                    yield Match(tuple(self._rows[:count]), bits - _LONE_SUBTOTAL)
+
+    def _totals_of_scattered_parts(self, credit: float) -> Iterator[Match]:
+        """The largest rows together equal the rest, as when regions are sorted in among towns."""
+        order = sorted(range(len(self._rows)), key=self._values.__getitem__, reverse=True)
+        values = [self._values[at] for at in order]
+        before, heads = [0.0, *accumulate(values)], set(self._heads)
+        for first in (0, 1):
+            split = bisect_left(before, (before[-1] + before[first]) / 2 - 1e-6)
+            regions, towns = before[split] - before[first], before[-1] - before[split]
+            count = split - first
+            if count < 2 or 2 * count > len(values) - split or not heads.issuperset(order[:split]):
+                continue
+            whole = self._numbers.fit(values[0], towns, len(values)) if first else 0
+            if math.isclose(regions, towns) and whole is not None:
+                # Any number of rows could have been taken, so only the last one's size is evidence.
+                bits = math.log2(self._numbers.steps(values[split - 1])) + 2 * whole + credit
+                bits += 2 * min(math.log2(values[split - 1] / values[split]), 1)
+                together = max(order[first:split]) - min(order[first:split]) < count
+                bits += 3 * (together and order != sorted(order) and order != sorted(order)[::-1])
+                yield Match(tuple(self._rows[at] for at in order[:split]), bits - _SCATTERED)
 
     def _block(self, head: int, start: int) -> _Block | None:
         """The run of rows from `start` that comes nearest to adding up to the head."""

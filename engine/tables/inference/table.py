@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -10,10 +11,10 @@ from typing import Any
 from engine.problem.errors import InputError
 from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
-from engine.tables.definitions import NAMES_OF
+from engine.tables.definitions import NAMES_OF, Column
 from engine.tables.findings import Findings
 from engine.tables.formats.grid import Grid, Merged, Uncalculated, column_letters
-from engine.tables.inference.blocks import drop_units, split_blocks
+from engine.tables.inference.blocks import drop_units, lift_names, split_blocks, stack_halves
 from engine.tables.inference.fields import assign_fields
 from engine.tables.inference.headers import (
     Header,
@@ -23,9 +24,16 @@ from engine.tables.inference.headers import (
     upper_headers,
 )
 from engine.tables.inference.mapping import TableMapping
-from engine.tables.inference.questions import Answer, Question, question
+from engine.tables.inference.questions import NUMBER, Answer, Question, question
 from engine.tables.inference.selection import apply_mapping
-from engine.tables.inference.vocabulary import holds_codes, is_mark, is_period_column, resource_of
+from engine.tables.inference.vocabulary import (
+    field_of,
+    holds_codes,
+    is_mark,
+    is_period_column,
+    is_statistic,
+    resource_of,
+)
 from engine.tables.schema import EVERY_TABLE, MATRICES
 from engine.tables.text import header_key, name_key, tidy, unwrapped, words
 
@@ -55,6 +63,8 @@ class Table:
     spent: set[int] = dataclasses.field(default_factory=set)
     left_out: list[str] = dataclasses.field(default_factory=list)
     """The localities of rows that were dropped on purpose."""
+    has_withheld: bool = False
+    """Whether the mapping has put numbers in place of marks."""
 
     def column(self, field: str) -> int | None:
         return self.fields[field][0] if field in self.fields else None
@@ -67,13 +77,37 @@ class Table:
         place = f"{self.place}, row {self.header_row}"
         text = f"no column is headed “{field}”. The headers are {listed(self.headers, 12)}."
         definition = EVERY_TABLE[self.kind].column(field)
-        choices = self.quantity_columns() if definition and not definition.is_text else []
-        if not choices or field in self.mapping.columns:
+        if self.columns and any(field_of(self.kind, c) == (0, field) for c in self.columns[0][:20]):
+            return (
+                f"{place}: “{field}” begins a row, but must head a column. Turn the table: in a "
+                "spreadsheet, copy it and paste it transposed."
+            )
+        answers = self._choices(field, definition) if definition else []
+        if not answers or field in self.mapping.columns:
             return f"{place}: {text} Rename or add one, or name it in a mapping."
-        answers = (
-            (quoted(label), {"columns": {field: label}}) for label in map(self.label, choices[:40])
-        )
         return self.question(place, f"{text} Which holds it?", *answers)
+
+    def _choices(self, field: str, definition: Column) -> list[tuple[str, dict[str, Any]]]:
+        """The columns that could plausibly be a field."""
+        if definition.is_text:
+            named = self.kind in ("localities", "jobs")
+            columns = [c for c in self.other_columns()[:60] if named and self._may_name(c)]
+        else:
+            columns = self.quantity_columns()[:40]
+        answers: list[tuple[str, dict[str, Any]]] = []
+        for column in columns:
+            label = self.label(column)
+            choice = {"columns": {field: label}}
+            if definition.is_text or not is_statistic(self.headers[column]):
+                answers.append((quoted(label), choice))
+            elif field in ("capacity", "jobs"):
+                answers.append((f"Share out N by {quoted(label)}", choice | {"share_out": NUMBER}))
+        return answers
+
+    def _may_name(self, column: int) -> bool:
+        header, cells = self.headers[column], self.columns[column]
+        is_text = not self._has_figures(column) or holds_codes(header, cells)
+        return is_text and len(set(cells)) > 1 and not is_period_column(header, cells)
 
     def other_columns(self) -> list[int]:
         taken = self.spent.union(*self.fields.values())
@@ -145,6 +179,14 @@ class Table:
         names = unwrapped(self.headers[column]), self.title_of(column)
         unique = (name for name in names if self.columns_called(name) == [column])
         return next(unique, f"column {self.letters[column]}")
+
+    def labels(self) -> list[str]:
+        """As `label`, but quick for a table with a column for each of many localities."""
+        counts = Counter(map(header_key, self.headers))
+        return [
+            unwrapped(header) if counts[header_key(header)] == 1 else self.label(column)
+            for column, header in enumerate(self.headers)
+        ]
 
     def question(self, place: str, text: str, *answers: tuple[str, dict[str, Any]]) -> Question:
         """Each answer is a label, and what it puts in this table's part of the mapping."""
@@ -265,13 +307,25 @@ def read_table(
             text for row in top[: header.first] if (text := " ".join(filter(None, map(tidy, row))))
         ],
     )
+    _complete_headers(table, top[: header.first], list(kept))
     drop_units(table, is_name)
+    stack_halves(table)
     split_blocks(table, top, header.last - header.first + 1, is_name)
+    lift_names(table, is_name)
     assign_fields(table, is_name)
     apply_mapping(table)
     if not grid.separator and any(Merged in set(map(type, column)) for column in table.columns):
         findings.notice(grid.place, "a name in a merged cell was read for each of its rows.")
     return table
+
+
+def _complete_headers(table: Table, above: list[list[str]], positions: list[int]) -> None:
+    """In a header of three rows, the first column's name stands alone in the top one."""
+    for row in above[-2:]:
+        for column, at in enumerate(positions[:3]):
+            is_blank = table.headers[column] == f"column {table.letters[column]}"
+            if is_blank and any(row[at + 1 :]) and field_of(table.kind, row[at]):
+                table.headers[column], table.groups[column] = tidy(row[at]), ""
 
 
 def _columns(

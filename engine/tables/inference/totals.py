@@ -5,24 +5,21 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cache
 
-from engine.problem.wording import listed
-from engine.tables.inference.extras import is_total_label, roughly
+from engine.problem.wording import listed, quoted
+from engine.tables.inference import levels
+from engine.tables.inference.extras import is_total, is_total_label, roughly
 from engine.tables.inference.numbers import holds_numbers
 from engine.tables.inference.sums import Numbers, find_totals
 from engine.tables.inference.table import Table
-from engine.tables.inference.vocabulary import holds_codes
+from engine.tables.inference.vocabulary import holds_codes, is_mark
 from engine.tables.text import name_key, tidy, words
 
-_AREA = re.compile(
-    r"\b(country|nation(al|wide)?|regions?|regional|provinc[ei]a?|state|(bundes)?land|fylke|lan)\b"
-)
-_DISTRICT = re.compile(
-    r"\b(county|district|canton|kanton|(land)?kreis|departe?ment|area|greater)\b"
-)
-_LEVEL = re.compile(r"level|type|kind|geograph|hierarch|tier|niva|niveau|nivel|ebene|\bart\b")
+_LEVEL = re.compile(r"level|sumlev|geograph|hierarch|niva|niveau|nivel|ebene")
+_SORT = re.compile(rf"{_LEVEL.pattern}|type|kind|tier|\bart\b")
 _LARGEST_FAMILY = 12
 _COMPARED_COLUMNS = 12
 _WORTH_A_WARNING = -5.0
+_MOST_SINGLY = 4
 
 
 def question_totals(
@@ -36,16 +33,21 @@ def question_totals(
     ]
     if table.kind == "migrants" and max(values) <= _LARGEST_FAMILY and len(values) > 2000:
         return
-    rows = _Rows(table, name, counts, Numbers(values), is_used)
+    withheld = table.has_withheld or any(is_mark(c) for at in counts for c in table.columns[at])
+    rows = _Rows(table, name, counts, Numbers(values, withheld=withheld), is_used)
+    if levels.are_serial(rows.names) and not rows.has_other_columns:
+        return
     match = find_totals(rows.numbers, rows.may_be_total, rows.support)
     summed = set(match.totals if match.margin >= 0 else ())
+    labelled, suspect = rows.marked()
     if table.kind == "localities":
         summed |= set(rows.levels_that_add_up()) | set(rows.parents())
-    labelled, ranked = rows.marked()
-    if labelled and summed == labelled:
+        suspect |= levels.no_places(rows.names, values) | set(rows.set_above())
+    if labelled and summed == labelled >= suspect:
         table.drop(sorted(labelled), "totals", named=True)
-    elif found := sorted(filter(rows.may_be_total, summed | labelled | ranked)):
-        _ask(table, name, found, "adds up other rows" if summed else "is marked like a total")
+    elif found := sorted(filter(rows.may_be_total, summed | labelled | suspect)):
+        adds_up = summed.issuperset(found)
+        _ask(table, name, found, "adds up other rows" if adds_up else "looks unlike the other rows")
     elif (
         len(match.totals) == 1
         and match.margin > _WORTH_A_WARNING
@@ -65,16 +67,23 @@ def _ask(table: Table, name: int, rows: list[int], why: str) -> None:
     others = {name_key(text) for row, text in enumerate(names) if row not in chosen} | {""}
     entries = [table.rows[row] if name_key(names[row]) in others else names[row] for row in rows]
     what = "locality" if table.kind == "localities" else "household"
+    shown = [names[row] or f"row {table.rows[row]}" for row in rows]
+    # Some of them may be real, so each can be vouched for alone.
+    singly = [(f"{quoted(one)} is a {what}", {"not_totals": [one]}) for one in shown]
     table.ask(
         f"{table.place}, {table.numbered(rows)}",
-        f"{'each of ' * several}{listed([names[row] for row in rows], 8)} {why}. If it is a "
-        f"total or subtotal, a plan must not take it for a {what}. Is it one?",
+        f"{'each of ' * several}{listed(shown, 8)} {why}. If it is a total, a subtotal or a "
+        f"remainder, a plan must not take it for a {what}. Is it one?",
         (f"Yes, leave {'them' if several else 'it'} out", {"leave_out": entries}),
+        *(singly if 1 < len(rows) <= _MOST_SINGLY and all(names[row] for row in rows) else ()),
         (
             f"No, {'each' if several else 'it'} is a {what}",
             {"not_totals": [names[row] for row in rows]},
         ),
     )
+    # Until it is answered, the likelier answer keeps follow-on problems away.
+    if len(rows) < len(names):
+        table.remove(rows, for_good=True)
 
 
 class _Rows:
@@ -97,7 +106,8 @@ class _Rows:
         self._codes = [c for c in others if holds_codes(table.headers[c], table.columns[c])]
         figures = [c for c in others if c not in self._codes and holds_numbers(table.columns[c])]
         self._texts = [c for c in others if c in table.other_columns() and c not in figures]
-        self._others = others
+        self._others, self.has_other_columns = others, bool(others)
+        self._are_coded = 3 * sum(map(_has_digit, self.names)) >= 2 * len(self.names)
         self._figures = [Numbers([roughly(cell) for cell in table.columns[c]]) for c in figures]
         self._look = cache(self._look_of)
 
@@ -105,6 +115,8 @@ class _Rows:
         if name_key(self.names[row]) in self._vouched:
             return False
         if self._table.kind != "migrants" or self.numbers.values[row] > _LARGEST_FAMILY:
+            return True
+        if self._are_coded and not _has_digit(self.names[row]):
             return True
         # A household's row says more of it than a name and a size.
         texts = [*self._texts, *self._table.fields.get("probability", ())]
@@ -130,6 +142,10 @@ class _Rows:
         is_real = self._is_used(self.names[row]) or (
             offers is not None and self._table.columns[offers][row]
         )
+        is_area = levels.names_an_area(self.names[row]) and not any(
+            levels.names_an_area(self.names[part]) for part in parts[:30]
+        )
+        bits += 4 * (is_area and len(parts) > 1)
         return bits + (min(len(parts) - 0.5, 3) if stands_out else 0) - 4 * bool(is_real)
 
     def _look_of(self, row: int) -> tuple[Hashable, ...]:
@@ -137,8 +153,9 @@ class _Rows:
         codes = [columns[column][row].strip() for column in self._codes]
         return (
             name.isupper(),
-            len(name) - len(name.lstrip(" \u00a0.-")),
-            bool(_AREA.search(words(name)) or _DISTRICT.search(words(name))),
+            _indent(name),
+            _has_digit(name),
+            levels.names_an_area(name),
             len(match[0]) if (match := re.match(r"\d+ ", name)) else 0,
             *((len(code), code.endswith("00")) for code in codes),
             tuple(not columns[column][row].strip() for column in self._others),
@@ -148,7 +165,7 @@ class _Rows:
         """Rows of one sort, in any order, that together equal the rows of the commonest sort."""
         table, values = self._table, self.numbers.values
         sorts: list[tuple[Sequence[Hashable], float]] = [
-            (table.columns[c], 3 if _LEVEL.search(words(table.headers[c])) else 7.5)
+            (table.columns[c], 3 if _SORT.search(words(table.headers[c])) else 7.5)
             for c in self._others
         ]
         sorts += [(look, 6.5) for look in zip(*map(self._look, range(len(values))), strict=True)]
@@ -159,6 +176,20 @@ class _Rows:
                 bits = self.numbers.fit(sum(values[row] for row in rows), whole, len(towns))
                 if bits is not None and bits >= needed and 1.5 * len(rows) <= len(towns):
                     yield from rows
+
+    def set_above(self) -> Iterator[int]:
+        """Rows that a code, a level or the layout puts over others, whether they add up or not."""
+        table, values = self._table, self.numbers.values
+        prefixes = [match[0] if (match := re.match(r"\d+(?= )", n)) else "" for n in self.names]
+        for codes in (prefixes, *(list(map(tidy, table.columns[c])) for c in self._codes)):
+            yield from levels.above_by_code(codes, values)
+        ranks: list[Sequence[Hashable]] = [
+            list(map(_indent, table.columns[self._name])),
+            [name.isupper() and len(name) > 4 for name in self.names],
+            *(table.columns[c] for c in self._others if _LEVEL.search(words(table.headers[c]))),
+        ]
+        for rank in ranks:
+            yield from levels.above_by_layout(rank, values)
 
     def parents(self) -> Iterator[int]:
         """Rows that other rows name as the area in which they lie."""
@@ -184,12 +215,21 @@ class _Rows:
             areas = {
                 cell
                 for cell in set(cells)
-                if _LEVEL.search(header) and _AREA.fullmatch(words(cell))
+                if (_SORT.search(header) and levels.is_area_level(cell))
+                or (is_total(cell, surely=True) and len(cell.split()) < 4 and not _has_digit(cell))
             }
             for found, labels in ((labelled, totals), (ranked, areas)):
                 rows = [row for row, cell in enumerate(cells) if cell in labels]
                 found.update(filter(self.may_be_total, rows if 2 * len(rows) <= len(cells) else ()))
         return labelled, ranked
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def _indent(cell: str) -> int:
+    return len(cell) - len(cell.lstrip(" \u00a0.-"))
 
 
 def _grouped(cells: Sequence[Hashable]) -> dict[Hashable, list[int]]:

@@ -14,28 +14,31 @@ HEAD_COUNTS = re.compile(
 )
 
 _THOUSANDS = (
-    r"thousands|(?<=in )thousand|thousand(?= *($|[)\]]|jobs|pers|people|places|vacan))"
-    r"|ths(_\w+)?|tsd"
+    r"thousands(?! of (?!jobs|pers|people|places|vacan))|(?<=in )thousand|thous\.?|thsd|1k"
+    r"|thousand(?= *($|[)\]]|jobs|pers|people|places|vacan))|ths(_\w+)?|tsd"
     r"|tausend\w*|milliers|(?<=en )miles|migliaia|milhares|tusen(tal)?|tusinde?|duizend\w*|tys"
-    r"|['\u2019]000s?|000['\u2019]?s|(?<=[(\[])(000|k|1[ ,.]?000)(?=s?[)\]]| [a-z])"
-    r"|(in|en|i|x|\u00d7) ?1[ ,.]?000s?|1[ ,.]?000['\u2019]?s"
+    r"|['\u2019]000s?|000['\u2019]?s|(?<=[(\[])(000|k|mil|miles|1[ ,.]?000)(?=s?[)\]]| [a-z])"
+    r"|(in|en|i|x|\u00d7) ?1[ ,.]?000s?|1[ ,.]?000['\u2019]?s|(?<=in )k|(?<=in )000"
+    r"|(?<=_)(k|1?000)$|(?<=[^\W\d][,:] )(k|1?[ ,.]?000)(?=$| pers)"
 )
 _SCALES = {
     scale: re.compile(rf"(?<![^\W_])(?<!\d[,. ])({pattern})(?![^\W_]|[,.]\d)", re.I)
     for scale, pattern in (
         (1000, _THOUSANDS),
-        (100, r"hundreds|['\u2019]00s|(in|x) ?100s|x ?100"),
-        (10_000, "in 10000s"),
-        (1_000_000, r"millions|(?<=in )million|millionen|mio"),
+        (100, r"hundreds(?! of [^jp])|['\u2019]00s|(in|x) ?100s|x ?100"),
+        (10, r"(?<=in )tens$|(?<=[(\[])tens(?=[)\]])|^tens$"),
+        (10_000, "in 10000s|tens? (of )?thousands"),
+        (1_000_000, r"millions(?! of [^jp])|(?<=in )million|millionen|(?<=in )mio|mio\."),
     )
 }
-_RATE = re.compile(r"\b(per|pro|je|pour|por) (cent|capita|mille|thousand|1[ ,.]?00)", re.I)
+_RATE = re.compile(r"\b(per|pro|je|pour|por) (cent|capita|mille|thousand|10{0,2}[ ,.]?00)", re.I)
 _SHARE = re.compile(
     r"\b(shares?|proportions?|fractions?|rates?|ratio|key|anteil|andel|taux|tasa|\w*schlussel)\b"
 )
 _REMARK = re.compile(
     r"\b(in )?(thousands|hundreds|millions|1000s)\b|['\u2019]?\b000s\b|['\u2019]000\b|"
-    r"[(\[\uff08][^()\[\]]*[)\]\uff09]|\b(in )?(percent|pct)\b|in %|\b(fy ?)?20\d\d\b",
+    r"[(\[\uff08][^()\[\]]*[)\]\uff09]|\b(in )?(percent|pct)\b|in %|\b(fy ?)?20\d\d\b"
+    r"|\b(in|en|x) ?1[ ,.]?000\b",
     re.I,
 )
 _PERCENT = re.compile(r"[%\uff05]|(?<![a-z])(per ?cent(age)?|pct|prozent)(?![a-z])", re.I)
@@ -54,11 +57,15 @@ _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-](\d\d){1,2})([ T].*)?"
 _CODE_WORDS = re.compile(
     r"(\b(id|no|nr|fips|geoid|zip|plz|ags|nuts|lau|key|index)|code|kode?|nummer)$"
 )
+_STATISTICS = re.compile(
+    r"\b(population|pop|residents|inhabitants|einwohner|area|km2?|lat|latitude|lon|lng|longitude"
+    r"|income|rent|wages?|salary|unemploy\w*|phone)\b"
+)
 _MARK = re.compile(
     r"[*:.\u2026\u2020\u2021\u2013\u2014/~?#-]{1,3}"
     r"|([<>\u2264\u2265]=?|under|(less|fewer) than) ?\d[\d.,]*"
     r"|\d+ ?(-|\u2013|to) ?\d+|[\[(][^\W\d]{1,4}[\])]|[^\W\d_]|n\.?[dp]\.?"
-    r"|suppressed|confidential|withheld|nil",
+    r"|suppressed|confidential|withheld|nil|: ?[a-z]|-(99+|888+|666+)",
     re.I,
 )
 _ORDINALS = (
@@ -83,7 +90,7 @@ def scale_in(text: str) -> int | None:
     """The 1000 of “jobs (thousands)”, but not of “jobs per 1,000 residents”."""
     text = " ".join(text[:300].split())
     scales = (scale for scale, pattern in _SCALES.items() if pattern.search(text))
-    return None if _RATE.search(text) else next(scales, None)
+    return None if _RATE.search(text) else max(scales, default=None)
 
 
 def remarks_in(header: str) -> str:
@@ -103,6 +110,19 @@ def is_period(text: str) -> bool:
     return bool(_PERIOD.fullmatch(text.strip()))
 
 
+def split_period(header: str) -> tuple[str, str]:
+    """The two parts of “care 2025” or “2025: care”; the second is empty if there is no period."""
+    for pattern in (r"(?P<name>.+?)[ _,(]+(?P<when>{})\)?", r"(?P<when>{})[ _,:-]+(?P<name>.+)"):
+        if match := re.fullmatch(pattern.format(_PERIOD.pattern), header[:200], re.I):
+            return match["name"], match["when"]
+    return header, ""
+
+
+def is_statistic(header: str) -> bool:
+    """Whether a column describes a place, and so counts neither its places nor its jobs."""
+    return bool(_STATISTICS.search(words(header)))
+
+
 def holds_periods(cells: Sequence[str]) -> bool:
     return _mostly(cells, _PERIOD)
 
@@ -120,7 +140,11 @@ def holds_codes(header: str, cells: Sequence[str]) -> bool:
     texts = [cell.strip() for cell in cells[:200]]
     if _CODE_WORDS.search(words(header)) or any(re.fullmatch(r"0[0-9]+", text) for text in texts):
         return True
-    if len(texts) < 3 or not all(re.fullmatch("[0-9]{1,18}", text) for text in texts):
+    if (
+        is_statistic(header)
+        or len(texts) < 3
+        or not all(re.fullmatch("[0-9]{1,18}", text) for text in texts)
+    ):
         return False
     numbers = list(map(int, texts))
     counting = numbers[0] < 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))

@@ -1,5 +1,6 @@
 """The localities table: where people can go, and how many."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -20,7 +21,7 @@ from engine.tables.inference.table import Table
 from engine.tables.inference.totals import question_totals
 from engine.tables.inference.vocabulary import says_share, scale_in
 from engine.tables.readers.columns import read_lists, require_rows
-from engine.tables.text import name_key, term_key, tidy
+from engine.tables.text import name_key, term_key, tidy, words
 
 
 def read_localities(table: Table, aliases: Aliases, is_used: Callable[[str], bool]) -> Names:
@@ -32,19 +33,16 @@ def read_localities(table: Table, aliases: Aliases, is_used: Callable[[str], boo
     name, capacity = table.fields["locality"][0], table.fields.get("capacity", ())
     if capacity:
         _question_headings(table, name)
-        is_long = 4 * len(set(row_keys(table, [name]))) <= 3 * len(table.rows) - 1
-        before = len(table.findings.problems)
-        if not is_long and not table.mapping.add_up:
+        # Without another column to tell them apart, a repeat may be a region named like its town.
+        has_repeats = 4 * len(set(row_keys(table, [name]))) < 3 * len(table.rows)
+        is_long = bool(table.mapping.add_up or (has_repeats and table.other_columns()))
+        if not is_long:
             question_totals(table, name, capacity, is_used)
-        if len(table.findings.problems) > before and len(set(table.columns[name])) < len(
-            table.rows
-        ):
-            # The repeat may be a region that is named like its town.
-            raise table.findings.error()
         settle_repeats(table, [name], table.number_columns())
         _add_up(table, name)
-        if is_long or table.mapping.add_up:
+        if is_long:
             question_totals(table, name, capacity, is_used)
+        _tell_of_households(table, capacity[0])
     require_rows(table, size_limits.LOCALITIES)
     # What was left out here is left out of the other tables too.
     left_out = dict.fromkeys(map(name_key, table.left_out))
@@ -71,8 +69,21 @@ def read_total(table: Table, field: str, *, required: bool = False) -> Floats:
     return np.nansum(read_counts(table, columns, required=required and len(columns) == 1), axis=1)
 
 
+def _tell_of_households(table: Table, column: int) -> None:
+    if re.search(r"\b(families|households|cases|dwellings|flats)\b", words(table.headers[column])):
+        table.findings.warning(
+            table.at(None, column),
+            "read as numbers of people. To limit families instead, see “capacity X” and “uses X”.",
+        )
+
+
 def _question_headings(table: Table, name: int) -> None:
     """A row with nothing but a name is a heading, or a locality whose capacity is missing."""
+    # A region's name may have a column of its own, and a row of its own too.
+    right = table.columns[name:]
+    stepped = [row for row in range(len(table.rows)) if not any(c[row].strip() for c in right)]
+    if name < min(table.fields["capacity"]):
+        table.drop(stepped, "titles of sections")
     names = table.columns[name]
     others = [cells for cells in table.columns if cells is not names]
     lone = [row for row in range(len(names) - 1) if not any(cells[row].strip() for cells in others)]

@@ -13,7 +13,7 @@ from engine.problem.errors import InputError
 from engine.problem.wording import counted, listed, quoted
 from engine.tables import size_limits
 from engine.tables.definitions import NumberKind as Kind
-from engine.tables.inference.counts import read_counts
+from engine.tables.inference.counts import holds_shares, read_counts
 from engine.tables.inference.extras import drop_extras, is_total
 from engine.tables.inference.names import BLANK, LEFT_OUT, UNKNOWN, Names, name_test
 from engine.tables.inference.numbers import holds_numbers, read_numbers
@@ -24,6 +24,7 @@ from engine.tables.inference.vocabulary import (
     holds_codes,
     holds_periods,
     is_period_column,
+    is_statistic,
     without_unit,
 )
 from engine.tables.schema import FIELDS, SCHEMA
@@ -142,11 +143,15 @@ def look_up(table: Table, field: str, names: Names, *, fill_down: bool = False) 
         filled = [
             row for row in rows_at if sum(bool(cells[row].strip()) for cells in table.columns) > 1
         ]
-        table.refuse(
-            column,
-            filled if len(table.name_columns()) > 1 and table.kind == "jobs" else rows_at,
-            "needs a name. Type one, or delete the row.",
-        )
+        if len(table.name_columns()) < 2 or table.kind != "jobs":
+            table.refuse(column, rows_at, "needs a name. Type one, or delete the row.")
+        elif filled:
+            table.ask(
+                table.at(filled[0], column),
+                f"the empty cell needs a name. Type one in {table.numbered(filled)}, unless such "
+                "rows are totals.",
+                ("They are totals: leave them out", {"keep": {table.label(column): True}}),
+            )
     unknown = (found == UNKNOWN) & ~blank
     if not table.mapping.skip_unknown:
         names.refuse(table, column, np.flatnonzero(unknown).tolist())
@@ -172,6 +177,7 @@ def _long(
     if kind == "count":
         spare = [c for c in spare if not is_period_column(table.headers[c], table.columns[c])]
         spare = spare if len(spare) == 1 else table.quantity_columns()
+        spare = [c for c in spare if spare[1:] or not _describes(table.headers[c])]
     if value not in table.fields and len(spare) == 1 and kind != "flag":
         table.fields[value] = (spare[0],)
     if kind == "flag" and value not in table.fields and not spare:
@@ -189,6 +195,10 @@ def _long(
     )
     places = np.arange(len(table.rows)) * len(table.columns) + column
     return _Cells(first, second, values, places, table.other_columns())
+
+
+def _describes(header: str) -> bool:
+    return holds_codes(header, ()) or is_statistic(header)
 
 
 def _wide(table: Table, field: str, down: Names, across: Names, kind: Kind) -> _Cells:
@@ -277,18 +287,23 @@ def _value_columns(table: Table, across: Names) -> tuple[list[int], list[int]]:
             columns.append(column)
         else:
             (skipped if table.mapping.skip_unknown else unknown).append(column)
+    counts = [column for column in columns if not holds_shares(table, column)]
+    if table.kind == "jobs" and counts and table.mapping.share_out is None:
+        # Statistics give a percentage beside each number.
+        columns, skipped = counts, sorted({*skipped, *columns}.difference(counts))
     if across.what == "profession":
         _add_professions(table, across, [_bare(table.headers[c], across) for c in columns])
-    headers = [table.headers[column] for column in unknown]
-    present = set(across.find_all([table.headers[column] for column in columns]).tolist())
-    absent = [name for index, name in enumerate(across.names) if index not in present]
-    across.unmatched |= dict.fromkeys(headers, absent)
-    place = f"{table.place}, row {table.header_row}"
-    table.findings.each(
-        place,
-        headers,
-        lambda header: (place, f"column {quoted(header)} {across.complaint(header)}"),
-    )
+    place, headers = f"{table.place}, row {table.header_row}", [table.headers[c] for c in unknown]
+    if not columns and table.kind == "jobs" and skipped and len(unknown) < 2:
+        # One column of numbers beside others of text is a long table that lacks a header.
+        table.require(across.what)
+    if across.what == "locality":
+        known = [table.headers[column] for column in columns]
+        across.ask_about(table, dict.fromkeys(headers, f"{place}: column "), known)
+    else:
+        table.findings.each(
+            place, headers, lambda text: (place, f"column {quoted(text)} {across.complaint(text)}")
+        )
     return columns, skipped
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from engine.problem.arrays import Floats, Ints
-from engine.problem.wording import listed, quoted
+from engine.problem.wording import listed
 from engine.tables import size_limits
 from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.names import LEFT_OUT, UNKNOWN, Names, name_test
@@ -116,12 +116,8 @@ def _from_choices(
                     elif locality not in (UNKNOWN, LEFT_OUT):
                         repeated += [row] * (not np.isnan(ranks[owner, locality]))
                         ranks[owner, locality] = np.fmin(ranks[owner, locality], rank)
-    localities.unmatched |= {name: localities.names for *_, name in unknown}
-    table.findings.each(
-        table.place,
-        unknown,
-        lambda at: (table.at(at[0], at[1]), f"{quoted(at[2])} {localities.complaint(at[2])}"),
-    )
+    places = {name: f"{table.at(row, column)}: " for row, column, name in reversed(unknown)}
+    localities.ask_about(table, dict(reversed(places.items())), ())
     if repeated:
         rows = table.numbered(sorted(set(repeated)))
         table.findings.warning(

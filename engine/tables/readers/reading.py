@@ -251,7 +251,7 @@ class Reading:
         if not findings.problems:
             self._findings.notices += findings.notices
             return {}
-        problems = findings.error().problems
+        problems = tuple(map(str, findings.error().problems))
         more = f" It has {counted(len(problems) - 1, 'more problem')}." if problems[1:] else ""
         self._findings.notices.append(
             f"The “{kind}” table was left out, since it cannot be read. {problems[0]}{more}"

@@ -1,6 +1,5 @@
 """Asking which file, column and name is which."""
 
-import json
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -14,7 +13,11 @@ from engine.tables.inference.upload import Upload
 from engine.tables.schema import FIELDS, REQUIRED_TABLES, SCHEMA, TABLES
 from pages.parts.common import text
 from pages.parts.common.widgets import action, bound
+from pages.parts.data import operations
+from pages.parts.data.questions import problems
 from pages.parts.data.tables import frame
+
+__all__ = ["dialogue", "problems"]
 
 _PREVIEW_ROWS = 4
 _LEAVE_OUT = "(leave it out)"
@@ -27,26 +30,46 @@ def dialogue(upload: Upload, fixed: Sequence[str] = ()) -> None:
     with st.container():
         for kind, questions in upload.questions.items():
             _names(upload, kind, questions)
+        if "jobs" not in fixed:
+            _professions(upload)
+        operations.in_force(upload, kinds)
     located = upload.located()
     names = [sheet.name for sheet in upload.sheets]
-    for column, kind in zip(st.columns(len(kinds)), kinds, strict=True):
+    *slots, last = _slots(len(kinds) + 1)
+    for slot, kind in zip(slots, kinds, strict=True):
         _choice(
-            column.selectbox,
+            slot.selectbox,
             f"File of {kind}",
             located[kind].name if kind in located else None,
             partial(_choose_file, upload, kind),
             options=names,
             help=SCHEMA[kind].about,
         )
+    _choice(
+        last.selectbox,
+        "Encoding",
+        upload.mapping.get("encoding"),
+        lambda value: upload.change("encoding", to=value),
+        options=ENCODINGS,
+        nothing="(detect)",
+        help="Of text files that are not Unicode. Choose one if accents look wrong.",
+    )
     tables = {kind: table for kind in kinds if (table := upload.preview(kind))}
-    if tables:
-        for tab, table in zip(st.tabs(list(tables)), tables.values(), strict=True):
+    with st.container():
+        for tab, table in zip(
+            st.tabs(list(tables)) if tables else (), tables.values(), strict=True
+        ):
             with tab:
                 _columns(upload, table)
-    with st.container(horizontal=True):
-        if all(kind in tables for kind in REQUIRED_TABLES):
-            _further_capacity(upload, tables["migrants"], tables["localities"])
-        _keeping(upload)
+                operations.offer(upload, table, tables)
+    st.file_uploader(
+        "Use saved answers", type="json", key="mapping file", on_change=action(_use_saved, upload)
+    )
+
+
+def _slots(count: int) -> list[Any]:
+    rows = [st.columns(_FIELDS_A_ROW) for _ in range(0, count, _FIELDS_A_ROW)]
+    return [slot for row in rows for slot in row][:count]
 
 
 def _choice(
@@ -80,26 +103,32 @@ def _columns(upload: Upload, table: Table) -> None:
     def store(*path: str) -> Callable[[Any], None]:
         return lambda value: upload.change(table.kind, *path, to=value)
 
+    def store_columns(field: str, chosen: list[str] | str | None) -> None:
+        labels = [label_of[one] for one in chosen] if isinstance(chosen, list) else None
+        store("columns", field)(label_of[chosen] if isinstance(chosen, str) else labels)
+
+    label_of = operations.column_labels(table)
+    titles = list(label_of)
     rows = list(zip(*(column[:_PREVIEW_ROWS] for column in table.columns), strict=True))
-    data, config = frame(table.headers, rows, table.rows[:_PREVIEW_ROWS])
-    st.dataframe(data, column_config=config)
-    slots = [slot for _ in range(2) for slot in st.columns(_FIELDS_A_ROW)]
-    headers = list(dict.fromkeys(table.headers))
-    for slot, field in zip(slots, FIELDS[table.kind], strict=False):
-        chosen = [table.headers[column] for column in table.fields.get(field, ())]
+    data, config = frame(titles, rows, table.rows[:_PREVIEW_ROWS])
+    st.dataframe(data, column_config=config, alt=f"The first rows of {table.kind}")
+    *slots, last = _slots(len(FIELDS[table.kind]) + 1)
+    for slot, column in zip(slots, SCHEMA[table.kind].columns, strict=True):
+        chosen = [titles[at] for at in table.fields.get(column.name, ())]
         shared: dict[str, Any] = {
-            "key": f"field {table.kind} {field}",
-            "store": store("columns", field),
-            "options": headers,
-            "help": SCHEMA[table.kind].by_name[field].meaning or None,
+            "key": f"field {table.kind} {column.name}",
+            "store": partial(store_columns, column.name),
+            "options": titles,
+            "help": column.meaning or None,
         }
-        if field in ("size", "capacity"):
-            label = f"{field} (the sum of)"
+        label = text.markdown(column.name)
+        if column.summed:
+            label += " (the sum of)"
             bound(slot.multiselect, label, current=chosen, placeholder="none", **shared)
         else:
-            _choice(slot.selectbox, text.markdown(field), next(iter(chosen), None), **shared)
+            _choice(slot.selectbox, label, next(iter(chosen), None), **shared)
     bound(
-        slots[len(FIELDS[table.kind])].number_input,
+        last.number_input,
         "Row of the header",
         key=f"mapping {table.kind} header",
         current=table.header_row,
@@ -124,23 +153,6 @@ def _columns(upload: Upload, table: Table) -> None:
             bound(st.checkbox, label, key=key, current=current, store=store(option))
 
 
-def _further_capacity(upload: Upload, migrants: Table, localities: Table) -> None:
-    def add(name: str, uses: list[str], limit: str) -> None:
-        upload.change("migrants", "columns", f"uses {name}", to=uses)
-        upload.change("localities", "columns", f"capacity {name}", to=limit)
-
-    resources = upload.loaded.instance.resources if upload.loaded else ()
-    with st.popover("Add a further capacity"):
-        if resources:
-            st.caption(f"Already read: {text.markdown(', '.join(resources))}.")
-        name = st.text_input("What is limited", placeholder="school").strip()
-        uses = st.multiselect("What each row uses (the sum of)", dict.fromkeys(migrants.headers))
-        limit = st.selectbox("Each locality's limit", dict.fromkeys(localities.headers), index=None)
-        st.button(
-            "Add", disabled=not (name and uses and limit), on_click=action(add, name, uses, limit)
-        )
-
-
 def _names(upload: Upload, kind: str, questions: dict[str, list[str]]) -> None:
     def store(name: str, meant: str | None) -> None:
         upload.change("names", kind, name, to=None if meant == _LEAVE_OUT else meant or name)
@@ -162,27 +174,22 @@ def _names(upload: Upload, kind: str, questions: dict[str, list[str]]) -> None:
         )
 
 
-def _keeping(upload: Upload) -> None:
-    def use_saved() -> None:
-        if file := st.session_state["mapping file"]:
-            upload.use(parse_mapping(file.getvalue(), file.name))
+def _professions(upload: Upload) -> None:
+    if upload.professions:
+        st.markdown("**Jobs that the files call something else**")
+    slots = _slots(len(upload.professions))
+    for slot, (name, choices) in zip(slots, upload.professions.items(), strict=True):
+        bound(
+            slot.multiselect,
+            f"Also count as {text.markdown(name)}",
+            key=f"mapping profession {name}",
+            current=upload.matched(name),
+            store=partial(upload.match, name),
+            options=choices,
+            placeholder="nothing else",
+        )
 
-    with st.popover("Encoding, and saving these answers"):
-        _choice(
-            st.selectbox,
-            "Encoding of files that are not Unicode",
-            upload.mapping.get("encoding"),
-            lambda value: upload.change("encoding", to=value),
-            options=ENCODINGS,
-            nothing="(detect)",
-        )
-        st.download_button(
-            "Save the answers",
-            json.dumps(upload.mapping, indent=2),
-            "mapping.json",
-            on_click="ignore",
-            help="For next time, and for `resettle solve --mapping`.",
-        )
-        st.file_uploader(
-            "Use saved answers", type="json", key="mapping file", on_change=action(use_saved)
-        )
+
+def _use_saved(upload: Upload) -> None:
+    if file := st.session_state["mapping file"]:
+        upload.use(parse_mapping(file.getvalue(), file.name))

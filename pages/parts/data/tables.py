@@ -12,6 +12,7 @@ from engine.problem.wording import counted
 from engine.tables.export.describing import contents, rules_in_use
 from engine.tables.export.editing import edited, table_sizes, table_text
 from engine.tables.export.writing import instance_workbook
+from engine.tables.findings import notes_among, warnings_among
 from engine.tables.schema import SCHEMA
 from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
@@ -25,8 +26,12 @@ _FIRST_ROW = 2
 _TEXT = Key[tuple[str, list[list[str]]]]("table text")
 
 
-def summary(bench: Workbench) -> None:
+def summary(bench: Workbench, *, replacing: bool) -> None:
+    """While uploaded files are `replacing` the data, nothing leads to planning with the old."""
     tables = bench.tables
+    if replacing:
+        st.caption(f"Until your files are loaded, the data is still {contents(tables)}.")
+        return
     left, right = st.columns([3, 1], vertical_alignment="center")
     left.markdown(f"**{contents(tables)}.**")
     left.caption(text.markdown(rules_in_use(tables)))
@@ -50,9 +55,17 @@ def summary(bench: Workbench) -> None:
 
 
 def notices(sentences: Sequence[str], label: str) -> None:
-    if sentences:
-        with st.expander(f"{label} ({len(sentences)})", expanded=True):
-            st.markdown("\n".join(f"- {text.markdown(sentence)}" for sentence in sentences))
+    if warnings := warnings_among(sentences):
+        st.warning(
+            f"**This could change the plan**\n{_bullets(warnings)}", icon=":material/warning:"
+        )
+    if notes := notes_among(sentences):
+        with st.expander(f"{label} ({len(notes)})", expanded=not warnings):
+            st.markdown(_bullets(notes))
+
+
+def _bullets(sentences: Sequence[str]) -> str:
+    return "\n".join(f"- {text.markdown(sentence)}" for sentence in sentences)
 
 
 def frame(

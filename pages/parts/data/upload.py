@@ -1,5 +1,7 @@
 """Uploading tables. What is loaded changes only when the files can be read whole."""
 
+import json
+
 import streamlit as st
 
 from engine.problem.wording import counted
@@ -9,7 +11,6 @@ from engine.tables.export.template import template_bytes
 from engine.tables.inference.upload import Upload
 from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
-from pages.parts.common.problems import show_problems
 from pages.parts.common.widgets import action, download
 from pages.parts.data import mapping as data_mapping
 from pages.parts.data import tables as data_tables
@@ -17,10 +18,11 @@ from pages.parts.data import tables as data_tables
 _UPLOAD, _TAKEN = Key[Upload]("upload"), Key[Loaded]("upload taken")
 
 
-def show(bench: Workbench) -> None:
+def show(bench: Workbench) -> bool:
+    """Returns whether files were given that are not loaded yet."""
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     files = left.file_uploader(
-        "One workbook (.xlsx), a zip, or all your CSV files. They stay on this computer.",
+        "One workbook, a zip, or all your CSV files. They stay on this computer.",
         accept_multiple_files=True,
         key="table files",
         on_change=_forget,
@@ -35,11 +37,11 @@ def show(bench: Workbench) -> None:
             upload = bench.memory.put(
                 _UPLOAD, Upload({file.name: file.getvalue() for file in files})
             )
-        if upload.loaded is not None and not upload.mapping:
+        if upload.loaded is not None and not upload.mapping and not upload.has_jobless_profession:
             _load(bench, upload)
             st.rerun()
-    if pending := bench.memory.get(_UPLOAD):
-        _review(bench, pending)
+    given = bench.memory.get(_UPLOAD)
+    return given is not None and _review(bench, given)
 
 
 def _forget(bench: Workbench) -> None:
@@ -54,7 +56,7 @@ def _load(bench: Workbench, upload: Upload) -> None:
     bench.memory.put(_TAKEN, upload.loaded)
 
 
-def _review(bench: Workbench, upload: Upload) -> None:
+def _review(bench: Workbench, upload: Upload) -> bool:
     loaded = upload.loaded
     pending = loaded is None or bench.memory.get(_TAKEN) is not loaded
     # One container whatever it holds, so that the dialogue below keeps its place and its state.
@@ -64,29 +66,39 @@ def _review(bench: Workbench, upload: Upload) -> None:
         data_mapping.dialogue(upload)
     if loaded is not None and pending:
         data_tables.notices(loaded.notices, "What would be skipped or assumed")
+    return pending
 
 
 def _verdict(bench: Workbench, upload: Upload, pending: bool) -> None:
     if upload.loaded is None:
         st.markdown(
-            "**These files were not loaded.** Mend them and upload them again, or say below "
-            "which file and column is which."
+            "**These files are not loaded yet.** Answer below, or mend them and upload them again."
         )
-        show_problems(upload.problems)
+        data_mapping.problems(upload)
         return
     if any(sheet.title == "project" for sheet in upload.sheets):
         st.caption("For the plans in this workbook too, open it under “A saved project”.")
-    if pending and upload.guessed_away:
-        show_problems(upload.guessed_away)
     if pending:
+        advice = (
+            "Some professions have no job anywhere: match them below if the files have other "
+            "names for them."
+            if upload.has_jobless_profession
+            else "Check the answers below, some of which may be guesses."
+        )
         st.info(
-            "Not loaded yet: check the answers below, which begin as guesses. With them, the files "
-            f"hold {contents(upload.loaded.instance)}.",
+            f"Not loaded yet. {advice} As they stand, the files hold "
+            f"{contents(upload.loaded.instance)}.",
             icon=":material/help:",
         )
-    if bench.tables is not upload.loaded.instance:
-        st.button(
-            "Load these tables" if pending else "Load these files again",
-            type="primary" if pending else "secondary",
-            on_click=action(_load, bench, upload),
-        )
+    # Not in a popover, which is fixed to the window: scrolling cannot reach one that is outside it.
+    with st.container(horizontal=True):
+        if bench.tables is not upload.loaded.instance:
+            st.button(
+                "Load these tables" if pending else "Load these files again",
+                type="primary" if pending else "secondary",
+                on_click=action(_load, bench, upload),
+            )
+        if upload.mapping:
+            saved = json.dumps(upload.mapping, indent=2)
+            about = "For next time, and for `resettle solve --mapping`."
+            download("Save the answers", lambda: saved, "mapping.json", key="answers", help=about)
