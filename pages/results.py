@@ -3,12 +3,12 @@
 import streamlit as st
 
 from engine.problem.wording import head_count
-from engine.workbench import sentences
+from engine.workbench import sentences, yardsticks
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.report import report_html
 from engine.workbench.state import State
-from pages.parts.common import curve, live, summary, text, widgets
+from pages.parts.common import curve, gained, live, summary, text, widgets
 from pages.parts.common.page import open_page
 from pages.parts.common.problems import show_problems
 from pages.parts.results import how_sure, left_behind, review, who_goes_where
@@ -43,7 +43,10 @@ def results(bench: Workbench, state: State, outcome: Outcome) -> None:
     placed = f"{outcome.score.people_placed:,} of {head_count(outcome.instance.people)} placed"
     st.header(text.markdown(f"{sentences.headline(outcome)}, with {placed}"), anchor=False)
     with st.container():
+        gained.line(bench, state)
         summary.provenance(outcome)
+        gained.notices(bench, state)
+        summary.aims(outcome)
         summary.learned_gain(state)
         summary.warn(*sentences.warnings(outcome))
         left_behind.alert(outcome)
@@ -51,10 +54,12 @@ def results(bench: Workbench, state: State, outcome: Outcome) -> None:
         summary.plan_downloads(outcome, "plan", primary=True)
         widgets.download(
             "Download report",
-            lambda: report_html(state, outcome),
+            lambda: report_html(state, outcome, yardsticks.all_gains(bench, state)),
             "plan-report.html",
             icon=":material/description:",
         )
+        with st.popover("Compare with your own plan", type="tertiary"):
+            gained.uploader(bench)
     views = {
         "Who goes where": lambda: who_goes_where.show(bench, outcome),
         "Review a case": lambda: review.review(bench, state),

@@ -10,12 +10,12 @@ import numpy as np
 
 from engine.explaining.elsewhere import Elsewhere, Verdict, look_elsewhere
 from engine.explaining.prospects import Prospects
+from engine.explaining.waiting import waiting_reasons
 from engine.models.registry import seekers
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score, require_match
 from engine.problem.settings import Settings
 from engine.problem.wording import counted, joined
-from engine.rules import unplaced_reasons
 
 _MOST_CHANCES_LISTED = 4
 _CHOICES = ("first", "second", "third", "fourth", "fifth")
@@ -70,7 +70,7 @@ def placement_reasons(
     seeking = wording.prospects.job_seekers[placed] > 0
     elsewhere = look_elsewhere(wording.prospects, placed[movable & seeking])
     if len(placed) < len(wanted):
-        ready |= unplaced_reasons(instance, plan)
+        ready |= waiting_reasons(instance, plan, wording.settings)
     return {
         case: ready.get(case)
         or " ".join(wording.sentences(case, case in settled, elsewhere.get(case)))

@@ -1,9 +1,10 @@
 """Where else one case could go, at what cost, and why not elsewhere."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.explaining.elsewhere import CLEARLY
 from engine.problem.instance import NOWHERE
 from engine.rules import broken_rules, why_not
 from engine.workbench.effects import Effects, best_few
@@ -20,6 +21,8 @@ class Alternative:
     """Estimated change in the total of people in work."""
     swap_with: int | None = None
     """The case that takes this one's place, where there is no room otherwise."""
+    later: float = 0.0
+    """In a year, the estimated change for those who arrive later."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +51,32 @@ def options(outcome: Outcome, case: int) -> Options:
         if swap := _best_swap(effects, case, locality):
             alternatives.append(swap)
     reachable = {alternative.locality for alternative in alternatives}
+    alternatives = [
+        replace(one, gain=_shown(one.gain), later=_shown(_later(outcome, case, one)))
+        for one in alternatives
+    ]
     return Options(
-        tuple(sorted(alternatives, key=lambda alternative: -alternative.gain)),
+        tuple(sorted(alternatives, key=lambda one: -one.gain - one.later)),
         {there: why for there, why in reasons.items() if why and there not in reachable},
     )
+
+
+def _shown(change: float) -> float:
+    """So that none reads "-0.00"."""
+    return change if abs(change) >= CLEARLY else 0.0
+
+
+def _later(outcome: Outcome, case: int, alternative: Alternative) -> float:
+    foresight, origin = outcome.foresight, int(outcome.plan.locality_of[case])
+    if foresight is None:
+        return 0.0
+
+    def cost(who: int | None, where: int) -> float:
+        costs = foresight.later_cost[foresight.batch == who, where]
+        return 0.0 if where == NOWHERE else float(np.nansum(costs))
+
+    partner, there = alternative.swap_with, alternative.locality
+    return cost(case, origin) - cost(case, there) + cost(partner, there) - cost(partner, origin)
 
 
 def _best_swap(effects: Effects, case: int, locality: int) -> Alternative | None:

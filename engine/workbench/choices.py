@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from engine.explaining.elsewhere import CLEARLY
 from engine.explaining.prospects import Prospects
 from engine.problem.constraints import PEOPLE
 from engine.problem.instance import NOWHERE, Instance
@@ -33,8 +32,7 @@ def every_locality(outcome: Outcome, case: int, options: Options) -> pd.DataFram
     rows = {} if here == NOWHERE else {here: (chance(here), np.nan, "Placed here")}
     for one in options.alternatives:
         way = "Has room" if one.swap_with is None else f"Exchange: {instance.cases[one.swap_with]}"
-        gain = one.gain if abs(one.gain) >= CLEARLY else 0.0  # Or it would read "-0.00".
-        rows[one.locality] = chance(one.locality, one.swap_with), gain, way
+        rows[one.locality] = chance(one.locality, one.swap_with), one.gain, way
     short = instance.constraints.demand[case] > instance.constraints.room(outcome.plan.locality_of)
     chances = {there: chance(there) for there in options.ruled_out}
     for there in sorted(chances, key=lambda there: -np.nan_to_num(chances[there])):
@@ -44,9 +42,11 @@ def every_locality(outcome: Outcome, case: int, options: Options) -> pd.DataFram
         rows, orient="index", columns=["Chance of work", "Change overall", "Way there"]
     )
     table.insert(0, "Locality", [instance.localities[there] for there in rows])
-    if outcome.foresight is not None and case in (batch := outcome.foresight.batch.tolist()):
-        later = outcome.foresight.later_cost[batch.index(case)]
-        table.insert(table.shape[1] - 1, "Cost later", later[list(rows)])
+    if outcome.year is not None:
+        table = table.rename(columns={"Change overall": "Change now"})
+    if outcome.foresight is not None:
+        later = {one.locality: one.later for one in options.alternatives}
+        table.insert(3, "Change later", [later.get(there, np.nan) for there in rows])
     if instance.ranks is not None and instance.ranks[case].any():
         table.insert(1, "Wish", [str(instance.ranks[case, there] or "") for there in rows])
     return table if seeking else table.drop(columns="Chance of work")
@@ -64,7 +64,7 @@ def _obstacle(instance: Instance, case: int, there: int, short: np.ndarray) -> s
     if instance.allowed is not None and not instance.allowed[case, there]:
         return "Not allowed"
     if instance.locked_to[case] != NOWHERE:
-        return "Locked elsewhere"
+        return "The case is locked"
     if not instance.permitted[case, there]:
         return "No probability given"
     if short[PEOPLE]:

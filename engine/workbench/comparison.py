@@ -19,6 +19,8 @@ from engine.workbench.sentences import compared, margin
 from engine.workbench.state import State
 from engine.workbench.watching import search
 
+USUAL_SECONDS = 10
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -59,9 +61,12 @@ class Comparison:
 
 
 def compare(
-    bench: Workbench, algorithms: Sequence[str], *, seeds: int, seconds: float
+    bench: Workbench, algorithms: Sequence[str], *, seeds: int, seconds: float | None
 ) -> Comparison:
-    """Start the runs. Each search ends at its own budget or after `seconds`."""
+    """Start the runs. Each search ends at its own budget or after `seconds`.
+
+    Without `seconds`, an algorithm that sets its own budget gives the plan that it gives on Plan.
+    """
     state = bench.state
 
     def work(name: str, settings: Settings, run: Run[Outcome]) -> Outcome:
@@ -74,7 +79,8 @@ def compare(
             label = ALGORITHMS[algorithm].label
             name = label if seeds == 1 else f"{label}, seed {seed}"
             settings = replace(state.settings, algorithm=algorithm, seed=seed, move_cost=0.0)
-            settings = at_most(seconds, state.instance, settings)
+            if seconds is not None or not ALGORITHMS[algorithm].sets_own_budget:
+                settings = at_most(seconds or USUAL_SECONDS, state.instance, settings)
             entries.append(
                 Entry(name, algorithm, bench.background.submit(partial(work, name, settings)))
             )
@@ -89,7 +95,7 @@ def plans_on_offer(
     if comparison is not None:
         plans |= {entry.name: entry.run.result for entry in comparison.entries if entry.run.result}
     if uploaded is not None:
-        plans["Uploaded plan"] = uploaded
+        plans[uploaded.name] = uploaded
     if state.outcome is not None:
         plans["Present plan"] = state.outcome
         if state.baseline is not None and state.baseline.score is not state.outcome.score:

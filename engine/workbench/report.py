@@ -5,6 +5,7 @@ from html import escape
 
 import pandas as pd
 
+from engine.aims.statements import stated_aims
 from engine.models import MODELS
 from engine.problem.wording import head_count
 from engine.workbench import handover, people, sentences
@@ -32,8 +33,9 @@ svg { width: 15rem; height: .8rem; display: block; }
 _BARS = (("Capacity", "#d9dce1"), ("People placed", "#56B4E9"), ("Expected in work", "#0B4F7C"))
 
 
-def report_html(state: State, outcome: Outcome) -> str:
-    body = [*_summary(state, outcome), "<h2>Localities</h2>", *_localities(outcome)]
+def report_html(state: State, outcome: Outcome, gains: str = "") -> str:
+    """`gains` sets the headline beside a lottery or the agency's own plan."""
+    body = [*_summary(state, outcome, gains), "<h2>Localities</h2>", *_localities(outcome)]
     if state.scenarios:
         body += _section("Scenarios", side_by_side([*state.scenarios, outcome]))
     grouping, labels = next(iter(people.groupings(outcome.instance).items()))
@@ -57,7 +59,7 @@ def report_html(state: State, outcome: Outcome) -> str:
     )
 
 
-def _summary(state: State, outcome: Outcome) -> list[str]:
+def _summary(state: State, outcome: Outcome, gains: str) -> list[str]:
     score, baseline = outcome.score, state.baseline
     lead = [
         f"{score.people_placed:,} of {head_count(outcome.instance.people)} are placed.",
@@ -66,6 +68,7 @@ def _summary(state: State, outcome: Outcome) -> list[str]:
     ]
     if baseline and baseline.plan != outcome.plan and baseline.score.model == score.model:
         lead.insert(2, f"That is {sentences.compared(score, baseline.score, 'the baseline')}.")
+    aims = stated_aims(outcome.settings, outcome.result)
     warnings = list(sentences.warnings(outcome))
     if state.learned:
         warnings.insert(0, f"{state.learned.source} {state.learned.sentence}")
@@ -77,7 +80,7 @@ def _summary(state: State, outcome: Outcome) -> list[str]:
     return [
         f'<p class="quiet">{escape(about)}</p>',
         f"<h1>{escape(sentences.headline(outcome))}</h1>",
-        f"<p>{escape(' '.join(lead))}</p>",
+        *(f"<p>{escape(said)}</p>" for said in (gains, " ".join(lead), " ".join(aims)) if said),
         *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
         '<p class="quiet">These are estimates from the probabilities supplied, to inform a '
         "decision that people make. This report holds personal data.</p>",

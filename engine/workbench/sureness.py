@@ -39,7 +39,8 @@ class Trial:
 
     @property
     def shortfall(self) -> float:
-        return real_difference(self.best, self.this_plan)
+        """0 also where the other plan serves an aim better, at a cost in employment."""
+        return max(real_difference(self.best, self.this_plan), 0.0)
 
 
 def assumptions(state: State, outcome: Outcome) -> list[Assumption]:

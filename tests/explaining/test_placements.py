@@ -81,6 +81,13 @@ def test_the_best_and_the_best_with_room():
     }
 
 
+def test_with_priorities_a_waiting_case_is_told_who_went_ahead():
+    instance = replace(THREE, capacity=[1, 1, 0], migrant_columns=(("urgency", ("1", "2", "2")),))
+    told = reasons(instance, [0, 1, -1], Settings(priority="urgency"))[2]
+    assert "1 case of higher priority (“Ada”) and 1 case of the same priority (“Bo”)" in told
+    assert "priority" not in reasons(instance, [0, 1, -1], Settings(priority="gone"))[2]
+
+
 ROOMY = replace(THREE, capacity=[3, 3, 3], ranks=[[0, 0, 0], [2, 1, 0], [0, 0, 0]])
 
 

@@ -1,6 +1,7 @@
 """The figures behind the pictures, against counts made by hand or one person at a time."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -59,6 +60,16 @@ def test_every_locality_is_listed_with_the_own_chance_and_the_way_there():
         ["North", 0.8, -0.3, "Exchange: Ada"],
         ["East", 0.2, -1, "Lacks a clinic"],
     ]
+
+
+def test_in_a_year_alternatives_are_ranked_with_what_later_arrivals_lose():
+    later_cost = np.array([[0.5, 0.1, 0], [0.6, 0.1, 0]])
+    foresight = SimpleNamespace(batch=np.array([0, 1]), later_cost=later_cost)
+    outcome = outcome_of(replace(THREE, capacity=[1, 1, 2]), [0, 1, 2])
+    north, east = alternatives.options(outcome, 1).alternatives
+    assert (north.swap_with, north.gain, east.gain) == pytest.approx((0, -0.3, -0.4))
+    first, second = alternatives.options(replace(outcome, foresight=foresight), 1).alternatives
+    assert (first.locality, first.later, second.later) == pytest.approx((2, 0.1, -0.1))
 
 
 @pytest.mark.parametrize("model", MODELS)

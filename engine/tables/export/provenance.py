@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict
 
+from engine.aims.statements import stated_aims
 from engine.problem.instance import Instance
 from engine.problem.settings import Settings
 from engine.version import VERSION
@@ -25,7 +26,7 @@ def provenance(
         "version": VERSION,
         # NumPy's numbers pass as settings, and JSON does not know them.
         "settings": json.dumps(chosen, ensure_ascii=False, default=lambda number: number.item()),
-        "aims": "Employment alone.",
+        "aims": " ".join(stated_aims(settings)) or "Employment alone.",
         "tables fingerprint": instance.fingerprint,
         **about,
     }

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from engine.aims.statements import stated_aims
 from engine.models import MODELS
 from engine.problem.instance import Instance
 from engine.workbench import people, sentences
@@ -23,6 +24,11 @@ def provenance(outcome: Outcome) -> None:
         sentences.quality(outcome) or "",
     )
     st.caption(text.markdown(" ".join(parts)))
+
+
+def aims(outcome: Outcome) -> None:
+    if stated := stated_aims(outcome.settings, outcome.result):
+        st.caption(f"**Aims.** {text.markdown(' '.join(stated))}")
 
 
 def warn(*warnings: str | None) -> None:

@@ -5,20 +5,15 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from engine.problem.instance import Instance
 from engine.problem.wording import counted, head_count
 from engine.support import colours
-from engine.tables import read_plan
-from engine.workbench import people, sentences
+from engine.workbench import people, sentences, yardsticks
 from engine.workbench.bench import Workbench
 from engine.workbench.comparison import Comparison, plans_on_offer
-from engine.workbench.memory import Key
-from engine.workbench.outcome import Outcome, scored
-from pages.parts.common import bars, charts, summary, text, widgets
+from engine.workbench.outcome import Outcome
+from pages.parts.common import bars, charts, gained, summary, text, widgets
 from pages.parts.common.problems import show_problems
 from pages.parts.results import matrix
-
-_UPLOADED = Key[tuple[Instance, Outcome, tuple[str, ...]]]("uploaded plan")
 
 
 def two_plans(bench: Workbench, comparison: Comparison | None) -> None:
@@ -60,29 +55,12 @@ def two_plans(bench: Workbench, comparison: Comparison | None) -> None:
 
 
 def _uploaded_plan(bench: Workbench) -> Outcome | None:
-    def read() -> None:
-        file, state = st.session_state["plan-file"], bench.state
-        if file is None:
-            return
-        loaded = read_plan(state.instance, {file.name: file.getvalue()})
-        outcome = scored("Uploaded plan", state.instance, state.settings, loaded.plan)
-        bench.memory.put(_UPLOADED, (state.tables, outcome, loaded.notices))
-        bench.memory.choices |= {"compare-left": "Uploaded plan", "compare-right": "Present plan"}
-
+    sides = {"compare-left": yardsticks.OWN_PLAN, "compare-right": "Present plan"}
     with st.expander("Upload an existing plan"):
-        st.file_uploader(
-            "A table with a person's or case's identifier and a locality in each row",
-            type=["csv", "tsv", "txt", "xlsx", "ods", "xls"],
-            key="plan-file",
-            on_change=widgets.action(read),
-        )
-    tables, outcome, notices = bench.memory.get(_UPLOADED) or (None, None, ())
-    if tables is not bench.tables:
-        return None
-    with st.container():
-        for notice in notices:
-            st.caption(text.markdown(notice))
-    return outcome
+        gained.uploader(bench, lambda: bench.memory.choices.update(sides))
+    gained.notices(bench, bench.state)
+    own = yardsticks.own_plan(bench, bench.state)
+    return own.outcome if own else None
 
 
 def _about(bench: Workbench, outcome: Outcome, side: str) -> None:

@@ -92,9 +92,11 @@ def _controls(bench: Workbench, comparison: Comparison | None) -> None:
                 st.number_input,
                 "Seconds for each search, at most",
                 key="compare-seconds",
-                default=10,
+                default=None,
                 min_value=1,
                 max_value=3600,
+                placeholder=str(logic.USUAL_SECONDS),
+                help="While this is empty, Auto takes as long as it does on Plan.",
             )
         st.button(
             "Compare",

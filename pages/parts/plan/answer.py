@@ -8,7 +8,7 @@ from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from engine.workbench.watching import status_of
-from pages.parts.common import curve, live, summary, text, widgets
+from pages.parts.common import curve, gained, live, summary, text, widgets
 from pages.parts.common.problems import show_problems
 from pages.parts.plan import caseload
 
@@ -45,7 +45,7 @@ def answer(bench: Workbench, state: State, searching: bool) -> None:
             column.metric(label, "…", border=True, height=_MEASURE_HEIGHT)
     elif state.current:
         show_problems(problems)
-        _change(state.current, state.baseline)
+        _change(bench, state, state.current)
         summary.learned_gain(state)
     elif problems:
         st.header("No plan for these inputs", anchor=False)
@@ -58,14 +58,15 @@ def answer(bench: Workbench, state: State, searching: bool) -> None:
         _welcome(state)
 
 
-def _change(outcome: Outcome, baseline: Outcome | None) -> None:
-    score = outcome.score
+def _change(bench: Workbench, state: State, outcome: Outcome) -> None:
+    score, baseline = outcome.score, state.baseline
     if baseline and (baseline.score is score or baseline.score.model != score.model):
         baseline = None
     sentence = sentences.headline(outcome)
     if baseline:
         sentence += f", {sentences.compared(score, baseline.score, 'the baseline')}"
     st.header(text.markdown(sentence), anchor=False)
+    gained.line(bench, state)
     summary.provenance(outcome)
     in_work = placed = None
     moved = 0

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.explaining.elsewhere import CLEARLY
 from engine.learning import ChanceModel
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import head_count
@@ -24,10 +23,10 @@ _ALTERNATIVES = 3
 _MOST_CASES_LISTED = 2000
 _LOCALITIES_IN_VIEW = 21
 _LEGEND = (
-    "Estimates. The chance of work is the case's own, averaged over its job seekers. The change "
-    "overall counts everyone, in people in work."
+    "Estimates. The chance of work is the case's own, averaged over its job seekers. A change is "
+    "in people in work, and counts everyone"
 )
-_LATER = " It leaves out later arrivals: what they lose if the case goes there is the cost later."
+_IN_A_YEAR = ": “now” those who have arrived, and “later” those still to come"
 
 
 class _Weighed(NamedTuple):
@@ -49,7 +48,8 @@ def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -
         return
     left, right = st.columns(2, gap="medium")
     with left:
-        case = _chosen_case(outcome.instance, cases)
+        open_first = np.argsort(state.confirmed, kind="stable").tolist()
+        case = _chosen_case(outcome.instance, open_first if cases is None else cases)
         if case is None:
             return
         weighed = _weighed(bench, state, outcome, case)
@@ -68,7 +68,7 @@ def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -
     with right:
         st.markdown("**Every locality for this case**")
         widgets.table(weighed.localities, most_rows=_LOCALITIES_IN_VIEW)
-        st.caption(_LEGEND + _LATER * (outcome.year is not None))
+        st.caption(f"{_LEGEND}{_IN_A_YEAR * (outcome.year is not None)}.")
     if state.overrides:
         st.subheader("Your decisions", anchor=False)
         widgets.table(people.decisions(outcome))
@@ -79,8 +79,8 @@ def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -
         )
 
 
-def _chosen_case(instance: Instance, cases: Sequence[int] | None) -> int | None:
-    names = list(instance.cases) if cases is None else [instance.cases[case] for case in cases]
+def _chosen_case(instance: Instance, cases: Sequence[int]) -> int | None:
+    names = [instance.cases[case] for case in cases]
     if len(names) > _MOST_CASES_LISTED:
         wanted = widgets.remembered(st.text_input, "Find a case", key="review-find", default="")
         wanted = wanted.strip().casefold()
@@ -185,11 +185,9 @@ def _decide(bench: Workbench, weighed: _Weighed) -> None:
 
 
 def _described(instance: Instance, option: alternatives.Alternative) -> str:
-    effect = (
-        f"{option.gain:+.2f} in work overall"
-        if abs(option.gain) >= CLEARLY
-        else "no change overall"
-    )
+    effect = f"{option.gain:+.2f} in work overall" if option.gain else "no change overall"
+    if option.later:
+        effect = f"{option.gain:+.2f} in work now, {option.later:+.2f} for later arrivals"
     if option.swap_with is not None:
         effect += f", in exchange for {instance.cases[option.swap_with]}"
     return f"**{text.markdown(instance.localities[option.locality])}**: {text.markdown(effect)}"
