@@ -93,6 +93,7 @@ def invent(kind: Kind, seed: int) -> Year:
             minimum=(0.7 * capacity).astype(int),
             resources=("school",),
             uses=at_school[:, None],
+            lower_limits=np.zeros((kind.localities, 1)),
             limits=np.ceil(1.3 * at_school[this_year].sum() * capacity / places)[:, None],
         )
     halves = np.split(np.arange(len(family)), 2)

@@ -11,6 +11,8 @@ _MOST_EXAMPLES = 1500
 _FEWEST_IN_A_PERIOD = 40
 # How far two samples of one kind of people may differ, in squared standard errors.
 _BY_CHANCE = 2.0
+# However they differ, older cases are worth this many newer ones, so a first few cannot oust them.
+_LEAST_EVIDENCE = 20
 # A lock on nearly every case records earlier decisions, and says nothing of later arrivals.
 _MOST_TIED = 0.8
 
@@ -95,4 +97,4 @@ def _credibility(newer: Floats, older: Floats) -> float:
         return 1.0
     gap = ((newer.mean(axis=0) - older.mean(axis=0))[varies] ** 2 / variance[varies]).mean()
     drift = max(gap - _BY_CHANCE * (1 / len(newer) + 1 / len(older)), 0)
-    return float(1 / (1 + drift * len(older)))
+    return float(max(1 / (1 + drift * len(older)), min(_LEAST_EVIDENCE / len(older), 1)))

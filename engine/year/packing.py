@@ -13,7 +13,8 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from engine.native.compiling import kernel, subroutine
-from engine.problem.arrays import Bools, Floats, Ints
+from engine.native.random import below, new_stream
+from engine.problem.arrays import Bools, Floats, Ints, Words
 from engine.problem.instance import NOWHERE
 from engine.year.allotting import Terms
 from engine.year.caseloads import SLACK
@@ -27,6 +28,7 @@ _WORK = 30_000_000
 _SMALLEST_RISK = 0.005
 _LARGEST_GAP = 10
 _RIDGE = 1.0
+_TRIES_PER_MOVE = 10
 
 
 class _Arrivals(NamedTuple):
@@ -67,39 +69,27 @@ class Packing:
         each = int(np.clip(_WORK / steps / _PLANS, 4, _FUTURES / 8))
         futures = min(_FUTURES, 32 * each)
         load = _load(terms, at)
-        usual = self._losses(load, np.arange(futures))
+        usual = self._losses(load[None], np.arange(futures)[None])[0]
         if usual.mean() < _SMALLEST_RISK:
             return None
-        for _ in range(_PLANS):
-            varied = self._varied(at, load)
-            chosen = (self._random.integers(futures) + np.arange(each)) % futures
-            self._changes.append((self._losses(varied, chosen) - usual[chosen]).mean())
-            self._taken.append(varied[:, 0].astype(np.int64))
-            self._baselines.append(load[:, 0].astype(np.int64))
+        varied = np.repeat(load[None], _PLANS, axis=0)
+        _vary(terms, at, new_stream(int(self._random.integers(2**62))), at.copy(), varied)
+        chosen = (self._random.integers(futures, size=(_PLANS, 1)) + np.arange(each)) % futures
+        self._changes.extend((self._losses(varied, chosen) - usual[chosen]).mean(axis=1))
+        self._taken.extend(varied[:, :, 0].astype(np.int64))
+        self._baselines.extend([load[:, 0].astype(np.int64)] * _PLANS)
         features = self._features()
         rows = self._rows(self._taken) - self._rows(self._baselines)
         effects = lsqr(rows @ features, np.array(self._changes), _RIDGE, iter_lim=200)[0]
         cost: Floats = (features @ effects).reshape(terms.places_cost.shape)
         return cost - cost[:, :1]
 
-    def _losses(self, load: Floats, futures: Ints) -> Floats:
-        room, short = self._situation.room - load, self._situation.shortfall - load
-        losses = np.zeros(len(futures))
-        _pack(self._arrivals, futures, room, short, room.copy(), short.copy(), losses)
+    def _losses(self, loads: Floats, futures: Ints) -> Floats:
+        """Plan x future, given each plan's load and its futures."""
+        room, short = self._situation.room - loads, self._situation.shortfall - loads
+        losses = np.zeros(futures.shape)
+        _pack_all(self._arrivals, futures, room, short, np.zeros((2, *loads.shape[1:])), losses)
         return losses
-
-    def _varied(self, at: Ints, load: Floats) -> Floats:
-        """The load after a few cases have moved at random."""
-        terms, random = self._terms, self._random
-        load = load.copy()
-        moves = 1 + random.integers(2 + len(at) // 4)
-        for case in random.permutation(np.flatnonzero(at != NOWHERE))[:moves]:
-            load[at[case]] -= terms.demand[case]
-            fits = (load + terms.demand[case] <= terms.room + SLACK).all(axis=1)
-            choices = np.flatnonzero(fits & terms.is_open[case])
-            target = choices[random.integers(len(choices))] if len(choices) else at[case]
-            load[target] += terms.demand[case]
-        return load
 
     def _rows(self, taken: list[Ints]) -> sparse.csr_array:
         """Plan x cell of the table of costs."""
@@ -162,35 +152,59 @@ def _draw_arrivals(situation: Situation, random: np.random.Generator) -> _Arriva
 
 
 @kernel
-def _pack(
-    arrivals: _Arrivals,
-    futures: Ints,
-    first_room: Floats,
-    first_short: Floats,
-    room: Floats,
-    short: Floats,
-    losses: Floats,
+def _vary(terms: Terms, at: Ints, stream: Words, varied: Ints, loads: Floats) -> None:
+    """In each copy of the plan's load, a few cases move at random."""
+    cases, localities = terms.is_open.shape
+    for load in loads:
+        for case in range(cases):
+            varied[case] = at[case]
+        moves = 1 + below(stream, 2 + cases // 4)
+        for _ in range(_TRIES_PER_MOVE * moves):
+            case, target = below(stream, cases), below(stream, localities)
+            source = varied[case]
+            fits = moves > 0 and source not in (NOWHERE, target) and terms.is_open[case, target]
+            for resource in range(load.shape[1]):
+                used = load[target, resource] + terms.demand[case, resource]
+                fits &= used <= terms.room[target, resource] + SLACK
+            if fits:
+                varied[case], moves = target, moves - 1
+                for resource in range(load.shape[1]):
+                    load[source, resource] -= terms.demand[case, resource]
+                    load[target, resource] += terms.demand[case, resource]
+
+
+@kernel
+def _pack_all(
+    arrivals: _Arrivals, futures: Ints, rooms: Floats, shorts: Floats, left: Floats, losses: Floats
 ) -> None:
+    for plan in range(len(futures)):
+        for number in range(futures.shape[1]):
+            for locality in range(rooms.shape[1]):
+                for resource in range(rooms.shape[2]):
+                    left[0, locality, resource] = rooms[plan, locality, resource]
+                    left[1, locality, resource] = shorts[plan, locality, resource]
+            losses[plan, number] = _pack(arrivals, futures[plan, number], left[0], left[1])
+
+
+@subroutine
+def _pack(arrivals: _Arrivals, future: int, room: Floats, short: Floats) -> float:
+    """Returns the people left out and the minimums missed, in people."""
     localities, resources = room.shape
-    for number in range(len(futures)):
-        for locality in range(localities):
-            for resource in range(resources):
-                room[locality, resource] = first_room[locality, resource]
-                short[locality, resource] = first_short[locality, resource]
-        for case in arrivals.drawn[futures[number]]:
-            if case < 0:
-                break
-            target = _best_fit(arrivals, case, room, short)
-            if target == NOWHERE:
-                losses[number] += arrivals.loss[case]
-                continue
-            for resource in range(resources):
-                room[target, resource] -= arrivals.demand[case, resource]
-                short[target, resource] -= arrivals.demand[case, resource]
-        for locality in range(localities):
-            for resource in range(resources):
-                missed = max(short[locality, resource], 0.0) * arrivals.in_people[resource]
-                losses[number] += RULE_BROKEN * missed
+    loss = 0.0
+    for case in arrivals.drawn[future]:
+        if case < 0:
+            break
+        target = _best_fit(arrivals, case, room, short)
+        if target == NOWHERE:
+            loss += arrivals.loss[case]
+            continue
+        for resource in range(resources):
+            room[target, resource] -= arrivals.demand[case, resource]
+            short[target, resource] -= arrivals.demand[case, resource]
+    for locality in range(localities):
+        for resource in range(resources):
+            loss += RULE_BROKEN * max(short[locality, resource], 0.0) * arrivals.in_people[resource]
+    return loss
 
 
 @subroutine
