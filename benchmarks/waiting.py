@@ -176,8 +176,8 @@ def main() -> int:
         os.environ["RESETTLE_PROJECTS"] = name
         if not options.keep_kernels:
             os.environ["NUMBA_CACHE_DIR"] = name
-            set_up = seconds_of(subprocess.check_call, [sys.executable, "-m", "engine.warmup"])
-            print(f"Compiling during set-up: {set_up:.0f} s")
+        set_up = seconds_of(subprocess.check_call, [sys.executable, "-m", "engine.warmup"])
+        print(f"Compiling during set-up: {set_up:.0f} s")
         print_table(["Click", "Launch, s", "First, s", "Later, s", "Extra, s"], rows())
         if "closing" in wanted:
             seconds = closing(browser, folder)

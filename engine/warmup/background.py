@@ -22,8 +22,8 @@ def warm_up_in_background() -> threading.Thread | None:
     from engine.warmup import exercises
 
     # Once kernels are on disk, the map's layout is the one thing that takes seconds.
-    first_plan, *planning = exercises.planning()
-    everything = [first_plan, *exercises.libraries(), *planning, *exercises.research()]
+    first_plan, *models = exercises.models()
+    everything = [first_plan, *exercises.libraries(), *models, *exercises.searches()]
     thread = threading.Thread(target=warm_up, args=(everything,), name="warm-up", daemon=True)
     thread.start()
     return thread

@@ -20,6 +20,7 @@ from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.rules.repair.violation_search import search_for_plan
 from engine.solvers import ALGORITHMS
+from engine.solvers.aims.drawing import lottery_chances
 from engine.solvers.pipeline import solve
 from engine.support.runs import Run, Runner
 from engine.tables import plan_bytes, read_plan
@@ -62,6 +63,7 @@ def _model(model: str) -> None:
     solve(crowd, settings)
     score(crowd, Plan(np.zeros(len(crowd.cases), np.int64)), model)
     locality_value(few, model, 0, np.arange(3))
+    lottery_chances(few, model)
 
 
 def _algorithm(algorithm: str) -> None:
@@ -70,9 +72,11 @@ def _algorithm(algorithm: str) -> None:
 
 
 def _aims() -> None:
-    aims = {"priority": "urgency", "least_chance": 0.5, "fair_by": "group", "balance": 0.5}
+    aims = replace(
+        _BRIEF, priority="urgency", least_chance=0.5, fair_by="group", balance=0.5, wishes=5
+    )
     for model in ("interview", "independent"):
-        solve(_few(), replace(_BRIEF, model=model, wishes=5, **aims))  # type: ignore[arg-type]
+        solve(_few(), replace(aims, model=model))
 
 
 def _tight_minimums() -> None:
@@ -106,13 +110,14 @@ def _map() -> None:
     survey(Run(Runner(), lambda run: run.result, urgent=False), six, six.default_model)
 
 
-def planning() -> list[Exercise]:
+def models() -> list[Exercise]:
     """What a first plan needs comes first."""
-    return [*(partial(_model, name) for name in MODELS), _batch, _aims, _tight_minimums]
+    return [*(partial(_model, name) for name in MODELS), _batch, _tight_minimums]
 
 
-def research() -> list[Exercise]:
-    return [partial(_algorithm, name) for name in ALGORITHMS]
+def searches() -> list[Exercise]:
+    """`auto` comes late, by when the process that runs `models` has compiled it."""
+    return [*(partial(_algorithm, name) for name in reversed(ALGORITHMS)), _aims]
 
 
 def libraries() -> list[Exercise]:

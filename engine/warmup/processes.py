@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 # Functions of `exercises`. They share few kernels, so little is compiled twice.
-GROUPS = ("planning", "research")
+GROUPS = ("models", "searches")
 
 
 def compile_kernels(*, politely: bool = False) -> bool:
