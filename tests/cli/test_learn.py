@@ -39,7 +39,7 @@ def test_from_a_caseload_without_chances_to_a_plan(resettle, learn, tmp_path):
 def test_the_summary_begins_with_the_gain_and_prices_what_was_left_out(learn):
     ran = learn("--leave-out", "trade")
     assert ran.out.startswith("No gain can be shown yet")
-    assert "Leaving out “trade” costs work" in ran.out
+    assert "Leaving out “profession” costs work" in ran.out  # As the reader calls that column.
 
 
 def test_unclear_dates_are_a_question(learn):
