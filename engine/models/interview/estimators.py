@@ -29,13 +29,13 @@ def balanced_orders(sizes: PoolSizes) -> Estimator:
         _balanced_orders,
         new_workspace(
             numbers=weights,
-            indices=np.array([_stride(people) for people in range(sizes.people + 1)]),
+            indices=np.array([golden_stride(people) for people in range(sizes.people + 1)]),
             floats=np.zeros((2 * LANES + 1) * (sizes.people + 4)),
         ),
     )
 
 
-def _stride(people: int) -> int:
+def golden_stride(people: int) -> int:
     """Stepping through the ranks by the golden section mixes weak and strong most evenly."""
     ideal = round(people * 0.382)
     near = (ideal + sign * offset for offset in range(people + 2) for sign in (1, -1))

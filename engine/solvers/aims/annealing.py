@@ -18,8 +18,8 @@ from engine.solvers.aims.stepping import (
     Weights,
     advance,
 )
-from engine.solvers.aims.tracking import SHORTFALL, WORK, new_tracker, put_chances
-from engine.solvers.local_search.proposals import new_peers
+from engine.solvers.aims.tracking import BELOW, SHORTFALL, WORK, new_tracker, put_chances
+from engine.solvers.local_search.proposals import Peers, new_peers
 from engine.solvers.local_search.work import estimate_seconds, proposal_seconds
 from engine.solvers.moves.setup import as_plan, new_state, put_plan
 from engine.solvers.moves.state import ONE_PERSON
@@ -55,6 +55,7 @@ class AimsAnnealer:
         self._pursued = _new_pursued(task, judge)
         # Any hotter, and most cases would wander off and have to find their way back.
         self._hottest = task.settings.move_cost / 2 if len(judge.staying) else np.inf
+        self._focus = 0.0
         self._stride, self._loss, self._effort = 16.0, _LEAST_LOSS, 0.0
         self._wish_weight, self._group_weight = 0.1 if self._objective.wishes else 1.0, 1.0
 
@@ -65,13 +66,15 @@ class AimsAnnealer:
         self._resume_from(first, self._judge.offer(first))
         best_terms = self._pursued.best_terms
         if lifts:
+            self._focus = TUNE[2]
             for _ in self._steps(until * _LIFTING, self._lifting):
                 yield
                 if not best_terms[1]:
                     break
             self._judge_best()
+        self._focus = TUNE[3] * lifts
         yield from self._steps(until * (1 - _REPAIR * len(_MARGINS)), self._cooling)
-        hoped = self._misses()
+        hoped, self._focus = self._misses(), TUNE[2]
         for margin in _MARGINS:
             hoped = min(hoped, self._misses())
             self._judge_best(margin)
@@ -123,13 +126,29 @@ class AimsAnnealer:
     def _advance(self, weights: Weights, evaluations: int) -> None:
         task, tally = self._task, self._state.valuation.tally
         tally[:] = self._tracker.totals[WORK] = 0
-        advance(self._state, self._peers, self._tracker, self._pursued, weights, evaluations)
+        advance(self._state, self._focused(), self._tracker, self._pursued, weights, evaluations)
         task.budget.spent += evaluations
         task.budget.worked += (
             evaluations * proposal_seconds(task.market)
             + estimate_seconds(task.market, task.settings.samples, tally)
             + self._tracker.totals[WORK] * _SECONDS_A_SHARE_STEP
         )
+
+    def _focused(self) -> Peers:
+        """The peers, and again and again those in the pools of cases that are still below."""
+        peers, tracker, state = self._peers, self._tracker, self._state
+        if not (self._focus and tracker.totals[BELOW]):
+            return peers
+        wanted = is_below = tracker.case_gap > 0
+        if len(case := state.seekers.case):
+            pool = state.plans.locality_of[0, case] * state.valuation.trades + state.seekers.trade
+            rivals = case[np.isin(pool, pool[is_below[case]])]
+            wanted = is_below + 0.2 * np.bincount(rivals, minlength=len(is_below)).astype(bool)
+        weights = wanted[peers.cases]
+        times = 1 + weights * (self._focus * len(weights) / max(weights.sum(), 1))
+        again = np.repeat(np.arange(len(weights)), times.round().astype(np.int64) - 1)
+        order = np.append(np.arange(len(weights)), again)
+        return Peers(peers.cases[order], peers.trade, peers.first[order], peers.colleagues[order])
 
     def _temperature(self, hot: float, cold: float, done: float) -> float:
         # Melting a plan pays only if there is time to cool it again.
@@ -147,7 +166,7 @@ class AimsAnnealer:
             below=1.0,
             lacking=0.5 / self._objective.least_chance,
             shortfall=0.0,
-            margin=0.0,
+            margin=TUNE[4],
         )
 
     def _cooling(self, done: float, step: float) -> Weights:
@@ -162,7 +181,7 @@ class AimsAnnealer:
             self._wish_weight = _clipped(self._wish_weight * change ** (np.sign(spare) * TUNE[1]))
         is_short = self._tracker.totals[SHORTFALL] > 0
         self._group_weight = _clipped(self._group_weight * change ** (1 if is_short else -1))
-        return self._weights(temperature, self._wish_weight, 0.0, self._group_weight, 0.0)
+        return self._weights(temperature, self._wish_weight, 0.0, self._group_weight, TUNE[4] * bool(self._objective.least_chance))
 
     def _repairing(self, done: float, margin: float) -> Weights:
         """Floors are firm, and whatever value is still spare goes to wishes."""
@@ -180,7 +199,7 @@ class AimsAnnealer:
         )
 
 
-TUNE = [0.5, 0.5]
+TUNE = [0.5, 0.5, 1.0, 0.2, 0.003]
 
 
 def _clipped(weight: float) -> float:

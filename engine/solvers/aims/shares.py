@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.models.estimator import Pool
+from engine.models.interview.estimators import golden_stride
 from engine.models.market import Market
 from engine.native.compiling import subroutine
 from engine.native.references import by_reference
 from engine.problem.arrays import Floats, Ints
 
 _MOST_SEATED = 12
+_REACH_BY_MATCHING = 4
 
 
 @by_reference
@@ -24,9 +26,13 @@ class Shares(NamedTuple):
     tries: Ints
     """By number of open jobs."""
     reach: int
-    """How many jobs an open one brings within a newcomer's reach, by others making way."""
+    """In a large pool: how many jobs an open one brings within reach, as others make way."""
+    strides: Ints
+    """By number of people: the step through them that mixes weak and strong."""
     miss: Floats
     """By position: the chance of failing one try."""
+    lost: Floats
+    """By position: about how much of their chance rivals take."""
     curves: Floats
     """Position x number hired so far: the chance of being hired next."""
     taken: Floats
@@ -39,8 +45,10 @@ def new_shares(market: Market) -> Shares:
     return Shares(
         of=np.zeros(people),
         tries=np.array(competition.hiring_law.tries(openings) if competition else (), np.int64),
-        reach=2 if competition and competition.crosses_professions else 1,
+        reach=_REACH_BY_MATCHING if competition and competition.crosses_professions else 1,
+        strides=np.array([golden_stride(count) for count in range(_MOST_SEATED + 1)]),
         miss=np.zeros(people),
+        lost=np.zeros(people),
         curves=np.zeros((_MOST_SEATED, people)),
         taken=np.zeros(people + 1),
     )
@@ -76,10 +84,10 @@ def _miss(shares: Shares, pool: Pool, person: int, jobs: int) -> float:
 
 
 @subroutine
-def _fill_curve(shares: Shares, row: int, miss: float, jobs: int, width: int) -> None:
+def _fill_curve(shares: Shares, row: int, miss: float, jobs: int, width: int, reach: int) -> None:
     fails, tried = 1.0, 0
     for hired in range(width - 1, -1, -1):
-        tries = shares.tries[min(jobs, shares.reach * (jobs - hired))]
+        tries = shares.tries[min(jobs, reach * (jobs - hired))]
         fails *= miss if tries == tried + 1 else miss ** (tries - tried)
         shares.curves[row, hired], tried = 1.0 - fails, tries
 
@@ -101,10 +109,11 @@ def _take_turn(shares: Shares, row: int, most: int) -> float:
 def _round_table(shares: Shares, people: int, jobs: int, width: int) -> None:
     """Hire from each seat in both directions, which for up to three people is every order."""
     for person in range(people):
-        _fill_curve(shares, person, shares.miss[person], jobs, width)
+        _fill_curve(shares, person, shares.miss[person], jobs, width, 1)
         shares.of[person] = 0.0
     for order in range(2 * people):
-        seat, step = order >> 1, people - 1 if order & 1 else 1
+        stride = shares.strides[people]
+        seat, step = order >> 1, people - stride if order & 1 else stride
         shares.taken[0] = 1.0
         for turn in range(people):
             shares.of[seat] += _take_turn(shares, seat, min(turn, width - 1)) / (2 * people)
@@ -119,7 +128,7 @@ def _common_law(shares: Shares, people: int, jobs: int, width: int) -> None:
     for hired in range(width):
         curves[mean, hired] = curves[before, hired] = 0.0
     for person in range(people):
-        _fill_curve(shares, own, shares.miss[person], jobs, width)
+        _fill_curve(shares, own, shares.miss[person], jobs, width, shares.reach)
         for hired in range(width):
             curves[mean, hired] += curves[own, hired] / people
     shares.taken[0] = 1.0
@@ -128,7 +137,7 @@ def _common_law(shares: Shares, people: int, jobs: int, width: int) -> None:
             curves[before, hired] += shares.taken[hired] / people
         _take_turn(shares, mean, min(turn, width - 1))
     for person in range(people):
-        _fill_curve(shares, own, shares.miss[person], jobs, width)
+        _fill_curve(shares, own, shares.miss[person], jobs, width, shares.reach)
         shares.of[person] = 0.0
         for hired in range(width):
             shares.of[person] += curves[before, hired] * curves[own, hired]
@@ -139,10 +148,10 @@ def _scale(shares: Shares, people: int, jobs: int, value: float) -> None:
     """More is shared out by what each loses to rivals, so that nobody passes their chance alone."""
     total = lost = 0.0
     for person in range(people):
-        shares.miss[person] = 1.0 - shares.miss[person] ** shares.tries[jobs] - shares.of[person]
-        total, lost = total + shares.of[person], lost + shares.miss[person]
+        shares.lost[person] = 1.0 - shares.miss[person] ** shares.tries[jobs] - shares.of[person]
+        total, lost = total + shares.of[person], lost + shares.lost[person]
     for person in range(people):
         if value < total:
             shares.of[person] *= value / total
         elif lost > 0.0:
-            shares.of[person] += shares.miss[person] * min(1.0, (value - total) / lost)
+            shares.of[person] += shares.lost[person] * min(1.0, (value - total) / lost)

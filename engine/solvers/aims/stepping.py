@@ -103,7 +103,7 @@ def _passes(state: SearchState, tracker: Tracker, weights: Weights, merit: float
         if merit + at_most + weights.shortfall * tracker.totals[SHORTFALL] / ONE_PERSON < 0:
             return False
     before = _penalty(tracker.totals, weights)
-    follow(tracker, state, int(weights.margin * ONE_PERSON))
+    follow(tracker, state, weights.margin)
     if merit + before - _penalty(tracker.totals, weights) >= 0:
         return True
     take_back(tracker)

@@ -17,6 +17,8 @@ from engine.solvers.moves.state import END, ONE_PERSON, SearchState
 
 BELOW, LACKING, SHORTFALL, _LOGGED, WORK = range(5)
 """In `totals`: the cases below the least chance, what they lack of it, and what groups lack."""
+# Someone who loses less than this to rivals has an estimate that is all the surer.
+_CONTESTED = 0.05
 
 
 @by_reference
@@ -112,7 +114,7 @@ def could_be_lifted(tracker: Tracker, state: SearchState) -> int:
 
 
 @subroutine
-def follow(tracker: Tracker, state: SearchState, margin: int) -> None:
+def follow(tracker: Tracker, state: SearchState, margin: float) -> None:
     """Give everyone their chance after the move, less `margin` if it is only an estimate."""
     move, valuation = state.move, state.valuation
     tracker.totals[_LOGGED] = 0
@@ -136,7 +138,8 @@ def follow(tracker: Tracker, state: SearchState, margin: int) -> None:
             tracker.totals[WORK] += fill_shares(tracker.shares, described, value)
         for position in range(people):
             person = valuation.members[position]
-            estimate = max(0, int(tracker.shares.of[position] * ONE_PERSON) - margin)
+            doubt = margin * min(1.0, tracker.shares.lost[position] / _CONTESTED)
+            estimate = int(max(0.0, tracker.shares.of[position] - doubt) * ONE_PERSON)
             _change(tracker, person, tracker.scored_chance[person] if is_known else estimate)
 
 

@@ -1,0 +1,1 @@
+"""The Aims panel, and what the aims have done to a plan."""

@@ -1,0 +1,33 @@
+"""What the aims have done to the plan."""
+
+import streamlit as st
+
+from engine.aims.statements import AIM_LABELS
+from engine.problem.wording import amount, counted
+from engine.workbench import aims
+from engine.workbench.bench import Workbench
+from engine.workbench.outcome import Outcome
+from engine.workbench.state import State
+from pages.parts.aims import wish_curve
+from pages.parts.common import bars, charts, prose, summary, text
+
+
+def show(bench: Workbench, state: State, outcome: Outcome) -> None:
+    settings = outcome.settings
+    summary.aims(outcome)
+    if settings.wishes is not None:
+        st.subheader(AIM_LABELS["wishes"], anchor=False)
+        with st.container():
+            wish_curve.show(bench, state, outcome)
+    if settings.fair_by is not None:
+        st.subheader(f"Groups by {text.markdown(settings.fair_by)}", anchor=False)
+        table = aims.groups_against_lottery(state, outcome).drop(columns="Job seekers")
+        figure = bars.grouped(table, "Share of job seekers in work")
+        figure.update_traces(hovertemplate="%{hovertext}: %{x:.1%}")
+        charts.show(figure.update_xaxes(tickformat=".0%"), "aims-groups")
+    if settings.least_chance is not None:
+        st.subheader(f"Below a chance of {amount(100 * settings.least_chance)}%", anchor=False)
+        below = aims.still_below(outcome)
+        st.markdown(f"{counted(len(below), 'case')} with someone seeking work.")
+        if len(below):
+            prose.table(prose.page(below, "aims-below"))
