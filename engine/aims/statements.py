@@ -1,8 +1,9 @@
 """The aims in a planner's words, for screens, exports and the report."""
 
+from engine.aims.wishes import WishesMet
 from engine.problem.result import Result
 from engine.problem.settings import Settings
-from engine.problem.wording import amount, joined, quoted
+from engine.problem.wording import amount, counted, joined, quoted
 
 AIM_LABELS = {
     "priority": "Urgent cases first",
@@ -26,6 +27,13 @@ def cost_in_words(cost: float) -> str:
     if cost < 0.05:
         return "It costs next to no employment."
     return f"It costs about {cost:,.1f} people in work."
+
+
+def wishes_in_words(met: WishesMet) -> str:
+    return (
+        f"{met.first_choices:,} of {counted(met.cases, 'case')} with wishes get their first "
+        f"choice, and {met.any_choice - met.first_choices:,} a later one."
+    )
 
 
 def _statement(settings: Settings, aim: str) -> str:

@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from engine.problem.plan import Score
+    from engine.problem.instance import Instance
+    from engine.problem.plan import Plan, Score
     from engine.problem.result import Result
+    from engine.problem.settings import Settings
 
 
 def score_fields(score: Score) -> dict[str, Any]:
@@ -29,6 +31,30 @@ def result_fields(result: Result) -> dict[str, Any]:
         "optimal": bool(result.optimal),
         "stopped": bool(result.stopped),
     }
+
+
+def aim_fields(
+    instance: Instance, settings: Settings, plan: Plan, given_up: float
+) -> dict[str, Any]:
+    """Empty without aims."""
+    from engine.aims.wishes import wishes_met
+
+    if not settings.aims:
+        return {}
+    met = wishes_met(instance, plan)
+    wishes = {"wish_score": met.score, "first_choices": met.first_choices} if met else {}
+    return wishes | {"employment_given_up": float(given_up)}
+
+
+def aims_text(instance: Instance, result: Result) -> str:
+    """Empty without aims."""
+    from engine.aims.statements import stated_aims, wishes_in_words
+    from engine.aims.wishes import wishes_met
+
+    lines = stated_aims(result.settings, result)
+    if lines and (met := wishes_met(instance, result.plan)):
+        lines.append(wishes_in_words(met))
+    return "\n".join(f"{'' if row else 'Aims:':18}{line}" for row, line in enumerate(lines))
 
 
 def score_text(score: Score) -> str:

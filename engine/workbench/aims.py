@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +14,14 @@ from engine.aims.wishes import WishesMet, wishes_met
 from engine.models.registry import seekers
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
-from engine.problem.result import Result
+from engine.problem.result import Result, ShouldStop
 from engine.problem.settings import AIMS, Settings
-from engine.problem.wording import counted
 from engine.solvers.aims.drawing import lottery_chances
 from engine.solvers.aims.objectives import unsettled
-from engine.support.runs import Run
 from engine.workbench.outcome import Outcome
 from engine.workbench.sentences import locality_name
 from engine.workbench.state import State
-from engine.workbench.watching import search
+from engine.workbench.watching import planned
 
 _MOST_GROUPS = 50
 _PERCENTAGES = (0.0, 0.5, 1.0, 2.0, 3.0, 5.0, 8.0, 12.0, 20.0, 100.0)
@@ -44,7 +43,9 @@ def replanning(state: State) -> Replanning:
     settings, latest = state.replanning, state.outcome
     if latest is None:
         return Replanning(settings, None)
-    same_aims = all(latest.question[name] == state.question[name] for name in (*AIMS, "priority_order"))
+    same_aims = all(
+        latest.question[name] == state.question[name] for name in (*AIMS, "priority_order")
+    )
     if same_aims:
         return Replanning(settings, latest.plan)
     earlier = _reusable(latest, state)
@@ -66,16 +67,17 @@ def grouping_columns(instance: Instance) -> list[str]:
     return [header for header in headers if 1 < len(set(instance.column(header))) <= _MOST_GROUPS]
 
 
-def wish_curve(state: State, outcome: Outcome, run: Run[list[WishPoint]]) -> Iterator[WishPoint]:
+def wish_curve(state: State, outcome: Outcome, stop: ShouldStop) -> Iterator[WishPoint]:
     """Plans that give up ever more employment, each meeting more wishes than the one before."""
     settings, earlier = replace(state.replanning, move_cost=0.0), _reusable(outcome, state)
     best = -1.0
     for percentage in _PERCENTAGES:
-        quiet = run.without_reports()
         asked = replace(settings, wishes=percentage)
-        found = search(quiet, state.instance, asked, state.overrides, outcome.plan, state.outlook, earlier)
+        found = planned(
+            state.instance, asked, state.overrides, outcome.plan, state.outlook, earlier, stop
+        )
         met, earlier = wishes_met(state.instance, found.plan), _reusable(found, state)
-        if run.should_stop() or met is None:
+        if stop() or met is None:
             return
         if met.score > best + 1e-9:
             best = met.score
@@ -90,20 +92,13 @@ def _is_slack(result: Result, percentage: float) -> bool:
     return allowance > 2 * result.aim_costs["wishes"] + 1
 
 
-def wishes_in_words(met: WishesMet) -> str:
-    return (
-        f"{met.first_choices:,} of {counted(met.cases, 'case')} with wishes get their first "
-        f"choice, and {met.any_choice - met.first_choices:,} a later one."
-    )
-
-
 def groups_against_lottery(state: State, outcome: Outcome) -> pd.DataFrame:
     """Each group's share in work, the worst off first. The plan before the aim may be unknown."""
     instance, model = outcome.instance, outcome.score.model
     groups = groups_of(instance, str(outcome.settings.fair_by))
     chances = {"Lottery": lottery_chances(unsettled(instance, state.confirmed), model)}
     stages = outcome.result.stages if outcome.result else ()
-    for before, stage in zip(stages, stages[1:], strict=False):
+    for before, stage in pairwise(stages):
         if stage.aim == "fair_by":
             chances["Before this aim"] = before.score.chances
     chances["This plan"] = outcome.score.chances

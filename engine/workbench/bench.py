@@ -16,10 +16,12 @@ from engine.learning import ChanceModel
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
+from engine.problem.result import Result
 from engine.problem.settings import Settings
 from engine.project import Override, Project
 from engine.support.runs import Run, Runner
 from engine.workbench import changes, overrides
+from engine.workbench.aims import replanning
 from engine.workbench.background import Background
 from engine.workbench.inputs import within_year
 from engine.workbench.memory import Memory
@@ -293,16 +295,17 @@ class Workbench:
             self._start_replan()
 
     def _start_replan(self) -> None:
-        latest = self.state.outcome
-        self._start(self.state.replanning, latest.plan if latest else None)
+        self._start(*replanning(self.state))
 
-    def _start(self, settings: Settings, start: Plan | None) -> None:
+    def _start(self, settings: Settings, start: Plan | None, earlier: Result | None = None) -> None:
         state = self.state
         if state.unplannable:
             return
 
         def work(run: Run[Outcome]) -> Outcome:
-            outcome = search(run, state.instance, settings, state.overrides, start, state.outlook)
+            outcome = search(
+                run, state.instance, settings, state.overrides, start, state.outlook, earlier
+            )
             with self._lock:
                 if self.run is run:
                     self.state = changes.answered(self.state, outcome, afresh=start is None)

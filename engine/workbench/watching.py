@@ -1,12 +1,13 @@
 """A search as a background run, with a curve that can be drawn while it grows."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from engine.problem.curves import extended
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
-from engine.problem.result import CurvePoint, Phase, Progress
+from engine.problem.result import CurvePoint, Phase, Progress, Result, ShouldStop
 from engine.problem.settings import Settings
 from engine.project import Override
 from engine.solvers.pipeline import solve
@@ -31,8 +32,9 @@ def search(
     overrides: tuple[Override, ...],
     start: Plan | None = None,
     outlook: YearOutlook | None = None,
+    earlier: Result | None = None,
 ) -> Outcome:
-    """With the state's `outlook`, the open cases are planned as a batch of its year."""
+    """`planned`, with its status reported to the run."""
     began: float | None = None
 
     def on_progress(progress: Progress) -> None:
@@ -49,11 +51,31 @@ def search(
             SearchStatus(settings.algorithm, progress.phase, progress.fraction, curve, seconds_left)
         )
 
+    stop = run.should_stop
+    return planned(instance, settings, overrides, start, outlook, earlier, stop, on_progress)
+
+
+def planned(
+    instance: Instance,
+    settings: Settings,
+    overrides: tuple[Override, ...],
+    start: Plan | None,
+    outlook: YearOutlook | None,
+    earlier: Result | None,
+    should_stop: ShouldStop,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Outcome:
+    """With the state's `outlook`, the open cases are planned as a batch of its year."""
     if outlook is not None:
-        batch = outlook.plan(instance, settings, start, on_progress, run.should_stop)
+        batch = outlook.plan(instance, settings, start, on_progress, should_stop)
         return replace(found(instance, batch.result, overrides), year=outlook.year, foresight=batch)
     result = solve(
-        instance, settings, start=start, on_progress=on_progress, should_stop=run.should_stop
+        instance,
+        settings,
+        start=start,
+        on_progress=on_progress,
+        should_stop=should_stop,
+        earlier=earlier,
     )
     return found(instance, result, overrides)
 

@@ -181,7 +181,13 @@ class AimsAnnealer:
             self._wish_weight = _clipped(self._wish_weight * change ** (np.sign(spare) * TUNE[1]))
         is_short = self._tracker.totals[SHORTFALL] > 0
         self._group_weight = _clipped(self._group_weight * change ** (1 if is_short else -1))
-        return self._weights(temperature, self._wish_weight, 0.0, self._group_weight, TUNE[4] * bool(self._objective.least_chance))
+        return self._weights(
+            temperature,
+            self._wish_weight,
+            0.0,
+            self._group_weight,
+            TUNE[4] * bool(self._objective.least_chance),
+        )
 
     def _repairing(self, done: float, margin: float) -> Weights:
         """Floors are firm, and whatever value is still spare goes to wishes."""

@@ -72,7 +72,9 @@ class _Form:
         def put_in_order(order: list[str]) -> None:
             self._choices.update({_UNORDERED: column, _ORDER: order})
             is_whole = set(order) >= set(words)
-            self._set(priority=column if is_whole else None, priority_order=order if is_whole else ())
+            self._set(
+                priority=column if is_whole else None, priority_order=order if is_whole else ()
+            )
 
         order = list(self._settings.priority_order or self._choices.get(_ORDER, ()))
         widgets.bound(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.aims.statements import wishes_in_words
 from engine.aims.wishes import wishes_met
 from engine.support import colours
 from engine.support.runs import Run
@@ -23,11 +24,11 @@ def show(bench: Workbench, state: State, outcome: Outcome) -> None:
     met = wishes_met(outcome.instance, outcome.plan)
     if met is None:
         return
-    st.markdown(aims.wishes_in_words(met))
+    st.markdown(wishes_in_words(met))
 
     def work(run: Run[list[WishPoint]]) -> list[WishPoint]:
         points: list[WishPoint] = []
-        for point in aims.wish_curve(state, outcome, run):
+        for point in aims.wish_curve(state, outcome, run.should_stop):
             run.report(points := [*points, point])
         return points
 
@@ -67,11 +68,13 @@ def _figure(points: Sequence[WishPoint], current: WishPoint) -> go.Figure:
     return figure.add_trace(ring.update(hoverinfo="skip", hovertemplate=None))
 
 
-def _trace(points: Sequence[WishPoint], name: str, mode: str, marker: dict[str, object]) -> go.Scatter:
+def _trace(
+    points: Sequence[WishPoint], name: str, mode: str, marker: dict[str, object]
+) -> go.Scatter:
     return go.Scatter(
         x=[point.outcome.score.expected_employed for point in points],
         y=[point.met.score for point in points],
-        hovertext=[aims.wishes_in_words(point.met) for point in points],
+        hovertext=[wishes_in_words(point.met) for point in points],
         hovertemplate="%{x:,.1f} in work<br>%{hovertext}<extra></extra>",
         name=name,
         mode=mode,

@@ -13,6 +13,7 @@ from engine.solvers import ALGORITHMS
 from engine.workbench.bench import Workbench
 from engine.workbench.scenarios import scaled_capacity
 from engine.workbench.state import FEW_MOVES_COST, State
+from pages.parts.aims.panel import panel
 from pages.parts.common import text, widgets
 
 _SLIDERS_A_PAGE = 20
@@ -36,6 +37,7 @@ def controls(bench: Workbench, state: State, searching: bool) -> None:
             on_click=widgets.action(bench.stop),
         )
     _method(bench, state)
+    panel(bench, state)
     _capacities(bench, state)
     widgets.bound(
         st.toggle,

@@ -12,6 +12,7 @@ from engine.workbench import advice, people, scenarios
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
+from pages.parts.aims import effects, panel
 from pages.parts.common import bars, live, text, widgets
 
 _SUGGESTIONS = 5
@@ -28,6 +29,8 @@ def details(bench: Workbench, state: State, outcome: Outcome) -> None:
         "Where more would help": lambda: _advice(bench, outcome),
         "Scenarios": lambda: _scenarios(bench, state, outcome),
     }
+    if outcome.settings.aims:
+        views = {panel.TAB: lambda: effects.show(bench, state, outcome)} | views
     widgets.tabs(views, "plan-tab")
 
 
