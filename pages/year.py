@@ -17,7 +17,6 @@ from pages.parts.year import (
 )
 
 bench = open_page("Year")
-kept.arrived()
 
 if bench.state.year is None:
     beginning.welcome(bench)

@@ -11,6 +11,8 @@ from pages.parts.year import kept
 
 def show(bench: Workbench, title: str) -> None:
     state = bench.state
+    if kept.just_opened() and title != "Year":
+        st.switch_page("pages/year.py", query_params=st.query_params.to_dict())
     with st.container():
         if title == "Year":
             return

@@ -20,8 +20,6 @@ _DAMAGED, _OPENED = "damaged project", "opened kept project"
 
 
 def offer(bench: Workbench, projects: Sequence[keeping.Listed]) -> None:
-    if st.session_state.pop(_OPENED, False):
-        st.switch_page("pages/year.py")
     for project in projects:
         folder, when = project.folder, f"{in_words(project.saved)} at {project.saved:%H:%M}"
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
@@ -44,9 +42,9 @@ def offer(bench: Workbench, projects: Sequence[keeping.Listed]) -> None:
             )
 
 
-def arrived() -> None:
-    """The Year page is showing, so no later page need lead to it."""
-    st.session_state.pop(_OPENED, None)
+def just_opened() -> bool:
+    """True once, after a kept project has been opened."""
+    return bool(st.session_state.pop(_OPENED, False))
 
 
 def _open(bench: Workbench, folder: Path, previous: bool) -> None:
