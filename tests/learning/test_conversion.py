@@ -10,6 +10,7 @@ from engine.learning.conversion import convert, misfits
 from engine.models.registry import MODELS
 from engine.problem.settings import Settings
 from engine.solvers import ALGORITHMS
+from engine.solvers.aims.drawing import lottery_chances
 from engine.solvers.pipeline import solve
 from tests.learning.examples import agency_model
 from tests.learning.lotteries import market, mean_by, under_lotteries
@@ -99,3 +100,12 @@ def test_every_algorithm_plans_on_learned_chances():
         result = solve(instance, Settings(algorithm=algorithm, **budget))
         assert keeps_rules(instance, result.plan.locality_of)
         assert result.score.expected_employed > 0
+
+
+@pytest.mark.parametrize("model", COMPETITION)
+def test_the_sample_agency_with_its_families_and_rules(model):
+    agency, learned = load_sample("agency"), agency_model()
+    agency = replace(agency, jobs=agency.jobs + 2)
+    expected = lottery_chances(learned.apply(agency, "independent").instance, "independent")
+    found = lottery_chances(learned.apply(agency, model).instance, model)
+    assert found[expected > 0].mean() == pytest.approx(expected[expected > 0].mean(), abs=0.01)

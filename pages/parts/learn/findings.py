@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.learning.evidence import FEW, METHODS
+from engine.problem.wording import listed
 from engine.tables.findings import notes_among, warnings_among
 from engine.workbench.bench import Workbench
 from pages.parts.common import text, widgets
@@ -36,7 +37,8 @@ def show(bench: Workbench, learning: "Learning", notices: tuple[str, ...]) -> No
     model = learning.model
     tell = st.success if model.evidence.gain.shown else st.info
     tell(text.markdown(model.sentence), icon=":material/query_stats:")
-    st.caption(text.markdown(model.source))
+    used = listed(list(learning.importance), 20) or "none"
+    st.caption(text.markdown(f"{model.source} Columns used: {used}."))
     if learning.cost:
         st.info(text.markdown(learning.cost.sentence), icon=":material/balance:")
     widgets.tabs(
@@ -53,8 +55,9 @@ def show(bench: Workbench, learning: "Learning", notices: tuple[str, ...]) -> No
         ("How the history was read", notes_among(notices), False),
     ):
         if sentences:
-            with st.expander(f"{label} ({len(sentences)})", expanded=expanded):
-                st.markdown("\n".join(f"- {text.markdown(sentence)}" for sentence in sentences))
+            # A long list would push the button out of sight.
+            box = st.expander(f"{label} ({len(sentences)})", expanded and len(sentences) <= 12)
+            box.markdown("\n".join(f"- {text.markdown(sentence)}" for sentence in sentences))
     if bench.state.learned == model:
         st.page_link("pages/plan.py", label="In use: go on to Plan", icon=":material/check:")
     else:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 import streamlit as st
 
 from engine.invented.histories import sample_history
@@ -16,7 +17,7 @@ from engine.workbench.learning import Choices, HistoryUpload
 from engine.workbench.memory import Key
 from pages.parts.common import live, text
 from pages.parts.common.problems import show_problems
-from pages.parts.common.widgets import action, remembered
+from pages.parts.common.widgets import action, remembered, table
 
 if TYPE_CHECKING:
     from engine.learning.learner import Learning
@@ -29,12 +30,20 @@ _ROLES = {
     "date": ("Arrival date", "Optional. It tells good years from good localities."),
     "case": ("Case", "Optional. Members of a case are not counted as independent."),
 }
+_EXAMPLE = [
+    ["case", "arrived", "age", "schooling", "locality", "employed"],
+    ["F1", "2023-03-06", "34", "secondary", "Northtown", "yes"],
+    ["F1", "2023-03-06", "7", "", "Northtown", ""],
+    ["F2", "2023-04-17", "52", "primary", "Southtown", "no"],
+]
 
 
 def learned(bench: Workbench) -> "tuple[Learning, tuple[str, ...]] | None":
     """What was learned with the choices on screen, and all the notices."""
     _source(bench)
     upload = bench.memory.get(_UPLOAD)
+    if upload is None:
+        _example()
     if upload is None or (choices := _choices(bench, upload)) is None:
         return None
 
@@ -47,7 +56,7 @@ def learned(bench: Workbench) -> "tuple[Learning, tuple[str, ...]] | None":
     if run is None:
         upload.stop()
     if run is None or not (run.active or run.result):
-        st.button("Learn", type="primary", on_click=action(start), icon=":material/school:")
+        st.button("Learn from it", type="primary", on_click=action(start), icon=":material/school:")
     if run is None:
         return None
 
@@ -118,6 +127,19 @@ def _source(bench: Workbench) -> None:
         disabled=bench.tables.localities != load_sample("agency").localities,
         help="Six invented years of the sample agency. Load that sample in Data first.",
         width="stretch",
+    )
+
+
+def _example() -> None:
+    st.markdown(
+        "From whom you placed where, and who found work, this page estimates each newcomer's "
+        "chance of work in each locality, and what placing by those chances would have gained."
+    )
+    with st.container(width=700):
+        table(pd.DataFrame(_EXAMPLE[1:], columns=_EXAMPLE[0]))
+    st.caption(
+        "An invented example. Leave the outcome empty for children, and where it is too early to "
+        "know. Only traits that the caseload has too are used. A gain shows with thousands of rows."
     )
 
 

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 # So that a faint difference is never drawn in full colour.
 _LEAST_RANGE = 10
-_MOST_LABELLED = 40
+_MOST_LABELLED, _MOST_NAMED_DOTS = 40, 8
+# The theme's text can be read on it, in light and dark.
+_PALE_ORANGE = "rgba(230, 159, 0, 0.45)"
 
 
 def calibration(groups: "Calibration", key: str) -> None:
@@ -27,9 +29,11 @@ def calibration(groups: "Calibration", key: str) -> None:
         x=groups.predicted,
         y=groups.observed,
         error_y={"array": groups.margin, "color": BLUE, "thickness": 1, "width": 0},
-        mode="markers",
+        mode="markers+text" if len(groups.names) <= _MOST_NAMED_DOTS else "markers",
+        textposition=np.where(groups.predicted.argsort().argsort() % 2, "top left", "bottom right"),
+        cliponaxis=False,
         marker={"color": BLUE, "size": 8},
-        text=[text.chart(name) for name in groups.names],
+        text=[text.chart(name, 24) for name in groups.names],
         customdata=groups.people,
         hovertemplate="%{text}: %{customdata:,} people<br>predicted %{x:.0%}, observed %{y:.0%}"
         "<extra></extra>",
@@ -67,7 +71,7 @@ def head_counts(trait: str, found: "Suitability", localities: Sequence[str]) -> 
         z=(found.people < FEW) * 1,
         zmin=0,
         zmax=1,
-        colorscale=[[0, FAINT], [1, ORANGE]],
+        colorscale=[[0, FAINT], [1, _PALE_ORANGE]],
         showscale=False,
         hovertemplate="%{text}<extra></extra>",
     )

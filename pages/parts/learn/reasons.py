@@ -19,7 +19,7 @@ def show_reasons(learned: ChanceModel, instance: Instance, migrant: int, localit
     who, where = instance.migrants[migrant], instance.localities[locality]
     lines = [
         f"Of people like {text.markdown(who)} in {text.markdown(where)}, an estimated "
-        f"**{why.chance:.0%}** find work."
+        f"**{why.chance:.0%}** find work, with the usual competition for jobs."
     ]
     for trait, value, effect in why.reasons[:_MOST_REASONS]:
         if abs(effect) >= _LEAST_EFFECT:
