@@ -35,6 +35,8 @@ elif summary.unplannable(state):
     st.stop()
 else:
     instance, model = state.instance, state.model
+    if state.settings.aims:
+        st.caption("This picture shows employment alone. Your other aims play no part in it.")
 
 # Capacities only recolour a map, so they are no part of what it is made from.
 inputs = replace(instance, capacity=0 * instance.capacity).fingerprint, model

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.explaining.prospects import Prospects
+from engine.models.alone import without_rivals
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.instance import NOWHERE
 
@@ -53,7 +54,7 @@ def look_elsewhere(prospects: Prospects, cases: Ints) -> dict[int, Elsewhere]:
     found = {}
     for start in range(0, len(cases), step):
         some = cases[start : start + step]
-        ceiling = np.where(instance.permitted[some], prospects.without_rivals(some), 0)
+        ceiling = np.where(instance.permitted[some], without_rivals(prospects.market, some), 0)
         ceiling[np.arange(len(some)), prospects.plan.locality_of[some]] = 0
         fits: Bools = np.ones(ceiling.shape, np.bool_)
         for column in range(room.shape[1]):

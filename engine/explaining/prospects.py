@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.models.alone import chances_alone
 from engine.models.model import FINAL_SIMULATIONS
 from engine.models.registry import market_for, seekers
 from engine.problem.arrays import Floats, Ints
@@ -13,8 +14,6 @@ from engine.problem.plan import Plan, Score
 
 # Past the first size, each person doubles the time to score a pool, until it is simulated.
 _QUICK_POOL, _SIMULATED_POOL = 8, 13
-# The chance of failing a try is kept above this, so that it has a logarithm.
-_TINY = 1e-300
 
 
 class Prospects:
@@ -37,19 +36,6 @@ class Prospects:
         by_row = seekers(self.instance, self.score.model)
         return np.bincount(self.instance.case_of, by_row).astype(np.int64)
 
-    def without_rivals(self, cases: Ints) -> Floats:
-        """Case x locality, if each member had the jobs to themselves. No plan gives them more."""
-        market, localities = self.market, len(self.instance.localities)
-        if market.competition is None:
-            return np.broadcast_to(market.direct[cases], (len(cases), localities))
-        counts = self._first_seeker[cases + 1] - self._first_seeker[cases]
-        starts = np.cumsum(counts) - counts
-        rows = np.repeat(self._first_seeker[cases] - starts, counts) + np.arange(counts.sum())
-        totals = np.zeros((len(cases), localities))
-        if len(rows):
-            totals[counts > 0] = np.add.reduceat(self._alone(rows), starts[counts > 0])
-        return totals
-
     def alone(self, migrant: int) -> Floats:
         """By locality, one person's chance if they had the jobs to themselves."""
         instance, market = self.instance, self.market
@@ -57,7 +43,7 @@ class Prospects:
             chances = np.nan_to_num(instance.probability[migrant])
             return np.broadcast_to(chances, len(instance.localities))
         members = self._seekers_of(int(instance.case_of[migrant]))
-        chances = self._alone(members[market.migrant[members] == migrant]).sum(axis=0)
+        chances = chances_alone(market, members[market.migrant[members] == migrant]).sum(axis=0)
         return np.asarray(chances)
 
     def joining(self, case: int, locality: int, leaving: int | None = None) -> tuple[float, float]:
@@ -103,16 +89,6 @@ class Prospects:
     def _pool_of(self) -> Ints:
         return self.plan.locality_of[self.market.case] * self.market.trades + self.market.trade
 
-    def _alone(self, rows: Ints) -> Floats:
-        """Seeker x locality."""
-        market = self.market
-        assert market.competition is not None
-        tries = market.competition.hiring_law.tries(market.jobs).T
-        log_failure = _log_failure(market.own[rows]) * tries[market.profession[rows]]
-        if market.skills.size:
-            log_failure += _log_failure(market.skills[rows]) @ tries
-        return np.asarray(-np.expm1(log_failure))
-
     def _seekers_of(self, case: int) -> Ints:
         return np.arange(self._first_seeker[case], self._first_seeker[case + 1])
 
@@ -137,7 +113,3 @@ class Prospects:
             scored = market.competition.score(suits[able], jobs, random, FINAL_SIMULATIONS)
             chances[able] = scored.chances
         return chances
-
-
-def _log_failure(probability: Floats) -> Floats:
-    return np.log(np.maximum(1 - probability, _TINY))

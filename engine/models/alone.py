@@ -18,14 +18,20 @@ def without_rivals(market: Market, cases: Ints) -> Floats:
     counts = np.searchsorted(market.case, cases, "right") - first
     starts = np.cumsum(counts) - counts
     rows = np.repeat(first - starts, counts) + np.arange(counts.sum())
-    tries = market.competition.hiring_law.tries(market.jobs).T
-    log_failure = _log_failure(market.own[rows]) * tries[market.profession[rows]]
-    if market.skills.size:
-        log_failure += _log_failure(market.skills[rows]) @ tries
     totals = np.zeros((len(cases), localities))
     if len(rows):
-        totals[counts > 0] = np.add.reduceat(-np.expm1(log_failure), starts[counts > 0])
+        totals[counts > 0] = np.add.reduceat(chances_alone(market, rows), starts[counts > 0])
     return totals
+
+
+def chances_alone(market: Market, seekers: Ints) -> Floats:
+    """Seeker x locality, under a model with competition."""
+    assert market.competition is not None
+    tries = market.competition.hiring_law.tries(market.jobs).T
+    log_failure = _log_failure(market.own[seekers]) * tries[market.profession[seekers]]
+    if market.skills.size:
+        log_failure += _log_failure(market.skills[seekers]) @ tries
+    return np.asarray(-np.expm1(log_failure))
 
 
 def _log_failure(probability: Floats) -> Floats:

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from statistics import fmean, stdev
+from typing import Any
 
 import pandas as pd
 
 from engine.problem.plan import Score
 from engine.problem.settings import Settings
 from engine.solvers import ALGORITHMS
+from engine.solvers.aims.objectives import refused_aims
 from engine.solvers.time_limit import at_most
 from engine.support.runs import Run, stop_all
 from engine.workbench.bench import Workbench
@@ -34,6 +36,8 @@ class Comparison:
     state: State
     """As it was at the start."""
     entries: tuple[Entry, ...]
+    aims_left_aside: tuple[str, ...] = ()
+    """Those that some of the algorithms cannot honour. All run without them, to stay comparable."""
 
     @property
     def runs(self) -> list[Run[Outcome]]:
@@ -68,6 +72,12 @@ def compare(
     Without `seconds`, an algorithm that sets its own budget gives the plan that it gives on Plan.
     """
     state = bench.state
+    left_aside: dict[str, Any] = {
+        aim: None
+        for algorithm in algorithms
+        for aim in refused_aims(replace(state.settings, algorithm=algorithm), state.model)
+    }
+    shared = replace(state.settings, move_cost=0.0, **left_aside)
 
     def work(name: str, settings: Settings, run: Run[Outcome]) -> Outcome:
         found = search(run, state.instance, settings, state.overrides, outlook=state.outlook)
@@ -78,13 +88,13 @@ def compare(
         for algorithm in algorithms:
             label = ALGORITHMS[algorithm].label
             name = label if seeds == 1 else f"{label}, seed {seed}"
-            settings = replace(state.settings, algorithm=algorithm, seed=seed, move_cost=0.0)
+            settings = replace(shared, algorithm=algorithm, seed=seed)
             if seconds is not None or not ALGORITHMS[algorithm].sets_own_budget:
                 settings = at_most(seconds or USUAL_SECONDS, state.instance, settings)
             entries.append(
                 Entry(name, algorithm, bench.background.submit(partial(work, name, settings)))
             )
-    return Comparison(state, tuple(entries))
+    return Comparison(state, tuple(entries), tuple(left_aside))
 
 
 def plans_on_offer(

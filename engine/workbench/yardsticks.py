@@ -1,21 +1,14 @@
 """What planning gained: a plan beside a lottery, and beside the agency's own plan."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
-from statistics import fmean, stdev
 from typing import NamedTuple
 
-import numpy as np
-
-from engine.aims.lottery import lottery_odds
-from engine.models import score
-from engine.problem.errors import RulesError
-from engine.problem.instance import NOWHERE, Instance
-from engine.problem.plan import Plan, Score
-from engine.problem.result import ShouldStop
+from engine.problem.instance import Instance
+from engine.problem.plan import Score
 from engine.problem.wording import counted, head_count
-from engine.rules import complete
+from engine.solvers.aims.drawing import lottery_chances
+from engine.solvers.aims.objectives import unsettled
 from engine.support.runs import Run
 from engine.tables import read_plan
 from engine.workbench import sentences
@@ -25,8 +18,8 @@ from engine.workbench.outcome import Outcome, scored
 from engine.workbench.state import State
 
 OWN_PLAN = "Uploaded plan"
-# The draws of a large caseload differ little, as a share of its total.
-_FEWEST_DRAWS, _MOST_DRAWS, _CASES_DRAWN = 4, 200, 6_000
+# The standard error of a drawn lottery's total, as a share of it, with room to spare.
+_LOTTERY_ERROR = 0.002
 
 
 class Upload(NamedTuple):
@@ -38,35 +31,13 @@ class Upload(NamedTuple):
 _UPLOAD = Key[Upload]("uploaded plan")
 
 
-def lottery_score(instance: Instance, model: str, should_stop: ShouldStop) -> Score | None:
-    """The mean of seeded lotteries, each mended to keep every rule. None if there is none."""
-    limits = lottery_odds(instance.constraints).cumsum(axis=1)
-    draws = min(max(_CASES_DRAWN // len(limits), _FEWEST_DRAWS), _MOST_DRAWS)
-    random, scores = np.random.default_rng(0), []
-    for _ in range(draws):
-        drawn = (random.random((len(limits), 1)) >= limits).sum(axis=1)
-        plan = Plan(np.where(drawn == len(instance.localities), NOWHERE, drawn))
-        try:
-            plan = complete(instance, plan, most_people=True, should_stop=should_stop).plan
-        except RulesError:
-            return None
-        if should_stop():
-            return None
-        scores.append(score(instance, plan, model))
-    values = [one.expected_employed for one in scores]
-    error = stdev(values) / math.sqrt(draws)
-    return replace(scores[0], expected_employed=fmean(values), standard_error=error)
+def lottery_run(bench: Workbench, state: State) -> Run[float]:
+    """People in work under a lottery. In a year it draws the confirmed cases too."""
 
+    def work(_: Run[float]) -> float:
+        return float(lottery_chances(unsettled(state.instance, state.confirmed), state.model).sum())
 
-def lottery_run(bench: Workbench, state: State) -> Run[Score | None]:
-    """In a year, the confirmed cases are drawn too, so that the whole year's gain shows."""
-    instance, model = state.instance, state.model
-
-    def work(run: Run[Score | None]) -> Score | None:
-        locked_to = np.where(state.confirmed, state.tables.locked_to, instance.locked_to)
-        return lottery_score(replace(instance, locked_to=locked_to), model, run.should_stop)
-
-    return bench.background.cached("lottery", (instance.fingerprint, model), work)
+    return bench.background.cached("lottery", (state.instance.fingerprint, state.model), work)
 
 
 def read_own_plan(bench: Workbench, files: Mapping[str, bytes]) -> None:
@@ -92,11 +63,13 @@ def forget_own_plan(bench: Workbench) -> None:
     bench.memory.forget(_UPLOAD)
 
 
-def gains(outcome: Outcome, lottery: Score | None, own: Upload | None) -> str:
+def gains(outcome: Outcome, lottery: float | None, own: Upload | None) -> str:
     """Sentences to follow the headline; empty if there is nothing to set the plan beside."""
     parts = []
     if lottery is not None:
-        parts.append(_beside(outcome.score, lottery, "a lottery that keeps the same rules"))
+        error = _LOTTERY_ERROR * lottery
+        drawn = replace(outcome.score, expected_employed=lottery, standard_error=error)
+        parts.append(_beside(outcome.score, drawn, "a lottery that keeps the same rules"))
     if own is not None:
         parts.append(_beside(outcome.score, own.outcome.score, "your own plan"))
     if not parts:

@@ -2,10 +2,25 @@
 
 import re
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 _MOST_TAB_STOPS = 80
+# Each tab, with words that show when it has been drawn.
+LEARN_TABS = {
+    "Which localities suit whom": "this group does better here",
+    "Predicted against observed": "had not seen their case",
+    "Where data are thin": "with a known outcome",
+    "Columns and models": "lower is better",
+}
+YEAR_TABS = {
+    "Quotas": "The year is heading for",
+    "Record a change": "What has happened",
+    "History": "Download",
+    "Forecast": "expected",
+    "Replay a past year": "Replay",
+}
 
 
 def serious_faults(app):
@@ -24,13 +39,20 @@ def serious_faults(app):
     ]
 
 
-def test_axe_finds_nothing_serious_on_any_page(app):
+@pytest.fixture
+def check(app):
+    """Looks at the page as it is. All faults are reported together, at the end."""
     faults = {}
 
-    def check(name):
+    def look(name):
         if found := serious_faults(app):
             faults[name] = found
 
+    yield look
+    assert faults == {}
+
+
+def test_axe_finds_nothing_serious_in_planning_and_research(app, check):
     app.open("data").load_sample("six")
     check("Data")
     for title in ("Learn", "Year", "Plan"):
@@ -65,7 +87,35 @@ def test_axe_finds_nothing_serious_on_any_page(app):
         app.go(title)
         expect(app.page.get_by_test_id("stApp")).to_have_css("color-scheme", "dark")
         check(f"{title}, dark")
-    assert faults == {}
+
+
+def test_axe_finds_nothing_serious_in_learning_or_in_a_week_worked_by_keyboard(app, check):
+    app.page.emulate_media(color_scheme="dark")
+    app.open("learn")
+    press(app, app.button("Try an invented history"))
+    press(app, app.button("Learn"))
+    for tab, sign in LEARN_TABS.items():
+        app.tab(tab)
+        app.sees(sign)
+        check(tab)
+    press(app, app.button("Use these chances"))
+    app.sees("Learned chances are in use")
+
+    app.page.emulate_media(color_scheme="light")
+    app.go("Year")
+    press(app, app.button("Try an invented year in progress"))
+    press(app, app.button("Try next week's invented arrivals"))
+    app.sees("Date of this batch")
+    check("arrivals")
+    press(app, app.button("Add and plan"))
+    app.sees("ready to confirm")
+    check("This week")
+    press(app, app.button("Confirm this batch"))
+    app.sees("is confirmed")
+    for tab, sign in YEAR_TABS.items():
+        app.tab(tab)
+        app.sees(sign)
+        check(tab)
 
 
 def tab_to(app, control):
@@ -80,39 +130,40 @@ def tab_to(app, control):
     raise AssertionError(f"Tab never reaches {control}.")
 
 
+def press(app, control):
+    tab_to(app, control)
+    app.page.keyboard.press("Enter")
+
+
 def test_a_plan_is_made_zoomed_changed_and_exported_by_keyboard(app):
     app.open("data").load_sample("six")
     page, keys = app.page, app.page.keyboard
 
-    def press(control):
-        tab_to(app, control)
-        keys.press("Enter")
-
     def link(title):
         return page.get_by_test_id("stTopNavLink").filter(has_text=title).first
 
-    press(link("Plan"))
-    press(app.button("Run"))
+    press(app, link("Plan"))
+    press(app, app.button("Run"))
     app.sees("Auto, interview model")
-    press(link("Results"))
+    press(app, link("Results"))
 
     tab_to(app, page.get_by_role("textbox", name="Find a case or person"))
     keys.type("Ada")
     keys.press("Enter")
     app.sees("1 row found")
-    press(app.button("Back to the whole plan"))
+    press(app, app.button("Back to the whole plan"))
     app.sees("Click a column")
 
     tab_to(app, page.get_by_role("tab", name="Who goes where"))
     keys.press("ArrowRight")
     keys.press("Enter")
-    press(app.button("Move").first)
+    press(app, app.button("Move").first)
     app.sees("This case is locked")
     with page.expect_download():
-        press(app.button("Download CSV"))
+        press(app, app.button("Download CSV"))
 
-    press(page.get_by_test_id("stTopNavSection").first)
-    press(page.get_by_test_id("stTopNavDropdownLink").filter(has_text="Search space"))
+    press(app, page.get_by_test_id("stTopNavSection").first)
+    press(app, page.get_by_test_id("stTopNavDropdownLink").filter(has_text="Search space"))
     tab_to(app, page.get_by_role("spinbutton", name=re.compile("give its number")))
     keys.press("ArrowUp")
     keys.press("Enter")

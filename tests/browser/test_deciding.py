@@ -43,6 +43,13 @@ def test_one_click_compares_greedy_with_gsemo_sr_and_either_can_be_adopted(app, 
     app.sees("About 0.9 of 6 job seekers find work")  # Ada, and the south's one cook's job.
     app.go("Results")
     app.sees(re.compile("^GSEMO-SR, interview"))
+    app.sees(re.compile(r"more in work than a lottery .*, and 3.2 more .* your own plan \(0.9\)"))
+    assert "Your own plan places 1 person" in app.download("Download report", tmp_path).read_text(
+        "utf-8"
+    )
+    app.sees("Compare with your own plan").click()
+    app.click("Put that plan aside")
+    expect(app.page.get_by_text("than your own plan")).to_have_count(0)
 
 
 def test_a_case_is_moved_for_a_reason_and_the_move_can_be_undone(app, tmp_path):

@@ -5,6 +5,9 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.test_accessibility import LEARN_TABS, YEAR_TABS
+from tests.browser.test_data import upload
+
 PEOPLE = ["=SUM(A1)", "<i>Zuleika</i>", "**Yusuf**", "نور", "007", "7"]
 TRADES = ["_baker_", ":blue[welder]"]
 
@@ -21,6 +24,18 @@ def write_tables(folder, towns):
         with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(rows)
     return sorted(folder.glob("*.csv"))
+
+
+def write_history(folder, towns):
+    """Bakers mostly found work in the first town, and welders in the others."""
+    rows = [("migrant", "locality", "profession", "employed")]
+    for number in range(360):
+        town, trade = number % 3, number % 2
+        found = ((town == 0) == (trade == 0)) != (number % 7 == 0)
+        rows.append((f"<i>Zuleika</i> {number}", towns[town], TRADES[trade], int(found)))
+    with (folder / "history.txt").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(rows)
+    return folder / "history.txt"
 
 
 def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_path):
@@ -90,6 +105,35 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     app.sees("Your data").click()
     app.sees("of a sample of")
     check()
+
+    app.go("Learn")
+    app.upload([write_history(tmp_path, towns)])
+    app.click("Learn")
+    app.sees("Use these chances")
+    for tab, sign in LEARN_TABS.items():
+        visit(tab, sign)
+    app.click("Use these chances")
+    app.sees("Learned chances are in use")
+    app.go("Results")
+    app.sees("Learned from")
+    app.tab("Review a case")
+    app.sees("What the learned chance rests on").click()
+    app.sees(f"profession: {TRADES[0]}")
+    check()
+
+    app.go("Year")
+    app.page.get_by_label("Name (optional)").fill(towns[1][:40])
+    app.click("Begin the year")
+    app.sees("ready to confirm")
+    check()
+    app.click("Confirm this batch")
+    app.sees("Batch 1 is confirmed")
+    arrivals = f"migrant,profession\n{PEOPLE[1]},{TRADES[0]}\n![Quay](leak),{TRADES[1]}\n"
+    upload(app, {"![Quay](leak).csv": arrivals.encode()})
+    app.sees("Add and plan")
+    check()
+    for tab, sign in YEAR_TABS.items():
+        visit(tab, sign)
 
     app.page.goto(report.as_uri())
     app.sees(towns[0])

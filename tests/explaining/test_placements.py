@@ -10,6 +10,7 @@ from engine.explaining import elsewhere, placement_reasons
 from engine.explaining.elsewhere import CLEARLY, Verdict, look_elsewhere
 from engine.explaining.prospects import Prospects
 from engine.models import MODELS, score
+from engine.models.alone import without_rivals
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
@@ -48,7 +49,7 @@ def test_every_verdict_holds_when_the_case_is_moved(model):
             seen[found.verdict] += 1
             others = set(np.flatnonzero(instance.permitted[case])) - {plan.locality_of[case]}
             there = {one: own(instance, plan.moved(case, one), model, case) for one in others}
-            ceiling = prospects.without_rivals(np.array([case]))[0]
+            ceiling = without_rivals(prospects.market, np.array([case]))[0]
             assert all(there[one] <= ceiling[one] + 1e-9 for one in others)
             enough = own(instance, plan, model, case) + CLEARLY * prospects.job_seekers[case]
             better = {one for one in others if there[one] > enough + 1e-9}

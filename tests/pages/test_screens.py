@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from engine.models import MODELS
 from engine.support.runs import Runner
 from engine.workbench import people, watching
 from engine.workbench.bench import Workbench
@@ -13,6 +14,7 @@ from engine.workbench.sessions import Sessions
 from pages.parts.common import session
 from tests.random_instances import EDGE_INSTANCES
 from tests.workbench.desk import NORTH, PATIENCE, THREE
+from tests.workbench.test_people import FAMILIES
 
 TITLES = {"map": "Search space"}
 TABS = {
@@ -57,9 +59,7 @@ class Screen:
         return self.show(page)
 
 
-@pytest.mark.parametrize("name", EDGE_INSTANCES)
-def test_edge_instances_work_on_every_page(name, monkeypatch):
-    screen = Screen(EDGE_INSTANCES[name], monkeypatch)
+def everywhere(screen, pages=("data", "learn", "year", "study", "map")):
     screen.bench.memory.choices |= {"map-source": "Your data", "compare-seconds": 1}
     assert screen.click("plan", "Run") == []
     assert screen.bench.state.current is not None
@@ -69,9 +69,38 @@ def test_edge_instances_work_on_every_page(name, monkeypatch):
         for tab in tabs:
             screen.bench.memory.choices[f"{page}-tab"] = tab
             assert screen.show(page) == [], (page, tab)
-    for page in ("data", "study", "map"):
+    for page in pages:
         assert screen.show(page) == [], page
+
+
+@pytest.mark.parametrize("name", EDGE_INSTANCES)
+def test_edge_instances_work_on_every_page(name, monkeypatch):
+    screen = Screen(EDGE_INSTANCES[name], monkeypatch)
+    everywhere(screen)
     assert "solutions are feasible" in screen.app.header[0].value
+
+
+@pytest.mark.parametrize("model", list(MODELS)[1:])
+def test_the_other_models_work_on_every_page(model, monkeypatch):
+    screen = Screen(FAMILIES, monkeypatch)
+    screen.bench.configure(model=model)
+    everywhere(screen)
+    screen.show("results")
+    assert f"{model} model" in screen.app.caption[1].value
+    assert any("a lottery that keeps" in line.value for line in screen.app.markdown)
+
+
+def test_with_aims_every_page_states_them_or_says_that_it_leaves_them_aside(monkeypatch):
+    screen = Screen(replace(FAMILIES, migrant_columns=(("urgency", tuple("1112")),)), monkeypatch)
+    screen.bench.configure(priority="urgency", fair_by="urgency")
+    everywhere(screen, ["map"])
+    assert any("employment alone" in line.value for line in screen.app.caption)
+    screen.show("compare")
+    assert "No group below a lottery" in screen.app.warning[0].value
+    screen.bench.memory.choices["results-tab"] = "Who is left behind"
+    screen.show("results")
+    assert any("placed in order of “urgency”" in line.value for line in screen.app.caption)
+    assert "The places open to it went to" in screen.app.table[0].value["Why"][0]
 
 
 def test_a_solver_that_raises_leaves_a_message_the_plan_and_a_clean_log(monkeypatch, caplog):

@@ -7,7 +7,7 @@ from engine.problem.result import CurvePoint
 from engine.workbench import sentences
 from engine.workbench.comparison import compare, out_of_time, plans_on_offer, summary, verdict
 from engine.workbench.scenarios import scaled_capacity, side_by_side
-from tests.workbench.desk import EAST, NORTH, PATIENCE, SOUTH, THREE, outcome_of, planned
+from tests.workbench.desk import EAST, NORTH, PATIENCE, SOUTH, THREE, finish, outcome_of, planned
 
 
 def worth(value, error=0.0):
@@ -82,3 +82,14 @@ def test_a_long_curve_stays_short_and_keeps_both_ends():
         curve = extended(curve, CurvePoint(step, step, step))
     assert len(curve) <= MOST_POINTS
     assert (curve[0].value, curve[-1].value) == (0, 4999) and list(curve) == sorted(curve)
+
+
+def test_an_aim_that_one_algorithm_cannot_honour_is_left_aside_by_all():
+    bench = planned(replace(THREE, migrant_columns=(("sex", ("f", "m", "m")),)))
+    bench.configure(fair_by="sex")
+    finish(bench)
+    comparison = compare(bench, ["auto", "greedy"], seeds=1, seconds=None)
+    assert comparison.aims_left_aside == ("fair_by",)
+    assert all(run.wait(PATIENCE) for run in comparison.runs)
+    auto, greedy = (run.result for run in comparison.runs)
+    assert auto.settings.aims == greedy.settings.aims == () and auto.settings.seconds is None

@@ -1,4 +1,4 @@
-"""The lottery against every plan or a plain draw, and the agency's own plan by hand."""
+"""The lottery against every plan, and the agency's own plan by hand."""
 
 from dataclasses import replace
 
@@ -8,13 +8,11 @@ import pytest
 from engine.invented.samples import MID_YEAR, load_sample
 from engine.models import MODELS, score
 from engine.problem.plan import Plan
+from engine.support.runs import Runner
 from engine.workbench import yardsticks
-from tests.random_instances import feasible_plans, keeps_rules, random_instance
+from engine.workbench.bench import Workbench
+from tests.random_instances import feasible_plans
 from tests.workbench.desk import PATIENCE, THREE, finish, planned
-
-
-def never():
-    return False
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -22,26 +20,10 @@ def test_single_people_in_just_enough_places_get_the_mean_of_all_full_plans(mode
     six = load_sample("six")
     full = [plan for plan in feasible_plans(six) if plan.locality_of.min() >= 0]
     mean = np.mean([score(six, plan, model).expected_employed for plan in full])
-    drawn = yardsticks.lottery_score(six, model, never)
-    assert drawn.expected_employed == pytest.approx(mean, abs=3 * drawn.standard_error + 1e-9)
-    assert drawn.standard_error < 0.06
-
-
-def test_every_draw_keeps_the_rules_and_places_as_many_as_any_plan(monkeypatch):
-    drawn = []
-    monkeypatch.setattr(yardsticks, "_MOST_DRAWS", 5)
-    monkeypatch.setattr(yardsticks, "score", lambda *given: drawn.append(given[1]) or score(*given))
-    for seed in range(20):
-        instance = random_instance(seed, cases=5)
-        drawn.clear()
-        plans, mean = (
-            feasible_plans(instance),
-            yardsticks.lottery_score(instance, "interview", never),
-        )
-        assert (mean is None) == (not plans) == (not drawn)
-        for plan in drawn:
-            assert keeps_rules(instance, plan.locality_of)
-            assert plan.people_placed(instance) == max(one.people_placed(instance) for one in plans)
+    bench = Workbench(Runner(), six, "Six")
+    bench.configure(model=model)
+    run = yardsticks.lottery_run(bench, bench.state)
+    assert run.wait(PATIENCE) and run.result == pytest.approx(mean, rel=0.015)
 
 
 def test_the_own_plan_is_scored_again_when_the_inputs_change():
@@ -66,4 +48,4 @@ def test_in_a_year_the_confirmed_cases_are_drawn_too():
     state, run = bench.state, yardsticks.lottery_run(bench, bench.state)
     assert state.confirmed.all() and run.wait(PATIENCE)
     confirmed = score(state.instance, Plan(state.placed.locality_of)).expected_employed
-    assert run.result.expected_employed < confirmed - 3 * run.result.standard_error
+    assert run.result < 0.9 * confirmed

@@ -5,6 +5,8 @@ from statistics import fmean
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.aims.statements import AIM_LABELS
+from engine.problem.wording import joined, quoted
 from engine.solvers import ALGORITHMS
 from engine.support import colours
 from engine.workbench import comparison as logic
@@ -14,7 +16,7 @@ from engine.workbench.comparison import Comparison
 from engine.workbench.memory import Key
 from engine.workbench.outcome import Outcome
 from engine.workbench.watching import curve_of, status_of
-from pages.parts.common import charts, curve, live, text, widgets
+from pages.parts.common import charts, curve, live, summary, text, widgets
 from pages.parts.common.problems import show_problems
 
 _AXES = {"Evaluations": "evaluations", "Time": "seconds"}
@@ -130,6 +132,8 @@ def _answer(bench: Workbench, comparison: Comparison | None) -> None:
                 "spent. Allow more seconds under **Advanced** to see how far it can go."
             )
     show_problems(list(dict.fromkeys(line for run in comparison.runs for line in run.problems)))
+    if aims := [quoted(AIM_LABELS[aim]) for aim in comparison.aims_left_aside]:
+        summary.warn(f"These runs leave aside {joined(aims)}, which some algorithms cannot honour.")
     if not comparison.matches(bench.state):
         st.warning("The inputs have changed since this comparison.", icon=":material/history:")
 
