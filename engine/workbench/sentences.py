@@ -5,7 +5,8 @@ import math
 from engine.models.registry import seekers
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Score
-from engine.problem.wording import counted, head_count
+from engine.problem.settings import Settings
+from engine.problem.wording import counted, head_count, quoted
 from engine.workbench.outcome import Outcome
 
 # Less than this rounds to nothing on screen.
@@ -68,14 +69,19 @@ def quality(outcome: Outcome) -> str | None:
     return " ".join(sentences) or None
 
 
-def shortage(instance: Instance) -> str | None:
+def shortage(instance: Instance, settings: Settings) -> str | None:
     places = int(instance.capacity.sum())
     if places >= instance.people:
         return None
-    return (
+    short = (
         f"Places are short: {counted(places, 'place')} for {head_count(instance.people)}, "
-        f"so at least {instance.people - places:,} must wait. Maximising employment decides who: "
-        "those least likely to find work tend to be left out. Lock any case that must be placed."
+        f"so at least {instance.people - places:,} must wait."
+    )
+    if settings.priority is not None:
+        return f"{short} Cases are placed in order of {quoted(settings.priority)}."
+    return (
+        f"{short} Maximising employment decides who: those least likely to find work tend to be "
+        "left out. Put urgent cases first under “Aims”, or lock any case that must be placed."
     )
 
 
@@ -83,7 +89,7 @@ def warnings(outcome: Outcome) -> tuple[str, ...]:
     """A search's own notes already speak of any shortage."""
     if outcome.result is not None and outcome.result.notes:
         return outcome.result.notes
-    return tuple(filter(None, [shortage(outcome.instance)]))
+    return tuple(filter(None, [shortage(outcome.instance, outcome.settings)]))
 
 
 def duration(seconds: float) -> str:

@@ -17,9 +17,9 @@ LEARN_TABS = {
 YEAR_TABS = {
     "Quotas": "The year is heading for",
     "Record a change": "What has happened",
-    "History": "Download",
-    "Forecast": "expected",
-    "Replay a past year": "Replay",
+    "History": "Export a batch",
+    "Forecast": "Whom to expect",
+    "Replay a past year": "Even pace",
 }
 
 

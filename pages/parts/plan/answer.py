@@ -97,6 +97,6 @@ def _welcome(state: State) -> None:
             "many people as it can in reach of work. Then move a capacity slider to see what "
             "changes."
         )
-    summary.warn(sentences.shortage(state.instance))
+    summary.warn(sentences.shortage(state.instance, state.settings))
     st.page_link("pages/data.py", label="Use your own tables", icon=":material/upload:")
     caseload.show(state)

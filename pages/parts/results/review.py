@@ -64,7 +64,7 @@ def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -
                 "Unlock", icon=":material/lock_open:", on_click=widgets.action(bench.unlock, case)
             )
         if state.learned:
-            _learned(state.learned, outcome, case)
+            _learned(state.learned, state.tables, case, int(outcome.plan.locality_of[case]))
     with right:
         st.markdown("**Every locality for this case**")
         widgets.table(weighed.localities, most_rows=_LOCALITIES_IN_VIEW)
@@ -114,8 +114,8 @@ def _placement(weighed: _Weighed) -> None:
     widgets.table(members[["Person", "Profession", "Chance of work"]], most_rows=4)
 
 
-def _learned(learned: ChanceModel, outcome: Outcome, case: int) -> None:
-    instance, here = outcome.instance, int(outcome.plan.locality_of[case])
+def _learned(learned: ChanceModel, instance: Instance, case: int, here: int) -> None:
+    """`instance` is the tables as loaded, where a lock may be a trait: a tie to relatives."""
     members = np.flatnonzero((instance.case_of == case) & learned.seekers(instance)).tolist()
     if not members:
         return
