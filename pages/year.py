@@ -5,6 +5,7 @@ import streamlit as st
 from pages.parts.common import widgets
 from pages.parts.common.page import open_page
 from pages.parts.year import (
+    aims,
     answer,
     beginning,
     changes,
@@ -36,6 +37,7 @@ else:
         "Record a change": lambda: changes.show(bench, state),
         "History": lambda: history.show(bench, state),
         "Forecast": lambda: forecast.show(bench, state),
+        "Aims": lambda: aims.show(bench, state),
         "Replay a past year": lambda: replaying.show(bench, state),
     }
     widgets.tabs(views, "year-tab")

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from engine.explaining.waiting import waiting_reasons
 from engine.models import score
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan, Score
 from engine.problem.result import Result
 from engine.problem.settings import Settings
 from engine.project import Override, Year
-from engine.rules import broken_rules, unplaced_reasons
+from engine.rules import broken_rules
 from engine.solvers import ALGORITHMS
 from engine.year import BatchPlan
 
@@ -39,7 +40,7 @@ class Outcome:
 
     @cached_property
     def unplaced(self) -> dict[int, str]:
-        return unplaced_reasons(self.instance, self.plan)
+        return waiting_reasons(self.instance, self.plan, self.settings)
 
     @property
     def notes(self) -> dict[int, str]:

@@ -21,6 +21,11 @@ def press(app, name):
     app.click(name)
 
 
+def exported(app, folder):
+    found = rows(app.download("Download CSV", folder))
+    return {name: row | {"made_with": ""} for name, row in found.items()}
+
+
 def first_two_weeks(app, folder):
     app.open("data")
     tables = {"migrants.csv": HEADER + FIRST_WEEK, "localities.csv": LOCALITIES}
@@ -54,7 +59,7 @@ def first_two_weeks(app, folder):
     app.sees("This case is locked")
     press(app, "Confirm this batch")
     app.sees("Batch 2 is confirmed")
-    return rows(app.download("Download CSV", folder))
+    return exported(app, folder)
 
 
 def test_three_weeks_a_restart_and_a_cancellation(browser, new_app, tmp_path):
@@ -69,7 +74,7 @@ def test_three_weeks_a_restart_and_a_cancellation(browser, new_app, tmp_path):
         app = new_app(server).open()
         press(app, "Continue")
         app.sees("6 people placed so far, and nobody waiting")
-        assert rows(app.download("Download CSV", tmp_path)) == batch
+        assert exported(app, tmp_path) == batch
         upload(app, {"all so far.csv": (OWN_HEADER + THIRD_WEEK).encode()})
         app.sees("The columns were read as they were last time")
         app.sees("Seen before, and not counted again: “C” and “D”")

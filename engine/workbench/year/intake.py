@@ -35,13 +35,12 @@ class Intake(Upload):
         places = replace(some_cases(tables, tables.case_of[:1]), locality_columns=())
         self._given = {k: v for k, v in full_tables(places).items() if k in FIXED}
         given = workbook_bytes({kind: rows_of(table) for kind, table in self._given.items()})
-        remembered = _for_these(self._own, last_time or {})
-        super().__init__(files | {_GIVEN: given}, remembered)
-        self.remembered = bool(remembered) and self.mapping == self._pinned(remembered)
+        readings = _readings(_for_these(self._own, last_time or {}))
+        super().__init__(files | {_GIVEN: given}, next(iter(readings), None))
+        self._recalled = self._first_that_fits(readings)
+        self.remembered = self._recalled is not None
         """Whether last time's answers fit these files."""
-        self.guessed = not self.remembered and (
-            bool(remembered) or self.mapping != self._pinned({})
-        )
+        self.guessed = not self.remembered and (bool(readings) or self.mapping != self._pinned({}))
         """Whether the planner has answers to check."""
 
     def use(self, mapping: dict[str, Any]) -> None:
@@ -94,6 +93,35 @@ class Intake(Upload):
             return {}
         return {kind: entry for kind, entry in self.mapping.items() if kind not in FIXED}
 
+    @property
+    def rows_passed_over(self) -> list[str]:
+        """Last time's choice of rows, which may have been meant for that week alone."""
+        recalled = _entry((self._recalled or {}).get("migrants"))
+        now = _entry(self.mapping.get("migrants"))
+        return [
+            sentence
+            for kind, key, sentence in self.operations()
+            if kind == "migrants" and key in ("keep", "leave_out") and recalled.get(key) == now[key]
+        ]
+
+    def _first_that_fits(self, readings: list[dict[str, Any]]) -> dict[str, Any] | None:
+        """A bad cell under the right headers is reported as such, and starts no guessing."""
+        guess = self.mapping
+        for wanted in (lambda: self.loaded is not None, self._has_named_columns):
+            for reading in readings:
+                if self.mapping != self._pinned(reading):
+                    self.use(reading)
+                if wanted():
+                    return reading
+        if readings:
+            self.use(guess)
+        return None
+
+    def _has_named_columns(self) -> bool:
+        table = self.preview("migrants")
+        named = [h for headers in self._checked.of("migrants").columns.values() for h in headers]
+        return bool(named) and table is not None and all(map(table.columns_called, named))
+
     def _pinned(self, mapping: Mapping[str, Any]) -> dict[str, Any]:
         pinned = dict(mapping) | {
             kind: {"file": f"{_GIVEN}/{kind}", **_AS_WRITTEN} if kind in self._given else None
@@ -114,8 +142,23 @@ def _for_these(sheets: Sequence[Sheet], mapping: Mapping[str, Any]) -> dict[str,
             entry["file"] = sheets[0].name
         elif file and (successor := _successor(sheets, file)):
             entry["file"] = successor
+        # A row's number meant another person last time.
+        if names := [row for row in entry.pop("leave_out", ()) if isinstance(row, str)]:
+            entry["leave_out"] = names
         adapted[kind] = entry
     return {kind: entry for kind, entry in adapted.items() if entry != {}}
+
+
+def _readings(mapping: dict[str, Any]) -> list[dict[str, Any]]:
+    """Ways to follow a mapping. This file may be saved another way, or have a longer title."""
+    detected = {key: value for key, value in mapping.items() if key != "encoding"}
+    ways = [detected, mapping]
+    for way in (detected, mapping):
+        tables = {kind: _entry(way[kind]) for kind in TABLES if way.get(kind)}
+        for entry in tables.values():
+            entry.pop("header_row", None)
+        ways.append(way | tables)
+    return [way for at, way in enumerate(ways) if mapping and way not in ways[:at]]
 
 
 def _successor(sheets: Sequence[Sheet], file: str) -> str | None:

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from engine.learning import ChanceModel
-from engine.problem.instance import Instance
+from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
 from engine.problem.result import Progress, ShouldStop
 from engine.problem.settings import Settings
@@ -47,9 +49,14 @@ class YearOutlook:
             arrived=tuple(min(year.elapsed(day) * stretch, elapsed) for day in days),
             even_pace=year.even_pace,
         )
+        placed = year.placed(tables)
+        # Later arrivals are tied as often as earlier ones were, and a confirmation is no tie.
+        ties = np.where(placed.locality_of == NOWHERE, instance.locked_to, tables.locked_to)
         return plan_batch(
-            replace(instance, minimum=tables.minimum, lower_limits=tables.lower_limits),
-            year.placed(tables),
+            replace(
+                instance, locked_to=ties, minimum=tables.minimum, lower_limits=tables.lower_limits
+            ),
+            placed,
             settings,
             outlook,
             start=start,

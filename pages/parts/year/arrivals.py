@@ -59,6 +59,7 @@ def _review(bench: Workbench, state: State, box: files.FileBox, intake: Intake) 
     year, people = year_of(state), intake.people
     found = repeats.sort_out(state, people)
     doubted = doubts(state, people, intake.fields) if found.new or found.questions else []
+    doubted += [f"As last time: {sentence.rstrip('.')}" for sentence in intake.rows_passed_over]
     st.markdown(f"**{text.markdown(arrivals.summary(people, found.new))}**")
     if found.repeated:
         st.caption(text.markdown(arrivals.seen_before(people, found.repeated)))

@@ -4,14 +4,16 @@ from collections.abc import Mapping
 
 import streamlit as st
 
+from engine.tables.findings import notes_among, warnings_among
 from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
 from engine.workbench.year.caseloads import resource_columns
 from engine.workbench.year.intake import FIXED, Intake
 from pages.parts.common import text, widgets
-from pages.parts.common.problems import show_problems
 from pages.parts.data import mapping as data_mapping
 from pages.parts.data import tables as data_tables
+
+_NOTES = "What would be skipped or assumed"
 
 
 class FileBox:
@@ -49,15 +51,13 @@ class FileBox:
 
 def verdict(intake: Intake) -> None:
     if intake.loaded is None:
-        st.markdown(
-            "**Nothing was added.** Mend the file and upload it again, or say below which column "
-            "is which."
-        )
-        show_problems(intake.problems)
+        st.markdown("**Nothing was added.** Answer below, or mend the file and upload it again.")
+        data_mapping.problems(intake)
     elif intake.guessed:
         st.info("Check which column is which, below: these are guesses.", icon=":material/help:")
     elif intake.remembered:
         st.caption("The columns were read as they were last time.")
+    data_tables.notices(warnings_among(intake.notices), _NOTES)
 
 
 def dialogue(intake: Intake, *, doubtful: bool = False) -> None:
@@ -65,7 +65,7 @@ def dialogue(intake: Intake, *, doubtful: bool = False) -> None:
     with st.expander("Which file and column is which", expanded=expanded):
         _further_capacities(intake)
         data_mapping.dialogue(intake, fixed=FIXED)
-    data_tables.notices(intake.notices, "What would be skipped or assumed")
+    data_tables.notices(notes_among(intake.notices), _NOTES)
 
 
 def _further_capacities(intake: Intake) -> None:

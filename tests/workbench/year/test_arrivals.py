@@ -153,6 +153,31 @@ def test_the_mapping_is_remembered_for_a_file_of_another_name(bench):
     assert read(bench, CY).guessed
 
 
+def again(bench, text, encoding=None, **options):
+    columns = {"migrant": "Wer", "probability": "Aussicht"}
+    last_time = {"migrants": {"columns": columns, **options}, "encoding": encoding}
+    return Intake({"new.csv": text.encode()}, bench.tables, last_time)
+
+
+def test_a_bad_cell_under_the_remembered_headers_is_named(bench):
+    intake = again(bench, "Wer,Aussicht\nCy,0.5\nDi,gut\n")
+    assert intake.remembered and "row 3, column “Aussicht”" in intake.problems[0]
+
+
+def test_how_the_last_file_was_saved_is_not_forced_on_the_next(bench):
+    intake = again(bench, "Week 3\n\nWer,Aussicht\nZoë,0.5\n", "cp1252", header_row=1)
+    assert intake.remembered and intake.people.migrants == ("Zoë",)
+
+
+def test_last_times_choice_of_rows_must_be_vouched_for(bench):
+    text = "Wer,Aussicht,KW\nCy,0.5,2\nDi,0.5,2\nEm,0.5,3\n"
+    intake = again(bench, text, keep={"KW": "2"}, leave_out=[2])
+    assert intake.people.migrants == ("Cy", "Di")
+    assert intake.rows_passed_over == ["Only rows count where “KW” is “2”."]
+    intake.change("migrants", "keep", to={"KW": "3"})
+    assert intake.people.migrants == ("Em",) and intake.rows_passed_over == []
+
+
 def test_the_mapping_follows_several_files_whose_numbers_change(bench):
     last_time = {
         "migrants": {"file": "cases 01.csv", "columns": {"migrant": "Wer"}},
