@@ -34,4 +34,5 @@ with st.container(border=True):
 with summary:
     data_tables.summary(bench, replacing=waiting)
 
-data_tables.editor(bench)
+if not waiting:
+    data_tables.editor(bench)

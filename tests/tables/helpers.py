@@ -1,6 +1,8 @@
 """Small tables whose right reading can be checked by eye."""
 
 import io
+import json
+import re
 import zipfile
 from dataclasses import fields
 
@@ -74,3 +76,33 @@ def workbook(sheets, adjust=lambda book: None):
     output = io.BytesIO()
     book.save(output)
     return output.getvalue()
+
+
+def printed_answers(problem):
+    """By label, the JSON in a question's sentence, as a user of the command line sees it."""
+    _, _, printed = problem.partition("(--mapping FILE). ")
+    return dict(re.findall(r'(?:^|(?<=\}); )(.+?): (\{".*?\})(?=; |$)', printed))
+
+
+def offered_guess(problems):
+    guesses = (problem.partition("give it with --mapping: ")[2] for problem in problems)
+    return next(map(json.loads, filter(None, guesses)), None)
+
+
+def merged(mapping, piece):
+    """What a user gets who adds a printed answer to their mapping."""
+    if isinstance(mapping, dict) and isinstance(piece, dict):
+        return mapping | {key: merged(mapping.get(key), value) for key, value in piece.items()}
+    return piece
+
+
+def answered(mapping, problems, label, number=None):
+    """The mapping with the first printed answer whose label begins so."""
+    pieces = [
+        piece
+        for problem in problems
+        for its, piece in printed_answers(problem).items()
+        if its.startswith(label)
+    ]
+    assert pieces, f"{label} is no answer to {problems}"
+    return merged(mapping or {}, json.loads(pieces[0].replace(": N}", f": {number}}}")))

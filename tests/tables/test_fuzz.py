@@ -17,9 +17,12 @@ from engine.problem.settings import Settings
 from engine.project import Override, Project, Scenario, project_bytes, read_project
 from engine.tables import read_instance, read_plan
 from engine.tables.formats.workbook_writer import workbook_bytes
+from engine.tables.inference.mapping_options import OPTIONS
+from engine.tables.inference.questions import Question
 from engine.tables.inference.upload import Upload
 from engine.tables.schema import FIELDS, TABLES
 from tests.tables.helpers import assert_same, files, unzipped, zipped
+from tests.tables.published import CASES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -133,6 +136,18 @@ def uploads(rng):
         raise PlannerError(upload.problems)
 
 
+def statistics(rng):
+    case = CASES[rng.choice([name for name in CASES if isinstance(CASES[name].contents, str)])]
+    name = f"{case.table}.csv"
+    upload = Upload(case.files | {name: damaged_table(case.files[name], rng)})
+    for _ in range(3):
+        if asked := [problem for problem in upload.problems if isinstance(problem, Question)]:
+            upload.choose(rng.choice(asked[0].answers), rng.choice([0, 3]))
+    assert all(table is None or table.labels() for table in map(upload.preview, TABLES))
+    if upload.loaded is None:
+        raise PlannerError(upload.problems)
+
+
 def plans(rng):
     require_match(instance(), read_plan(instance(), {"p.csv": damaged_table(PLAN, rng)}).plan)
 
@@ -150,13 +165,14 @@ def mappings(rng):
     def anything():
         return rng.choice([None, True, 2, -1, 1.5, [], {}, [1], [[]], rng.choice(TOKENS)])
 
-    table = rng.choice(TABLES)
+    table, word = rng.choice(TABLES), rng.choice(TOKENS)
     header = rng.choice([anything(), rng.choice(NAMES), rng.sample(NAMES, 2)])
     entry = rng.choice(
         [
             {table: anything()},
             {table: rng.choice(list(FILES))},
-            {table: {rng.choice(["file", "columns", "header_row", "percent"]): anything()}},
+            {table: {rng.choice(list(OPTIONS)): anything()}},
+            {table: {rng.choice(list(OPTIONS)): rng.choice([[word], {word: anything()}])}},
             {table: {"columns": {rng.choice([*FIELDS[table], "uses x", "capacity x"]): header}}},
             {
                 "names": {
@@ -169,7 +185,9 @@ def mappings(rng):
     assert read_instance(FILES, entry).instance.people > 0
 
 
-@pytest.mark.parametrize("attempt", [tables, archives, uploads, plans, projects, mappings])
+@pytest.mark.parametrize(
+    "attempt", [tables, archives, uploads, statistics, plans, projects, mappings]
+)
 def test_only_a_result_or_our_own_error(attempt):
     outcomes = Counter()
     for seed in range(ROUNDS):

@@ -1,7 +1,9 @@
 """An agency's own names for files, columns and localities."""
 
 import json
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from engine.problem.errors import InputError
@@ -9,6 +11,7 @@ from engine.tables import read_instance
 from engine.tables.inference.upload import Upload
 from tests.tables.helpers import TABLES, assert_same, files, problems, read, says
 
+RELEASED = Path(__file__).parent / "mapping-1"
 EXPORT = {
     "q3_b.csv": b"Ref,Men,Women,Minors,Arrival\nK1,1,1,2,May\nK2,0,1,,June\nK3,1,0,0,May\n",
     "q3_a.csv": b"Partner,Last year,Agreed capacity 2031\nSt. Olaf,9,4\nRiverton,3,2\nAsh,1,1\n",
@@ -132,6 +135,47 @@ def test_percentages_and_surplus_rows():
 )
 def test_a_faulty_mapping_is_named(mapping, part):
     assert says(problems(mapping), part)
+
+
+def test_a_mapping_saved_by_the_first_release_gives_what_it_gave_then():
+    saved = json.loads((RELEASED / "instance.json").read_text(encoding="utf-8"))
+    instance = read_instance(RELEASED / "tables", RELEASED / "mapping.json").instance
+    for name, then in saved.items():
+        now = getattr(instance, name)
+        now = now.tolist() if isinstance(now, np.ndarray) else now
+        assert json.dumps(now) == json.dumps(then), name
+
+
+def test_rows_are_kept_named_by_letter_and_added_up():
+    towns = "town,state,open,beds,beds\nLund,N,y,1,4\nLund,S,y,1,3\nLund,S,y,1,2\nYstad,S,n,1,9\n"
+    entry = {
+        "columns": {"locality": ["town", "state"], "capacity": "column E"},
+        "join": ", ",
+        "keep": {"open": "Y"},
+        "add_up": True,
+    }
+    instance = read({"localities": entry}, localities=towns, jobs=None).instance
+    assert (instance.localities, instance.capacity.tolist()) == (("Lund, N", "Lund, S"), [4, 5])
+
+
+def test_operations_are_listed_and_withdrawn():
+    rows = "".join(f"Malmö,baker,{year},{year % 7}\n" for year in range(1700, 2032))
+    upload = Upload(files(jobs=f"locality,profession,year,jobs\n{rows}"))
+    upload.choose(upload.problems[0].answers[0])
+    assert upload.loaded.instance.jobs[0, 0] == 2031 % 7
+    assert upload.operations() == [("jobs", "keep", "Only rows count where “year” is “2031”.")]
+    # The rows that are kept lie beyond those of a preview.
+    assert upload.preview("jobs").rows[0] == 2
+    assert upload.values("jobs", "year")[-1] == "2031"
+    upload.withdraw("jobs", "keep")
+    assert (upload.loaded, upload.operations()) == (None, [])
+
+
+def test_earlier_answers_survive_a_new_question():
+    given = EXPORT | {"q3_a.csv": EXPORT["q3_a.csv"].replace(b"9,4", b"9,*")}
+    upload = Upload(given, MAPPING)
+    assert upload.mapping == MAPPING
+    assert says(upload.problems, "“*” is not a number")
 
 
 def test_broken_json_names_the_line(tmp_path):

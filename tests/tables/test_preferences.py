@@ -33,6 +33,7 @@ LAYOUTS = {
     "choices": f'case,First choice,Second choice\nF,Cray,"Ash; Bow, East and West"\nG,{BOW},\nH,,',
     "choices, one header twice": f"case,choice1,choice2,choice2\nF,cray,Ash,{BOW}\nG,{BOW},-,\n",
     "swapped": f'ID,2nd,1st,Why\nF,"Ash or Bow, East and West",Cray,Ash is dear\nG,,{BOW},',
+    "case last": f'choice 2,choice 1,case\n"Ash = Bow, East and West",Cray,F\n,{BOW},G\n',
     "choices under numbers": f'case,1,2,3\nF,Cray,"Ash = Bow, East and West",\nG,{BOW},none,\n',
     "a list": f'case,preferences\nF,"Cray > Ash = Bow, East and West"\nG,{BOW}\nH,no preference\n',
 }

@@ -83,7 +83,10 @@ def stack_halves(table: Table) -> None:
 
 def lift_names(table: Table, is_name: NameTest) -> None:
     """Makes the name the header and the year its group, in “care 2025” or “care” over “2025”."""
-    if table.kind != "jobs" or any(map(is_name, table.headers)):
+    if table.kind != "jobs":
+        return
+    if any(map(is_name, table.headers)):
+        _take_subheaders(table)
         return
     pairs = [
         (group, header) if group else split_period(header)
@@ -93,6 +96,19 @@ def lift_names(table: Table, is_name: NameTest) -> None:
         for column, (name, group) in enumerate(pairs):
             if not field_of(table.kind, name):
                 table.headers[column], table.groups[column] = name, group
+
+
+def _take_subheaders(table: Table) -> None:
+    """A name may span several columns, which the first row tells apart."""
+    first = [tidy(column[0]) for column in table.columns if column]
+    spanned = [c for c, own in enumerate(table.letters) if table.headers[c] == f"column {own}"]
+    is_data = any(looks_numeric(cell) and not is_period(cell) for cell in first)
+    if not first or first[0] or is_data or not any(first[column] for column in spanned):
+        return
+    for column in filter(None, spanned):
+        table.headers[column] = table.headers[column - 1]
+    table.groups = first
+    table.drop([0], "part of the header")
 
 
 def split_blocks(table: Table, top: list[list[str]], header_rows: int, is_name: NameTest) -> None:

@@ -37,7 +37,8 @@ def guess_mapping(sheets: Sequence[Sheet], require_chances: bool = True) -> dict
     has_chances = not require_chances or bool(known.keys() & {"probabilities", "skills"})
     mapping: dict[str, Any] = {}
     complete = set(REQUIRED_TABLES) <= known.keys()
-    for kind in (kind for kind in TABLES if kind in chosen):
+    # Without the localities' names, a wide table cannot be told from a long one.
+    for kind in (kind for kind in (TABLES if names else REQUIRED_TABLES) if kind in chosen):
         is_name = (lambda text: words(text) in names) if kind in MATRICES else (lambda _: False)
         table = sample(chosen[kind], kind, is_name=is_name)
         lacks = table is not None and _lacks_columns(table, names | trades, has_chances)

@@ -11,7 +11,7 @@ from engine.tables.inference.extras import is_total
 from engine.tables.inference.headers import looks_numeric
 from engine.tables.inference.numbers import holds_numbers, read_numbers
 from engine.tables.inference.table import Table
-from engine.tables.inference.vocabulary import is_period, is_statistic
+from engine.tables.inference.vocabulary import holds_codes, is_period, is_statistic
 from engine.tables.readers.migrants import head_count_columns
 from engine.tables.schema import FIELDS, SCHEMA
 from engine.tables.text import words
@@ -97,7 +97,8 @@ def _by_part_of_header(table: Table) -> None:
 
 
 def _is_unique(table: Table, column: int) -> bool:
-    return len(set(table.columns[column])) == len(table.rows)
+    cells = [cell for cell in table.columns[column] if not is_total(cell)]
+    return len(set(cells)) == len(cells)
 
 
 def _identifies(table: Table, column: int) -> bool:
@@ -120,6 +121,9 @@ def _by_contents(table: Table, localities: set[str]) -> None:
     def is_numeric(column: int) -> bool:
         return holds_numbers(table.columns[column])
 
+    def is_code(column: int) -> bool:
+        return holds_codes(table.headers[column], table.columns[column])
+
     def is_chance(column: int) -> bool:
         values = numbers_in(table, column) if is_numeric(column) else np.zeros(1)
         # A household's number may pass 1, but not by much. Ages and years of schooling do.
@@ -127,7 +131,7 @@ def _by_contents(table: Table, localities: set[str]) -> None:
 
     if table.kind == "localities":
         take("locality", lambda column: _is_unique(table, column) and not is_numeric(column))
-        take("locality", lambda column: _is_unique(table, column))
+        take("locality", lambda c: _is_unique(table, c) and (c == 0 or is_code(c)))
         take_only("capacity")
         return
     take("locality", lambda column: share_named(table.columns[column], localities) >= 0.5)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from engine.problem.errors import InputError
 from engine.tables.formats.grid import Grid
 from engine.tables.inference.mapping import TableMapping
-from engine.tables.inference.vocabulary import field_of, is_period, resource_of
+from engine.tables.inference.vocabulary import field_of, is_period, ordinal_in, resource_of
 from engine.tables.text import header_key, tidy, words
 
 NameTest: TypeAlias = Callable[[str], object]
@@ -133,7 +133,12 @@ def _score(table: str, mapped: set[str], is_name: NameTest, names: Sequence[str]
     names = names[:_SEARCHED_COLUMNS]
     known = set()
     for name in filter(None, names):
-        if header_key(name) in mapped or resource_of(table, name):
+        is_choice = table == "preferences" and ordinal_in(name) and " " in words(name)
+        if (
+            header_key(name) in mapped
+            or resource_of(table, name)
+            or (is_choice and not is_name(name))
+        ):
             known.add(name)
         elif field := field_of(table, name):
             known.add(field[1])

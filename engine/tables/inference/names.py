@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.problem.arrays import Ints
+from engine.problem.errors import InputError
 from engine.problem.wording import listed, quoted
 from engine.tables.inference.headers import NameTest
 from engine.tables.inference.mapping import Aliases
@@ -173,6 +174,8 @@ def defined_names(table: Table, field: str) -> list[str]:
     first: dict[str, int] = {}
     keys = [name_key(name) for name in names]
     repeats = [row for row, key in enumerate(keys) if first.setdefault(key, row) != row and key]
+    if keys[1:] and not any(keys):
+        raise InputError(f"{table.at(None, column)}: this is empty. Each row needs a name.")
     table.refuse(
         column,
         [row for row, key in enumerate(keys) if not key],

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-NUMBER = "\0"
+NUMBER = "\0number\0"
 """In an answer, stands for a number that the user has yet to give."""
 
 _MOST_PRINTED = 6

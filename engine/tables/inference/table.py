@@ -71,7 +71,9 @@ class Table:
 
     def require(self, *fields: str) -> None:
         if missing := [field for field in fields if field not in self.fields]:
-            raise InputError(map(self._lacking, missing))
+            # A header that the mapping names in vain is among the findings already.
+            lacking = (self._lacking(f) for f in missing if not self.mapping.columns.get(f))
+            raise InputError([*self.findings.problems, *lacking])
 
     def _lacking(self, field: str) -> str:
         place = f"{self.place}, row {self.header_row}"

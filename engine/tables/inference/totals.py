@@ -73,7 +73,7 @@ def _ask(table: Table, name: int, rows: list[int], why: str) -> None:
     table.ask(
         f"{table.place}, {table.numbered(rows)}",
         f"{'each of ' * several}{listed(shown, 8)} {why}. If it is a total, a subtotal or a "
-        f"remainder, a plan must not take it for a {what}. Is it one?",
+        f"remainder, a plan must not take it for a {what}. Is it such a row?",
         (f"Yes, leave {'them' if several else 'it'} out", {"leave_out": entries}),
         *(singly if 1 < len(rows) <= _MOST_SINGLY and all(names[row] for row in rows) else ()),
         (

@@ -15,7 +15,7 @@ from engine.tables.inference.locating import locate
 from engine.tables.inference.mapping import FileMapping, TableMapping, read_mapping
 from engine.tables.inference.mapping_options import OPTIONS
 from engine.tables.inference.names import Names, name_test
-from engine.tables.inference.questions import Answer
+from engine.tables.inference.questions import Answer, Question
 from engine.tables.inference.table import Table
 from engine.tables.readers.reading import Loaded, Reading
 from engine.tables.schema import MATRICES, TABLES
@@ -42,7 +42,8 @@ class Upload:
         self.sheets = open_sheets(self.files)
         if mapping:
             self.use(mapping)
-            if self.loaded is not None:
+            # A new question is no reason to give up the answers to earlier ones.
+            if all(isinstance(problem, Question) for problem in self.problems):
                 return
         self.use({})
         if self.loaded is None:

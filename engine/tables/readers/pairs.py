@@ -145,6 +145,8 @@ def look_up(table: Table, field: str, names: Names, *, fill_down: bool = False) 
         ]
         if len(table.name_columns()) < 2 or table.kind != "jobs":
             table.refuse(column, rows_at, "needs a name. Type one, or delete the row.")
+        elif blank.all() and blank.any():
+            table.findings.problem(table.at(None, column), "this is empty. Each row needs a name.")
         elif filled:
             table.ask(
                 table.at(filled[0], column),
@@ -189,6 +191,11 @@ def _long(
         values = _numbers(
             table, [table.fields[one[0]][0], table.fields[other[0]][0]], [column], kind
         )[:, 0]
+        empty = [row for row, cell in enumerate(table.columns[column]) if not cell.strip()]
+        if empty and kind in ("count", "rank"):
+            table.findings.warning(
+                table.at(None, column), f"skipped {table.numbered(empty)} (no number)."
+            )
     outer = min(one[0], other[0], key=lambda field: table.fields[field])
     first, second = (
         look_up(table, field, names, fill_down=field == outer) for field, names in (one, other)

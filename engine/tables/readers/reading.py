@@ -19,6 +19,7 @@ from engine.tables.inference.guessing import guess_mapping
 from engine.tables.inference.locating import fields_in, locate
 from engine.tables.inference.mapping import FileMapping, MappingSource, read_mapping
 from engine.tables.inference.names import Names, name_test
+from engine.tables.inference.numbers import read_field
 from engine.tables.inference.table import Table, read_table
 from engine.tables.readers.chances import read_chances
 from engine.tables.readers.columns import own_columns
@@ -138,6 +139,7 @@ class Reading:
             raise self._findings.error()
         with self._findings.collecting():
             parts |= _rules(self.people, places, self.localities, parts["offers"])
+            parts |= _plain_columns(self.people.table, parts) | _plain_columns(places, parts)
         with self._findings.collecting():
             parts |= self._read_matrices(self.people, self.localities)
         self._findings.raise_problems()
@@ -282,6 +284,17 @@ def _sorting_professions(people: People, parts: dict[str, Any]) -> dict[str, Any
             "profession_of": new_index[people.profession_of],
         }
     )
+
+
+def _plain_columns(table: Table, parts: dict[str, Any]) -> dict[str, Any]:
+    """Columns of numbers that have no reader of their own."""
+    return {
+        column.attribute: np.nan_to_num(
+            read_field(table, column.name, column.number_kind), nan=column.default
+        )
+        for column in SCHEMA[table.kind].columns
+        if not column.is_text and column.attribute not in (*parts, "size", "probability")
+    }
 
 
 def _rules(

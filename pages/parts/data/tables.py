@@ -54,13 +54,14 @@ def summary(bench: Workbench, *, replacing: bool) -> None:
     notices(bench.notices, "What was skipped or assumed in reading")
 
 
-def notices(sentences: Sequence[str], label: str) -> None:
+def notices(sentences: Sequence[str], label: str, *, brief: bool = False) -> None:
+    """What could change the plan comes first. If `brief`, the rest begins folded."""
     if warnings := warnings_among(sentences):
         st.warning(
             f"**This could change the plan**\n{_bullets(warnings)}", icon=":material/warning:"
         )
     if notes := notes_among(sentences):
-        with st.expander(f"{label} ({len(notes)})", expanded=not warnings):
+        with st.expander(f"{label} ({len(notes)})", expanded=not (warnings or brief)):
             st.markdown(_bullets(notes))
 
 

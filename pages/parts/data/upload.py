@@ -16,6 +16,7 @@ from pages.parts.data import mapping as data_mapping
 from pages.parts.data import tables as data_tables
 
 _UPLOAD, _TAKEN = Key[Upload]("upload"), Key[Loaded]("upload taken")
+_EDITION = "table files edition"
 
 
 def show(bench: Workbench) -> bool:
@@ -24,7 +25,7 @@ def show(bench: Workbench) -> bool:
     files = left.file_uploader(
         "One workbook, a zip, or all your CSV files. They stay on this computer.",
         accept_multiple_files=True,
-        key="table files",
+        key=f"table files {st.session_state.get(_EDITION, 0)}",
         on_change=_forget,
         args=(bench,),
     )
@@ -48,6 +49,11 @@ def _forget(bench: Workbench) -> None:
     bench.memory.forget(_UPLOAD)
 
 
+def _discard(bench: Workbench) -> None:
+    _forget(bench)
+    st.session_state[_EDITION] = st.session_state.get(_EDITION, 0) + 1
+
+
 def _load(bench: Workbench, upload: Upload) -> None:
     assert upload.loaded is not None
     first, *rest = upload.files
@@ -61,15 +67,14 @@ def _review(bench: Workbench, upload: Upload) -> bool:
     pending = loaded is None or bench.memory.get(_TAKEN) is not loaded
     # One container whatever it holds, so that the dialogue below keeps its place and its state.
     with st.container():
-        _verdict(bench, upload, pending)
+        _verdict(upload, pending)
+        _buttons(bench, upload, pending)
     with st.expander("Which file and column is which", expanded=pending):
         data_mapping.dialogue(upload)
-    if loaded is not None and pending:
-        data_tables.notices(loaded.notices, "What would be skipped or assumed")
     return pending
 
 
-def _verdict(bench: Workbench, upload: Upload, pending: bool) -> None:
+def _verdict(upload: Upload, pending: bool) -> None:
     if upload.loaded is None:
         st.markdown(
             "**These files are not loaded yet.** Answer below, or mend them and upload them again."
@@ -90,9 +95,13 @@ def _verdict(bench: Workbench, upload: Upload, pending: bool) -> None:
             f"{contents(upload.loaded.instance)}.",
             icon=":material/help:",
         )
+        data_tables.notices(upload.loaded.notices, "What would be skipped or assumed", brief=True)
+
+
+def _buttons(bench: Workbench, upload: Upload, pending: bool) -> None:
     # Not in a popover, which is fixed to the window: scrolling cannot reach one that is outside it.
     with st.container(horizontal=True):
-        if bench.tables is not upload.loaded.instance:
+        if upload.loaded is not None and bench.tables is not upload.loaded.instance:
             st.button(
                 "Load these tables" if pending else "Load these files again",
                 type="primary" if pending else "secondary",
@@ -102,3 +111,5 @@ def _verdict(bench: Workbench, upload: Upload, pending: bool) -> None:
             saved = json.dumps(upload.mapping, indent=2)
             about = "For next time, and for `resettle solve --mapping`."
             download("Save the answers", lambda: saved, "mapping.json", key="answers", help=about)
+        if pending:
+            st.button("Discard these files", on_click=action(_discard, bench))
