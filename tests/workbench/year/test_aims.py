@@ -1,0 +1,40 @@
+"""Aims and the model are chosen once, and hold for every later batch."""
+
+from engine.project import project_bytes, read_project
+from engine.workbench.state import from_project, to_project
+from tests.workbench.desk import finish
+from tests.workbench.year.office import HEADER, add, begun, confirm, planned_for
+
+URGENT = HEADER[:-1] + ",urgency\n"
+
+
+def test_a_later_batch_gets_its_wishes():
+    bench = confirm(begun())
+    add(bench, "Cy,C,0.5,,Twi\n", wishes="C,North,1\n")
+    bench.configure(wishes=5)
+    assert planned_for(finish(bench))["C"] == "North"
+    confirm(bench)
+    assert planned_for(add(bench, "Di,D,0.5,,Twi\n", wishes="D,East,1\n"))["D"] == "East"
+
+
+def test_an_urgent_case_gets_the_last_places_and_a_scenario_keeps_that_aim():
+    bench = confirm(begun())
+    rows = "Cy,C,0.9,clinic,Twi,\nCo,C,,,Twi,\nDi,D,0.1,clinic,Twi,1\n"
+    assert planned_for(add(bench, rows, header=URGENT))["D"] is None
+    bench.configure(priority="urgency")
+    assert planned_for(finish(bench))["D"] == "North"
+    bench.keep_scenario("Urgent first")
+    bench.configure(priority=None)
+    add(bench, "Em,E,0.5,,Twi\n")
+    saved = from_project(read_project(project_bytes(to_project(bench.state))), "Saved")
+    assert (saved.settings.aims, saved.scenarios[0].settings.aims) == ((), ("priority",))
+    bench.adopt(bench.state.scenarios[0])
+    assert finish(bench).settings.priority == "urgency"
+    assert planned_for(finish(bench))["D"] == "North"
+
+
+def test_the_first_arrivals_of_a_year_keep_what_was_chosen_before_them():
+    bench = begun("past")
+    bench.configure(model="independent", least_chance=0.1)
+    add(bench, "Cy,C,0.5,,Twi\n")
+    assert (bench.state.settings.model, finish(bench).settings.least_chance) == ("independent", 0.1)
