@@ -127,6 +127,13 @@ def _add_trait(cohort: Cohort, name: str, texts: list[str], caseload: Columns, k
         cohort.unused[name] = "it does not tell groups of job seekers apart"
         return
     values = trait.values(texts)
+    if trait.knots:
+        unread = dict.fromkeys(texts[row] for row in np.flatnonzero(np.isnan(values)))
+        if unread_texts := list(filter(level_key, unread)):
+            cohort.notices.append(
+                f"Column {quoted(name)} of the history: {listed(unread_texts)} is not a number, "
+                "so it counts as unknown."
+            )
     told = screening.told_by(trait, values, cohort.outcome)
     if told > _SUSPECT:
         dropped = told > _BEYOND_BELIEF and not kept

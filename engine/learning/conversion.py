@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import hypergeom
+from scipy.special import gammaln, softmax
 
 from engine.aims.lottery import lottery_odds
 from engine.learning.matching import lowered_for_matching
@@ -139,11 +139,17 @@ def _rivals(capacity: Ints, locality: int, expected: float) -> Floats:
     others = float(np.clip(expected * places / here - 1, 0, places - 1))
     counts = np.arange(min(here, int(expected + 8 * np.sqrt(expected) + 8)))
     low, high = (
-        hypergeom.pmf(counts, places - 1, whole, here - 1)
+        _hypergeometric(counts, places - 1, whole, here - 1)
         for whole in (int(others), int(np.ceil(others)))
     )
-    law: Floats = np.nan_to_num(low + (high - low) * (others % 1))
-    return law / law.sum() if law.sum() > 0 else np.ones(1)
+    return low + (high - low) * (others % 1)
+
+
+def _hypergeometric(counts: Ints, total: int, marked: int, drawn: int) -> Floats:
+    """Importing `scipy.stats` for this would slow the opening of every project."""
+    cells = [counts, marked - counts, drawn - counts, total - marked - drawn + counts]
+    law: Floats = softmax(-gammaln(np.add(cells, 1)).sum(axis=0))
+    return law
 
 
 def _solve(

@@ -6,8 +6,6 @@ that are hit. Dropping a part of those hits lowers all the probabilities at once
 """
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from engine.problem.arrays import Floats, Ints
 
@@ -30,6 +28,9 @@ def lowered_for_matching(
     `chances` is person x profession, and `own` has each person's column. Pools of these `sizes`
     are drawn with these `weights`. Returns the probabilities and the share that they reach.
     """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
     with np.errstate(divide="ignore"):
         hazard = np.minimum(-np.log1p(-chances), _MOST_HITS / np.maximum(jobs, 1))
     drawn = random.choice(len(chances), sizes.sum(), p=weights)

@@ -183,7 +183,7 @@ class ChanceModel:
         """
         traits, row = self.terms.traits, self.rows_of(instance)[locality]
         texts = [column[migrant] for column in self._texts(instance)]
-        own = np.array([t.values([text])[0] for t, text in zip(traits, texts, strict=True)])
+        own = self.values(instance)[migrant]
         unknown = np.eye(len(traits) + 1, len(traits), dtype=np.bool_)
         design = self.terms.design(np.where(unknown, np.nan, own))
         # That a number is missing may itself say something, which an average answer does not.

@@ -22,7 +22,8 @@ _SAME = {
     **{"m": "male", "f": "female"},
 }
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d{1,2})?", re.ASCII)
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+_ONE_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_DECIMAL_COMMA = re.compile(r"[-+]?([\d.]*,(\d\d?|\d{4,})|(0|\d+\.[\d.]+),\d+)")
 _MOST_LEVELS = 60
 # A rarer word could be one person's own, and would teach nothing.
 _FEWEST_OF_A_LEVEL = 5
@@ -32,27 +33,31 @@ _STEPS = 10
 def level_key(text: str) -> str:
     """Equal for two spellings of one answer, and empty for none."""
     key = name_key(text)
-    return "" if key in _BLANK else _SAME.get(key, key)
-
-
-def number_in(text: str) -> float:
-    """NaN if there is none. The history and the caseload are read alike, cell by cell."""
-    digits = re.sub(r"[ '%]", "", name_key(text).replace("\u2212", "-"))
-    if len(digits) > 40 or not _NUMBER.fullmatch(digits):
-        return np.nan
-    if _THOUSANDS.fullmatch(digits) or digits.rfind(".") > digits.rfind(",") >= 0:
-        digits = digits.replace(",", "")
-    elif "," in digits or digits.count(".") > 1:
-        digits = digits.replace(".", "").replace(",", ".")
-    try:
-        return float(digits)
-    except ValueError:
-        return np.nan
+    return "" if key in _BLANK else _SAME.get(key.rstrip("."), key.rstrip("."))
 
 
 def numbers_in(texts: Sequence[str]) -> Floats:
-    known = {text: number_in(text) for text in set(texts)}
+    """NaN where there is none. The history and the caseload are read alike."""
+    cleaned = {t: re.sub(r"[ '%]", "", name_key(t).replace("\u2212", "-")) for t in set(texts)}
+    decimal_comma = any(map(_DECIMAL_COMMA.fullmatch, cleaned.values()))
+    known = {text: _number(digits, decimal_comma) for text, digits in cleaned.items()}
     return np.array([known[text] for text in texts], np.float64)
+
+
+def _number(digits: str, decimal_comma: bool) -> float:
+    """Only 1.250 and 1,250 depend on whether other cells of the column have a decimal comma."""
+    if len(digits) > 40 or not _NUMBER.fullmatch(digits):
+        return np.nan
+    if _ONE_GROUP.fullmatch(digits):
+        point = "," if decimal_comma else "."
+    elif digits.count(",") > 1 or digits.count(".") > 1:
+        point = "." if digits.count(",") > 1 else ","
+    else:
+        point = max(".,", key=digits.rfind)
+    try:
+        return float(digits.replace("." if point == "," else ",", "").replace(",", "."))
+    except ValueError:
+        return np.nan
 
 
 @dataclass(frozen=True)
@@ -93,10 +98,10 @@ class Trait:
 def trait_from(name: str, texts: Sequence[str]) -> Trait | None:
     """None if the column does not tell groups of people apart."""
     counts = Counter(texts)
-    filled = {text: count for text, count in counts.items() if level_key(text)}
-    numeric = {text: count for text, count in filled.items() if not np.isnan(number_in(text))}
-    if len(set(map(number_in, numeric))) > 2 and sum(numeric.values()) > 0.9 * sum(filled.values()):
-        numbers = np.repeat([number_in(text) for text in numeric], list(numeric.values()))
+    filled = [text for text in counts if level_key(text)]
+    numbers = np.repeat(numbers_in(filled), np.array([counts[text] for text in filled], np.int64))
+    if np.isnan(numbers).sum() < 0.1 * len(numbers) and len(np.unique(numbers)) > 2:
+        numbers = numbers[~np.isnan(numbers)]
         shares = np.linspace(0, 1, _STEPS + 1).clip(0.002, 0.998)
         knots = np.unique(np.quantile(numbers, shares, method="nearest"))
         if len(distinct := np.unique(numbers)) <= _STEPS:

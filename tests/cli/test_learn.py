@@ -58,3 +58,13 @@ def test_the_input_is_never_overwritten(learn, tmp_path, out):
 
 def test_a_competition_model_needs_jobs(learn):
     assert "needs a jobs table" in learn("--model", "correction").err
+
+
+@pytest.mark.parametrize(("model", "tries"), [("interview", 2), ("correction", 1)])
+def test_with_jobs_the_output_is_converted_for_the_model(resettle, learn, tmp_path, model, tries):
+    (tmp_path / "tables/jobs.csv").write_text("locality,farmer,sailor\nNorth,2,2\nSouth,2,2\n")
+    learn("--model", model, "--out", "tables/probabilities.csv")
+    bo = (tmp_path / "tables/probabilities.csv").read_text("utf-8").splitlines()[2].split(",")
+    assert 1 - (1 - float(bo[1])) ** tries == pytest.approx(0.7, abs=0.05)
+    planned = resettle("solve", "tables", "--model", model, "--json").json
+    assert planned["expected_employed"] == pytest.approx(1.4, abs=0.1)
