@@ -1,6 +1,7 @@
 """Where the year stands, as sentences and tables. All of it is plain text."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
@@ -19,6 +20,7 @@ from engine.year import BatchPlan
 
 # By the least share of imagined years in which a locality fills up.
 _SCARCITY = ((0.8, "Likely to fill up"), (0.3, "May fill up"), (0.0, "Room to spare"))
+_ESTIMATES = ("Adds now", "Costs later", "Best today, if nobody else were coming")
 _MOST_NAMED = 3
 # Less than this, in people in work, would be shown as 0.00.
 _NOTICEABLE = 0.005
@@ -92,27 +94,15 @@ def batch_table(state: State, outcome: Outcome, foresight: BatchPlan | None) -> 
         "People": tables.case_size[cases],
         "Goes to": names[here],
     }
+    if state.settings.wishes is not None and tables.ranks is not None:
+        table["Their choice"] = [
+            _choice(tables.ranks[case], at) for case, at in zip(cases, here, strict=True)
+        ]
     if foresight is not None:
         rows = np.searchsorted(foresight.batch, cases)
-        gain, cost = foresight.gain_today[rows], foresight.later_cost[rows]
-        best, each = foresight.best_today[rows], np.arange(len(cases))
-        # A locality that adds no more than the planned one is no better today.
-        best = np.where((here != NOWHERE) & (gain[each, here] >= gain[each, best]), here, best)
-
-        def at(values: Floats, localities: Ints) -> Floats:
-            return np.where(localities == NOWHERE, np.nan, values[each, localities])
-
-        table |= {"Adds now": at(gain, here), "Costs later": at(cost, here)}
-        table["Best today, if nobody else were coming"] = [
-            ""
-            if there == NOWHERE
-            else "The same"
-            if there == planned
-            else f"{names[there]}: adds {adds:,.2f} now, costs {costs:,.2f} later"
-            for planned, there, adds, costs in zip(
-                here, best, at(gain, best), at(cost, best), strict=True
-            )
-        ]
+        estimates = zip(foresight.gain_today[rows], foresight.later_cost[rows], here, strict=True)
+        cells = [_now_and_later(tables.localities, *one) for one in estimates]
+        table |= {header: [row[at] for row in cells] for at, header in enumerate(_ESTIMATES)}
     notes = outcome.unplaced | outcome.notes
     if any(case in notes for case in cases.tolist()):
         table["Note"] = [notes.get(case, "") for case in cases.tolist()]
@@ -157,6 +147,24 @@ def history(year: Year) -> pd.DataFrame:
     """The latest entry first."""
     rows = [(str(event.day), event.what, event.reason) for event in reversed(year.events)]
     return pd.DataFrame(rows, columns=["Date", "What happened", "Reason"])
+
+
+def _choice(ranks: Ints, at: int) -> str:
+    if not ranks.any():
+        return "No wishes"
+    return f"Number {ranks[at]}" if at != NOWHERE and ranks[at] else "Not met"
+
+
+def _now_and_later(names: Sequence[str], gain: Floats, cost: Floats, at: int) -> list[str]:
+    """One case's cells under `_ESTIMATES`. Its gain is NaN where it cannot go."""
+    if np.isnan(gain).all():
+        return ["", "", ""]
+    best = int(np.nanargmax(gain))
+    elsewhere = f"{names[best]}: adds {gain[best]:,.2f} now, costs {cost[best]:,.2f} later"
+    if at == NOWHERE or np.isnan(gain[at]):
+        return ["", "", elsewhere]
+    is_best = gain[best] - gain[at] < _NOTICEABLE
+    return [f"{gain[at]:,.2f}", f"{cost[at]:,.2f}", "The same" if is_best else elsewhere]
 
 
 def _week(year: Year, day: date) -> int:

@@ -84,4 +84,5 @@ def _further_capacities(intake: Intake) -> None:
                 store=lambda to, field=field: intake.change("migrants", "columns", field, to=to),
                 options=list(dict.fromkeys(people.headers)),
                 placeholder="none",
+                width=300,
             )

@@ -6,7 +6,7 @@ from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from engine.workbench.year import confirming, overview
-from pages.parts.common import summary, text, widgets
+from pages.parts.common import prose, summary, text, widgets
 from pages.parts.results.review import review
 from pages.parts.year import answer, arrivals
 
@@ -28,7 +28,7 @@ def show(bench: Workbench, state: State) -> None:
 
 def _batch(bench: Workbench, state: State, outcome: Outcome) -> None:
     foresight = answer.foresight(bench, state)
-    widgets.table(overview.batch_table(state, outcome, foresight), most_rows=15)
+    prose.table(prose.page(overview.batch_table(state, outcome, foresight), "batch"))
     if foresight is not None:
         sentences = [
             "Estimates in people in work, for each case taken alone: what it adds now, and what "
@@ -39,6 +39,8 @@ def _batch(bench: Workbench, state: State, outcome: Outcome) -> None:
         st.caption(text.markdown(" ".join(sentences)))
         with st.container():
             summary.warn(*foresight.result.notes)
+    with st.container():
+        summary.aims(outcome)
     if widgets.remembered(st.toggle, "Review or move a case", key="year-review", default=False):
         with st.container(border=True):
             review(bench, state, cases=state.open_cases.tolist())

@@ -2,6 +2,7 @@
 
 from engine.project import project_bytes, read_project
 from engine.workbench.state import from_project, to_project
+from engine.workbench.year import overview
 from tests.workbench.desk import finish
 from tests.workbench.year.office import HEADER, add, begun, confirm, planned_for
 
@@ -12,7 +13,9 @@ def test_a_later_batch_gets_its_wishes():
     bench = confirm(begun())
     add(bench, "Cy,C,0.5,,Twi\n", wishes="C,North,1\n")
     bench.configure(wishes=5)
-    assert planned_for(finish(bench))["C"] == "North"
+    outcome = finish(bench)
+    assert planned_for(outcome)["C"] == "North"
+    assert overview.batch_table(bench.state, outcome, None)["Their choice"][0] == "Number 1"
     confirm(bench)
     assert planned_for(add(bench, "Di,D,0.5,,Twi\n", wishes="D,East,1\n"))["D"] == "East"
 
