@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine.problem.errors import InputError
-from engine.tables.inference.history_dates import DayOrMonthError
+from engine.tables.inference.history_dates import DayOrMonthError, may_be_same_day
 from engine.tables.readers.history import history_headers, read_history
 from tests.tables.helpers import says, workbook
 
@@ -103,6 +103,13 @@ def test_day_and_month_are_asked_about_only_where_no_date_settles_it(mark):
     assert days(unclear, day_first=True) == ["2021-04-03"]
     assert days(unclear, day_first=False) == ["2021-03-04"]
     assert days(unclear, clear) == ["2021-04-03", "2021-04-13"]
+
+
+def test_two_spellings_may_be_one_day():
+    assert may_be_same_day("03/04/2021", "2021-03-04")
+    assert may_be_same_day("03/04/2021", "2021-04-03")
+    assert not may_be_same_day("2021-03-04", "2021-04-03")
+    assert not may_be_same_day("soon", "later")
 
 
 def test_a_date_in_the_other_order_is_refused():

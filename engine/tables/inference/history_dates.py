@@ -52,6 +52,12 @@ def is_date(text: str) -> bool:
     return not _is_number(text) and any(_day(text, first) for first in (True, False))
 
 
+def may_be_same_day(one: str, other: str) -> bool:
+    """Whether two spellings can mean one day, whichever of day and month comes first."""
+    days, others = ({_day(text, first) for first in (True, False)} for text in (one, other))
+    return bool(days & others - {None})
+
+
 def read_dates(table: Table, column: int, day_first: bool | None) -> Dates:
     """Each cell that is refused is reported. Raises `DayOrMonthError`."""
     cells = table.columns[column]
