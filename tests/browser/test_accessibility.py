@@ -60,6 +60,9 @@ def test_axe_finds_nothing_serious_in_planning_and_research(app, check):
         check(title)
     app.click("Run")
     app.sees("Auto, interview model")
+    app.sees("a lottery that keeps")
+    app.page.get_by_test_id("stExpander").get_by_text("Aims", exact=True).click()
+    app.sees("Beyond employment")
     check("a plan")
     app.go("Results")
     for tab, sign in {
@@ -93,7 +96,7 @@ def test_axe_finds_nothing_serious_in_learning_or_in_a_week_worked_by_keyboard(a
     app.page.emulate_media(color_scheme="dark")
     app.open("learn")
     press(app, app.button("Try an invented history"))
-    press(app, app.button("Learn"))
+    press(app, app.button("Learn from it"))
     for tab, sign in LEARN_TABS.items():
         app.tab(tab)
         app.sees(sign)

@@ -76,6 +76,9 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     expect(names.last).to_contain_text("<b>Wold</b> %{x}")
     visit("Where more would help", TRADES[0])
     visit("Scenarios", "Scenario name")
+    app.page.get_by_test_id("stExpander").get_by_text("Aims", exact=True).click()
+    app.choose("No group below a lottery", "`group`")
+    visit("Aims", "Groups by `group`")
 
     app.go("Results")
     visit("Who goes where", "Click a column")
@@ -108,7 +111,7 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
 
     app.go("Learn")
     app.upload([write_history(tmp_path, towns)])
-    app.click("Learn")
+    app.click("Learn from it")
     app.sees("Use these chances")
     for tab, sign in LEARN_TABS.items():
         visit(tab, sign)
