@@ -36,6 +36,11 @@ def test_one_western_name_needs_no_question(language):
     assert {outcome([name], "cp1252") for name in NAMES["cp1252", language].split()} == {"right"}
 
 
+@pytest.mark.parametrize("names", [["Renée", "José", "Müller"], ["Genève", "北京"]])
+def test_western_names_saved_on_a_chinese_computer(names):
+    assert outcome(names, "gbk") == "right"
+
+
 def test_a_doubt_is_a_question_that_the_mapping_answers():
     data = table(["Doğan"]).encode("cp1254")
     asked = problems(localities=data, jobs=None)

@@ -163,6 +163,9 @@ def _sign(text: str, at: int) -> float:
 
 
 def _word(word: str, page: str) -> float:
+    # This page has the accented vowels of pinyin, in which "José" and "Müller" are saved too.
+    if page == "gbk" and re.fullmatch("(?=.*[A-Za-z])[A-Za-zà-ǜ]+", word):
+        return _word(word, "cp1252") + _USUAL
     bits = _WORD_BITS[page](_lower(word))
     # Capitals begin a word or fill it. Those of "McDonald" are the same in every page.
     if not word.replace("ß", "").isupper():
