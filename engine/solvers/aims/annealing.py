@@ -1,6 +1,7 @@
 """Annealing towards floors and wishes, with weights that adapt as it cools."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -34,7 +35,8 @@ _NO_FLOOR = -(2**61)
 _HOT, _COLD, _LEAST_LOSS = 0.2, 0.001, 0.001
 _AMPLE_EFFORT = 1000  # Proposals a case.
 # While cases are being lifted, one of them is the unit, and employment only breaks ties.
-_LIFTING_HOT, _LIFTING_COLD, _LIFTING_VALUE = 0.2, 0.04, 0.1
+_LIFTING_HOT, _LIFTING_COLD, _LIFTING_VALUE = 0.12, 0.005, 0.02
+_HEAT_FOR_SPARE = 4.0  # The most, for each unit of value a case that wishes may spend.
 _FIRM = 100.0
 # By what power of e a weight can change in a whole round.
 _ADAPTING = 40.0
@@ -42,7 +44,9 @@ _LEAST_WEIGHT, _MOST_WEIGHT = 0.003, 100.0
 
 # Shares of the budget. A repair follows whenever the final scorer finds a floor missed.
 _LIFTING, _REPAIR = 0.35, 0.03
-_MARGINS = (0.0, 0.0003, 0.001, 0.004, 0.015, 0.05)
+_MARGINS = (0.0, 0.001, 0.004, 0.015, 0.05)
+_USUAL_MARGIN = 0.003
+_FOCUS_WHILE_COOLING = 0.2
 
 
 class AimsAnnealer:
@@ -64,25 +68,42 @@ class AimsAnnealer:
         if not len(self._state.rules.free):
             return
         self._resume_from(first, self._judge.offer(first))
-        best_terms = self._pursued.best_terms
+        best_terms, wishes = self._pursued.best_terms, self._objective.wishes
+        if wishes is not None:
+            # With little to give up, a melted plan would not cool to the floor again.
+            spare = max(self._judge.score.value - wishes.least_value, 0.0)
+            self._hottest = min(
+                self._hottest, _HEAT_FOR_SPARE * (spare + 0.1) / len(self._state.rules.free)
+            )
         if lifts:
-            self._focus = TUNE[2]
+            self._focus = 1.0
             for _ in self._steps(until * _LIFTING, self._lifting):
                 yield
                 if not best_terms[1]:
                     break
             self._judge_best()
-        self._focus = TUNE[3] * lifts
-        yield from self._steps(until * (1 - _REPAIR * len(_MARGINS)), self._cooling)
-        hoped, self._focus = self._misses(), TUNE[2]
+        self._focus = _FOCUS_WHILE_COOLING * lifts
+        yield from self._steps(until * (1 - _REPAIR * (len(_MARGINS) + 2)), self._cooling)
+        self._focus = 1.0
+        # Cooling may end just short of a floor, and yet far ahead of the best plan that keeps it.
+        firming = partial(self._repairing, _USUAL_MARGIN * bool(self._objective.least_chance))
+        yield from self._steps(self._task.budget.fraction + until * _REPAIR, firming)
+        yield from self._repairs(until * _REPAIR)
+
+    def _repairs(self, share: float) -> Iterator[None]:
+        """Cold rounds with ever wider margins, until the final scorer agrees with the estimates."""
+        budget, hoped = self._task.budget, self._misses()
         for margin in _MARGINS:
             hoped = min(hoped, self._misses())
             self._judge_best(margin)
             if margin and self._misses() <= hoped:
                 return
-            end = min(1.0, self._task.budget.fraction + until * _REPAIR)
-            yield from self._steps(end, lambda done, _, m=margin: self._repairing(done, m))
+            yield from self._steps(budget.fraction + share, partial(self._repairing, margin))
         self._judge_best()
+        if self._misses() > hoped:  # The plan that does keep the floors may be far from the best.
+            self._resume_from(self._judge.plan, self._judge.score)
+            yield from self._steps(budget.fraction + share, partial(self._repairing, _MARGINS[-2]))
+            self._judge_best()
 
     def _misses(self) -> tuple[bool, int, bool]:
         deficit, below, shortfall = self._pursued.best_terms[:3].tolist()
@@ -103,12 +124,12 @@ class AimsAnnealer:
             spare -= margin if spare < 0 else 0
             pursued.totals[LEAST_VALUE] = state.plans.value[0] - int(spare * ONE_PERSON)
         pursued.best_terms[:] = np.iinfo(np.int64).max
-        self._advance(self._repairing(1, margin), 0)
+        self._advance(self._repairing(margin, 1, 0), 0)
 
     def _steps(self, until: float, weigh: Callable[[float, float], Weights]) -> Iterator[None]:
         """`weigh` is given the share of this round that is done, and that of the last step."""
         budget, totals = self._task.budget, self._pursued.totals
-        began, step = budget.fraction, 0.0
+        began, step, until = budget.fraction, 0.0, min(until, 1.0)
         while (now := budget.fraction) < until and not self._task.should_stop():
             evaluations = int(self._stride)
             if budget.evaluations:
@@ -166,7 +187,7 @@ class AimsAnnealer:
             below=1.0,
             lacking=0.5 / self._objective.least_chance,
             shortfall=0.0,
-            margin=TUNE[4],
+            margin=_USUAL_MARGIN,
         )
 
     def _cooling(self, done: float, step: float) -> Weights:
@@ -175,10 +196,8 @@ class AimsAnnealer:
         temperature = self._temperature(_HOT * loss, _COLD * loss, done)
         change = np.exp(_ADAPTING * step)
         if self._objective.wishes is not None:
-            spare = (self._state.plans.value[0] - self._pursued.totals[LEAST_VALUE]) / ONE_PERSON
-            # Heat alone costs value, which cooling will give back.
-            spare += TUNE[0] * temperature * len(self._state.rules.free)
-            self._wish_weight = _clipped(self._wish_weight * change ** (np.sign(spare) * TUNE[1]))
+            spare = self._state.plans.value[0] - self._pursued.totals[LEAST_VALUE]
+            self._wish_weight = _clipped(self._wish_weight * change ** (np.sign(spare) / 2))
         is_short = self._tracker.totals[SHORTFALL] > 0
         self._group_weight = _clipped(self._group_weight * change ** (1 if is_short else -1))
         return self._weights(
@@ -186,10 +205,10 @@ class AimsAnnealer:
             self._wish_weight,
             0.0,
             self._group_weight,
-            TUNE[4] * bool(self._objective.least_chance),
+            _USUAL_MARGIN * bool(self._objective.least_chance),
         )
 
-    def _repairing(self, done: float, margin: float) -> Weights:
+    def _repairing(self, margin: float, done: float, _step: float) -> Weights:
         """Floors are firm, and whatever value is still spare goes to wishes."""
         temperature = self._temperature(0.0, _COLD * max(self._loss, _LEAST_LOSS), done)
         wish_weight = self._wish_weight * (1 if self._objective.wishes is None else 1 + 3 * done**2)
@@ -203,9 +222,6 @@ class AimsAnnealer:
         return Weights(
             temperature, scale, float(bonus * scale), deficit, _FIRM, 0.0, float(shortfall), margin
         )
-
-
-TUNE = [0.5, 0.5, 1.0, 0.2, 0.003]
 
 
 def _clipped(weight: float) -> float:
