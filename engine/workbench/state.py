@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.learning import ChanceModel
 from engine.problem.arrays import Bools, Ints
-from engine.problem.instance import NOWHERE, Instance
+from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.project import Override, Project, Scenario, Year
@@ -72,7 +72,10 @@ class State:
         """Why no plan can be made yet, and what to do."""
         if self.year is not None and not self.year.has_cases:
             return "This year has no cases yet. Add its first arrivals on the Year page."
-        if not self.instance.has_chances:
+        instance = self.instance
+        nobody_seeks = instance.jobs is not None and (instance.profession_of == NO_PROFESSION).all()
+        has_saved_plan = self.year is None and self.outcome is not None
+        if not (instance.has_chances or nobody_seeks or has_saved_plan):
             return (
                 "Nobody in this caseload has a chance of work yet, so there is nothing to plan by. "
                 "Learn chances from past placements on the Learn page, or add a “probability” "

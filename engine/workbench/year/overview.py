@@ -81,7 +81,8 @@ def pace(foresight: BatchPlan) -> str:
 
 def heading(state: State, foresight: BatchPlan) -> str:
     places = counted(int(state.tables.capacity.sum()), "place")
-    filled = f"The year is heading for about {foresight.heading.sum():,.0f} of its {places} used."
+    people = head_count(round(foresight.heading.sum()))
+    filled = f"The year is heading for about {people} placed, against {places}."
     return f"{filled} {to_come(foresight)} {_scarcest(state, foresight)}".strip()
 
 
@@ -136,6 +137,13 @@ def quota_warnings(state: State, foresight: BatchPlan | None) -> list[str]:
     if over:
         found.append(f"Over quota, so taking nobody more: {listed(over)}.")
     if foresight is not None:
+        planned = state.current.plan.people_by_locality(tables) if state.current else used
+        left = int(np.maximum(tables.capacity - planned, 0).sum())
+        if foresight.forecast.people > left:
+            found.append(
+                f"More people are expected (about {foresight.forecast.people:,}) than there are "
+                f"places left ({left:,})."
+            )
         short = np.flatnonzero(np.maximum(np.rint(foresight.heading), used) < tables.minimum)
         if len(short):
             names = listed([tables.localities[at] for at in short])

@@ -13,6 +13,8 @@ from pages.parts.common import charts, summary, text, widgets
 from pages.parts.year import answer
 
 _ROWS_A_PAGE = 50
+# A quota that was cut far below its use must not squash the other bars.
+_WIDEST = 1.25
 
 
 def show(bench: Workbench, state: State) -> None:
@@ -35,7 +37,7 @@ def _figure(table: pd.DataFrame, elapsed: float) -> go.Figure:
     names, quota = table["Locality"].tolist(), table["Quota"].clip(lower=1)
     layout = charts.layout(max(120 + 26 * len(names), 220), "Share of the year's quota", "Locality")
     layout["yaxis"] |= charts.named_axis(names, reverse=True)
-    most = max(1.0, float((1 - table["Left"] / quota).max()))
+    most = min(max(1.0, float((1 - table["Left"] / quota).max())), _WIDEST)
     layout["xaxis"] |= {"tickformat": ".0%", "range": [0, most + 0.02], "showgrid": True}
     layout["legend"] |= {"traceorder": "normal"}
     figure = go.Figure(layout=layout | {"barmode": "stack", "showlegend": True})

@@ -67,6 +67,14 @@ def test_quotas_are_set_against_the_calendar():
     assert table[columns].values.tolist() == [[2, 0, 2, 2], [1, 1, 4, 3], [0, 0, 5, 3]]
 
 
+def test_a_shortage_of_places_is_foretold(one_good_place):
+    foresight = finish(one_good_place).foresight
+    assert overview.quota_warnings(one_good_place.state, foresight) == []
+    foresight = happen(one_good_place, events.quota_changed, locality="Town", quota=5).foresight
+    (warning,) = overview.quota_warnings(one_good_place.state, foresight)
+    assert warning.endswith("than there are places left (5).")
+
+
 def test_a_what_if_is_told_from_a_quota_that_is_exceeded():
     bench = confirm(begun())
     happen(bench, events.quota_changed, locality="North", quota=1)
