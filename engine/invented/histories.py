@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, softmax
 
+from engine.invented.samples import sample_folder
 from engine.problem.arrays import Floats, Ints
 from engine.problem.instance import Instance
 from engine.tables.formats.delimited import csv_bytes
@@ -23,9 +23,8 @@ _LEVELS = {
 
 def sample_history() -> dict[str, bytes]:
     """The invented agency's six years of placements, as a file's contents by name."""
-    package, name = Path(__file__).parents[1], "agency-history.csv"
-    home = package if (package / "sample_data").is_dir() else package.parent
-    return {name: (home / "sample_data" / name).read_bytes()}
+    path = sample_folder("agency").with_name("agency-history.csv")
+    return {path.name: path.read_bytes()}
 
 
 @dataclass(frozen=True, kw_only=True)

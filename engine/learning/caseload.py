@@ -106,7 +106,7 @@ def seekers_in(instance: Instance, rules: Sequence[NotSeeking]) -> Bools:
     has_profession = instance.profession_of != NO_PROFESSION
     if instance.jobs is not None and has_profession.any():
         return has_profession
-    has_chance = ~np.isnan(instance.probability).all(axis=1)
+    has_chance = np.asarray(~np.isnan(instance.probability).all(axis=1))
     if instance.has_chances and not (has_profession & ~has_chance).any():
         return has_chance
     columns = columns_of(instance)

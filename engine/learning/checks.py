@@ -47,7 +47,7 @@ def calibration(
     variance = predicted * (1 - predicted)
     dispersion = min(((cohort.outcome - predicted) ** 2).sum() / variance.sum(), 1)
     return Calibration(
-        tuple(names[at] for at in held),
+        tuple(names[at] for at in held.tolist()),
         people[held],
         mean(predicted),
         mean(cohort.outcome),

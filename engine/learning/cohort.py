@@ -100,7 +100,7 @@ def cohort_of(
     known = [*shared, *history.columns, *cohort.unused]
     left_out, kept = (_names(chosen, known) for chosen in (leave_out, keep))
     for name, texts in usable.items():
-        _add_trait(cohort, name, [texts[row] for row in rows], caseload, name in kept)
+        _add_trait(cohort, name, [texts[row] for row in rows.tolist()], caseload, name in kept)
     cohort.unused |= {trait.name: LEFT_OUT for trait in cohort.traits if trait.name in left_out}
     if len(cohort.traits) > _MOST_TRAITS:
         raise InputError(

@@ -114,7 +114,7 @@ def _allow_for_matching(market: Market, sent: Floats, converted: Converted) -> N
             chances = market.skills[members][:, professions]
         # With one job and no other profession, there is nothing to coordinate.
         matching = market.pool_jobs[:, trade] > (len(professions) == 1)
-        for locality in np.flatnonzero(matching & sent[people].any(axis=0)):
+        for locality in np.flatnonzero(matching & sent[people].any(axis=0)).tolist():
             pool, odds = (locality, professions), sent[people, locality]
             rivals = _rivals(market.instance.capacity, locality, odds.sum())
             # A person is likelier to be in a large pool than a pool is to be large.

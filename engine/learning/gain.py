@@ -108,7 +108,7 @@ def _values(validated: Validated, fitted: Fit, placements: Placements, cases: In
     return sums / placements.size[cases, None]
 
 
-def _prices(values: Floats, barred: Bools, size: Ints, taken: Floats) -> tuple[Floats, float]:
+def _prices(values: Floats, barred: Bools, size: Ints, taken: Ints) -> tuple[Floats, float]:
     """Sinkhorn's scaling: the dual prices of places, and the temperature that they hold for."""
     prices = values.mean(axis=0)
     spread = max(float((values - prices).std(axis=1).mean()), 1e-6)

@@ -157,7 +157,7 @@ class ChanceModel:
         rates = self.rates(instance, seeking)
         missing = np.isnan(instance.probability)
         rates = np.where(missing & ~missing.all(axis=1, keepdims=True), np.nan, rates)
-        notices = self._novelties(instance, ~np.isnan(rates).all(axis=1))
+        notices = self._novelties(instance, np.asarray(~np.isnan(rates).all(axis=1)))
         if model not in MODELS:
             market_for(instance, model)  # It words the refusal.
         if MODELS[model].competition:

@@ -50,9 +50,8 @@ class Variances:
         squares = np.bincount(group_of, (coefficients**2).sum(axis=0))
         determined = np.maximum(1 - posterior_variance / self.by_column, 1e-9).sum(axis=0)
         effective = np.bincount(group_of, determined)
-        of_kind = np.bincount(kind_of, squares)[kind_of]
-        of_kind /= np.bincount(kind_of, effective)[kind_of] + _DOUBT
-        variance = (squares + _BORROWED * of_kind) / (effective + _BORROWED)
+        by_kind = np.bincount(kind_of, squares) / (np.bincount(kind_of, effective) + _DOUBT)
+        variance = (squares + _BORROWED * by_kind[kind_of]) / (effective + _BORROWED)
         variance[self._groups.first == _MOST] = _MOST  # The overall rate is not shrunk.
         self.by_column = variance.clip(_LEAST, _MOST)[group_of]
 

@@ -161,5 +161,4 @@ def on_later_arrivals(
 def log_losses(outcome: Floats, chances: Floats) -> Floats:
     """By row. Outcomes may be shares, which scikit-learn's `log_loss` does not take."""
     chances = chances.clip(1e-9, 1 - 1e-9)
-    losses: Floats = -xlogy(outcome, chances) - xlogy(1 - outcome, 1 - chances)
-    return losses
+    return np.asarray(-xlogy(outcome, chances) - xlogy(1 - outcome, 1 - chances), np.float64)
