@@ -7,6 +7,7 @@ categories may count the same jobs again, so they are added up only on the user'
 import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
+from functools import cache
 from typing import Any, TypeAlias
 
 from engine.problem.errors import InputError
@@ -63,8 +64,9 @@ class _Repeats:
         self._columns = [column for column in table.other_columns() if column not in numbers]
         self._adds_all = table.mapping.add_up is True
         self._is_jobs = table.kind == "jobs"
+        self.groups = cache(self._groups)
 
-    def groups(self, *beside: int) -> Groups:
+    def _groups(self, *beside: int) -> Groups:
         """Rows with equal names, and equal cells in these further columns."""
         rows = defaultdict(list)
         for row, key in enumerate(row_keys(self._table, [*self._keys, *beside])):
@@ -165,6 +167,7 @@ class _Repeats:
                 f"{self._table.numbered(sorted(parts))}.",
             )
             self._table.remove(parts)
+            self.groups.cache_clear()
 
     def _ask_about_the_rest(self, groups: Groups) -> None:
         varying = self._varying(groups)
@@ -187,11 +190,16 @@ class _Repeats:
             text = (
                 f"{quoted(tidy(table.columns[column][second]))} {what} in row {table.rows[first]}."
             )
+            repeats = [table.rows[row] for rows in twins for row in rows[1:]]
+            earlier = [table.rows[row] for rows in twins for row in rows[:-1]]
+            choices = [
+                ("The first of each", {"leave_out": repeats}),
+                ("The last of each", {"leave_out": earlier}),
+            ]
             asked = table.question(
                 table.at(second, column),
-                f"{text}{more} Which rows count?",
-                ("The first of each", {"leave_out": [table.rows[r] for g in twins for r in g[1:]]}),
-                ("The last of each", {"leave_out": [table.rows[r] for g in twins for r in g[:-1]]}),
+                f"{text}{more} Delete the repeat, or say which rows count.",
+                *(choices if len(repeats) <= _MOST_ANSWERS else ()),
                 ("Add them up", {"add_up": True}),
             )
             raise InputError([asked])
@@ -251,11 +259,19 @@ class _Repeats:
         )
         label = tidy(table.columns[column][rows[0]]) if rows else ""
         if rows and not (isinstance(vouched, tuple) and label in vouched):
+            labels = Counter(map(tidy, table.columns[column]))
+            others = [other for other in labels if other != label] if label else True
+            # By label, the answer holds for next month's file too.
+            leave_out: dict[str, Any] = (
+                {"keep": {table.label(column): others}}
+                if labels[label] == len(rows) and len(labels) <= _MOST_ANSWERS
+                else {"leave_out": [table.rows[row] for row in rows]}
+            )
             asked = table.question(
                 f"{table.place}, {table.numbered(rows)}",
                 f"where {quoted(table.headers[column])} is {quoted(label) if label else 'empty'}, "
                 "the number is the sum of the other rows of its kind. Is it a total?",
-                ("Yes, leave it out", {"leave_out": [table.rows[row] for row in rows]}),
+                ("Yes, leave it out", leave_out),
                 ("No, add it to them", {"not_totals": [label]}),
             )
             raise InputError([asked])

@@ -58,7 +58,7 @@ def _load(bench: Workbench, upload: Upload) -> None:
     assert upload.loaded is not None
     first, *rest = upload.files
     title = f"{first} and {counted(len(rest), 'more file')}" if rest else first
-    bench.load(upload.loaded.instance, title, upload.loaded.notices)
+    bench.load(upload.loaded.instance, title, upload.loaded.notices, upload.mapping)
     bench.memory.put(_TAKEN, upload.loaded)
 
 
