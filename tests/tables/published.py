@@ -149,6 +149,18 @@ TOTALS = {
         " / E06000002,Borg,72 / E08000003,Celle,33 / E07000004,Dale,59",
         OUT,
     ),
+    "by a flag": towns(
+        "is_total,locality,capacity / 1,Upland,130 / 0," + ROWS.replace("/ ", "/ 0,"), OUT
+    ),
+    "by a letter, not adding up": towns(
+        "locality,capacity,x / Upland,130,R / Alby,41,K / Borg,72,K / Fen,95,R / Celle,33,K"
+        " / Dale,59,K",
+        OUT,
+    ),
+    "by having no code": towns(
+        "locality,capacity,code / Upland,330, / Alby,41,117 / Borg,72,204 / Celle,33,9 / Dale,59,3",
+        OUT,
+    ),
     "by capitals": towns(
         f"{HEAD}UPLAND,300 / Alby,41 / Borg,72 / FENLAND,410 / Celle,33 / Dale,59", OUT
     ),
@@ -183,6 +195,10 @@ TOTALS = {
     "of employers, unnamed": jobs(
         long(f"{LONG}jobs,employer", lambda n: f"{n - 2},A", lambda n: "2,B", lambda n: f"{n},"),
         OUT,
+    ),
+    "of more employers": jobs(
+        long(f"{LONG}jobs,employer", lambda n: "1,A", lambda n: "2,B", lambda n: f"{n},Total"),
+        "All together",
     ),
     "in two categories": jobs(
         long(
@@ -219,6 +235,11 @@ REPEATS = {
     "one pair twice": jobs(
         f"{LONG}jobs,what / Alby,care,4,Inflow / " + PAIRS.replace(" /", ",Stock /") + ",Stock",
         "Only “Stock”",
+    ),
+    "variants": jobs(
+        f"{LONG}x,jobs / Alby,care,Low,3 / Alby,care,Central,12 / Alby,care,High,15",
+        "Only “Central”",
+        right={"Alby": (12, 0), "Borg": (0, 0)},
     ),
     "hours": jobs(
         long(f"{LONG}jobs,hours", lambda n: f"{n - 2},Full", lambda n: "2,Part"), "Add them up"
@@ -299,6 +320,9 @@ UNITS = {
     "a rate beside the number": jobs(
         long(f"{LONG}vacancy rate (%),Unfilled", lambda n: f"{n / 10},{n}"), "“Unfilled”"
     ),
+    "rates and wages beside the number": jobs(
+        long("AREA_TITLE,OCC_TITLE,TOT_EMP,JOBS_1000,H_MEAN", lambda n: f"{n},{n}.12,2{n}.5"), GUESS
+    ),
     "percentages beside the numbers": jobs(
         [
             *(["Town", "care", None, "build", None], [None, "Number", "%", "Number", "%"]),
@@ -335,6 +359,13 @@ LAYOUTS = {
         ],
         "Column D",
     ),
+    "no corner": towns(",2030,2031 / " + ROWS.replace(",", ",9,"), GUESS, "“2031”"),
+    "codes, and only a date above": towns(
+        "Table 12 / ;;31.12.2031 / 01001;Alby;41 / 01002;Borg;72 / 01003;Celle;33 / 01004;Dale;59"
+        " / DG;Deutschland;205",
+        *(GUESS, OUT),
+    ),
+    "a bare letter": towns("Town,x,y / " + ROWS.replace(",", ",9,"), columns={"capacity": "C"}),
     "a wrapped header": towns(
         [["Town", "Long-\nterm\nbeds", "Short-term\nbeds"], *([*row, 3] for row in TOWNS.items())],
         columns={"capacity": "Long-term beds"},
@@ -386,6 +417,16 @@ ORDINARY = {
         "Alby,41,12.5,3,1000 / Borg,72,8,4,8",
         "locality,capacity,population (thousands),unemployment (%),housing units",
     ),
+    "regions named after towns": ordinary(
+        "Alby,41,Alby / Borg,72,Alby / Celle,33,Celle / Dale,59,Celle", "town,capacity,region"
+    ),
+    "postcodes": ordinary(
+        "Alby,900,10000 / Borg,72,10115 / Celle,33,12345 / Dale,59,20095", "town,capacity,zip"
+    ),
+    "remarks": ordinary(
+        "Alby,900,total refurbishment,high / Borg,72,,low / Celle,33,,low",
+        "town,capacity,note,support level",
+    ),
     "a title": towns(f"Welcoming thousands of refugees / {HEAD}{ROWS}"),
     "a large family": households(
         "case,size,probability / Ali,7,0.5 / Berg,3,0.5 / Cruz,4,0.2",
@@ -400,6 +441,7 @@ ORDINARY = {
             ("Hiring organisation", "Acme", "Bolt"),
             ("company,posted", "Acme,2031-01-05", "Bolt,2031-02-11"),
             ("employer,contract", "Acme,permanent", "Bolt,seasonal"),
+            ("who", "Acme Ltd", "Bolt GmbH"),
             ("contact", "Ann", "Bo"),
         )
     },

@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 
 from engine.tables import read_instance
+from engine.tables.inference.mapping_options import OPTIONS
+from engine.tables.schema import SCHEMA
 from tests.tables.helpers import assert_same, read, workbook
 
 PAGE = (Path(__file__).parents[2] / "docs" / "data-format.md").read_text(encoding="utf-8")
@@ -15,10 +17,32 @@ def examples(language):
 
 
 def test_the_tables():
-    migrants, localities, *jobs = examples("csv")
+    migrants, localities, *jobs = examples("csv")[:4]
     long, wide = (read(migrants=migrants, localities=localities, jobs=j).instance for j in jobs)
     assert_same(wide, long)
     assert long.permitted.tolist() == [[True, False], [False, True]]
+
+
+def test_the_preferences():
+    migrants, localities, *_, long, choices = examples("csv")
+    for table in (long, choices):
+        loaded = read(migrants=migrants, localities=localities, jobs=None, preferences=table)
+        assert loaded.instance.ranks.tolist() == [[1, 2], [0, 1]]
+
+
+def test_the_prepared_table():
+    towns = (
+        "Town,State,Year,Residents\nAsh,NY,2030,9\nAll,,2031,30\nAsh,NY,2031,20\nAsh,TX,2031,8\n"
+        "Bow,TX,2031,<5\n"
+    )
+    instance = read(json.loads(examples("json")[1]), localities=towns, jobs=None).instance
+    assert instance.localities == ("Ash, NY", "Ash, TX", "Bow, TX")
+    assert instance.capacity.tolist() == [60, 24, 6]
+
+
+def test_every_column_and_option_is_described():
+    columns = [column.name for table in SCHEMA.values() for column in table.columns]
+    assert [name for name in (*SCHEMA, *columns, *OPTIONS) if f"`{name}`" not in PAGE] == []
 
 
 def test_the_mapping():

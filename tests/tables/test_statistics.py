@@ -130,6 +130,11 @@ def test_a_table_on_its_side_is_named():
     assert says(problems(localities="locality,Malmö,Lund\ncapacity,4,5\n"), "transposed")
 
 
+def test_a_row_of_data_is_never_offered_as_a_header():
+    (problem,) = problems(localities="Malmö,7\nLund,2\nYstad,4\n")
+    assert "no header stands above it" in problem
+
+
 def test_shares_go_by_largest_remainder():
     key = "locality,capacity\nMalmö,47\nLund,37\nYstad,16\n"
     # The quotas are 4.7, 3.7 and 1.6.

@@ -34,10 +34,10 @@ _HINT = re.compile(r"tot|sum|som|all|gesamt|average|mean|count|razem|toplam|[^\x
 _REMARK = re.compile(
     r"#\s|//|```|\*+\s?\w.* |(notes?|sources?|remarks?|nb|quelle|stand)\s*:"
     r"|(exported|generated|printed|updated|last updated|end of|page)\s|\(?\d+ (rows|records)"
-    r"|(notes?|remarks|legend|confidential|draft)$|\u00a9|\(c\)\s?\w|copyright\b|_{3,}$"
-    r"|([(\[]\w{1,6}( \d+)?[)\]]|\d\d?\)|[.:x-]{1,3} ?=)\s*=?\s*\w.*",
+    r"|(notes?|remarks|legend|confidential|draft)$|\u00a9|\(c\)\s?\w|copyright\b|_{3,}$",
     re.I,
 )
+_FOOTNOTE = re.compile(r"([(\[](\w|\d\d|note \d+)[)\]]|\d\d?\)|[.:x-]{1,3} ?=)\s*=?\s*\w", re.I)
 # Whatever else their rows hold.
 _COMMENT = re.compile(
     r"# \D|(prepared|approved|checked|exported|created) (by|on)\b|:?[-=]{3,}:?$", re.I
@@ -101,12 +101,13 @@ def _remarks(table: Table, is_name: NameTest) -> list[int]:
     }
     rows |= {row for row, cell in enumerate(first) if cell in comments}
     start = len(first)
-    while start > 1 and alone(start - 1):
+    while start > 1 and (alone(start - 1) or start - 1 in rows):
         start -= 1
     apart = False
     for row in range(start, len(first)):
         apart = apart or table.rows[row] > table.rows[row - 1] + 1
-        if len(first[row].split()) >= (4 if apart else 7) or (row > start and row - 1 in rows):
+        is_long = len(first[row].split()) >= (4 if apart else 7)
+        if is_long or _FOOTNOTE.match(first[row]) or (row > start and row - 1 in rows):
             rows.add(row)
     return sorted(rows)
 

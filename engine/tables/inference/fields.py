@@ -46,6 +46,10 @@ def assign_fields(table: Table, is_name: NameTest) -> None:
 def mapped_column(table: Table, wanted: str, purpose: str) -> int | None:
     """The one column that a mapping means. If there is no such, that is a problem."""
     columns = table.columns_called(wanted)
+    if not columns and len(wanted) == 1 and (columns := table.columns_called(f"column {wanted}")):
+        table.findings.warning(
+            table.at(None, columns[0]), f"taken by its letter, as no header is {quoted(wanted)}."
+        )
     if len(columns) == 1:
         return columns[0]
     choices = [table.label(column) for column in columns or range(len(table.headers))]

@@ -107,6 +107,9 @@ def _guess_sheets(
     for kind in reversed(REQUIRED_TABLES):
         if kind not in chosen:
             scores = {s: score for s in free() if (score := _likeness(s, kind, sheets)) > 0}
+            if not scores and kind == "localities" and "migrants" in known and len(free()) == 1:
+                table = sample(free()[0], kind)
+                scores = {free()[0]: 1} if table and table.quantity_columns() else {}
             if scores:
                 chosen[kind] = max(scores, key=scores.__getitem__)
     places = sample(chosen["localities"], "localities") if "localities" in chosen else None

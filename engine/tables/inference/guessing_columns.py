@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from engine.problem.arrays import Floats
-from engine.tables.inference.extras import is_total
-from engine.tables.inference.headers import looks_numeric
+from engine.tables.inference.extras import is_total, roughly
+from engine.tables.inference.headers import is_figure
 from engine.tables.inference.numbers import holds_numbers, read_numbers
 from engine.tables.inference.table import Table
-from engine.tables.inference.vocabulary import holds_codes, is_period, is_statistic
+from engine.tables.inference.vocabulary import holds_codes, is_statistic
 from engine.tables.readers.migrants import head_count_columns
 from engine.tables.schema import FIELDS, SCHEMA
 from engine.tables.text import words
@@ -42,7 +42,7 @@ def guess_columns(
         field: [table.label(c) for c in columns] if columns[1:] else table.label(columns[0])
         for field, columns in table.fields.items()
         # Figures above a column show that the first row is data, and that there is no header.
-        if field not in before and not any(_is_figure(header) for header in table.headers[:2])
+        if field not in before and not any(map(is_figure, table.headers[:2]))
     }
 
 
@@ -50,13 +50,11 @@ def _promised(table: Table, columns: Iterable[int]) -> list[int]:
     return [column for column in columns if _PROMISED.search(words(table.headers[column]))]
 
 
-def _is_figure(header: str) -> bool:
-    return looks_numeric(header) and not is_period(header)
-
-
-def _may_count(table: Table, column: int) -> bool:
-    """Whether a column could be a number of places or jobs."""
-    return column in table.quantity_columns() and not is_statistic(table.headers[column])
+def _counting(table: Table) -> list[int]:
+    """The columns that could be a number of places or jobs: whole numbers, if there are any."""
+    columns = [c for c in table.quantity_columns()[:60] if not is_statistic(table.headers[c])]
+    whole = [c for c in columns if all(roughly(cell).is_integer() for cell in table.columns[c])]
+    return whole or columns
 
 
 def _by_names(table: Table, field: str, names: set[str]) -> None:
@@ -76,6 +74,7 @@ def _by_part_of_header(table: Table) -> None:
         for column in table.other_columns()[:60]
         if f" {phrase} " in f" {words(table.headers[column])} " and len(phrase) > 1
     ]
+    counting = _counting(table)
     for length, column, field in sorted(matches):
         numeric = holds_numbers(table.columns[column])
         fits = numeric == (not SCHEMA[table.kind].by_name[field].is_text) or field in (
@@ -84,9 +83,7 @@ def _by_part_of_header(table: Table) -> None:
             "locality",
         )
         if SCHEMA[table.kind].by_name[field].holds == "count":
-            rivals = {
-                c for n, c, f in matches if (n, f) == (length, field) and _may_count(table, c)
-            }
+            rivals = {c for n, c, f in matches if (n, f) == (length, field) and c in counting}
             fits = rivals == {column} or (column in rivals and _promised(table, rivals) == [column])
         elif (field == "locality" and table.kind == "localities") or (
             field == "migrant" and table.kind == "migrants"
@@ -97,8 +94,8 @@ def _by_part_of_header(table: Table) -> None:
 
 
 def _is_unique(table: Table, column: int) -> bool:
-    cells = [cell for cell in table.columns[column] if not is_total(cell)]
-    return len(set(cells)) == len(cells)
+    cells = [cell for cell in table.columns[column] if cell and not is_total(cell)]
+    return len(set(cells)) == len(cells) >= len(table.rows) / 2
 
 
 def _identifies(table: Table, column: int) -> bool:
@@ -115,7 +112,7 @@ def _by_contents(table: Table, localities: set[str]) -> None:
 
     def take_only(field: str) -> None:
         """Among several columns that could be it, the user must choose."""
-        columns = [column for column in table.other_columns()[:60] if _may_count(table, column)]
+        columns = _counting(table)
         take(field, lambda column: [column] == (_promised(table, columns) or columns))
 
     def is_numeric(column: int) -> bool:

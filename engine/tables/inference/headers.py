@@ -6,12 +6,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, islice, pairwise, takewhile, zip_longest
+from operator import not_
 from typing import TypeAlias
 
 from engine.problem.errors import InputError
 from engine.tables.formats.grid import Grid
 from engine.tables.inference.mapping import TableMapping
-from engine.tables.inference.vocabulary import field_of, is_period, ordinal_in, resource_of
+from engine.tables.inference.vocabulary import (
+    field_of,
+    holds_dates,
+    is_period,
+    ordinal_in,
+    resource_of,
+)
 from engine.tables.text import header_key, tidy, words
 
 NameTest: TypeAlias = Callable[[str], object]
@@ -36,6 +43,11 @@ def looks_numeric(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text.strip()))
 
 
+def is_figure(text: str) -> bool:
+    """Whether a text is a number that could not head a column, as a year or a date could."""
+    return looks_numeric(text) and not is_period(text) and not holds_dates([text])
+
+
 def find_header(
     grid: Grid, table: str, mapping: TableMapping, is_name: NameTest = lambda _: False
 ) -> Header:
@@ -45,8 +57,16 @@ def find_header(
     rows = _searched_rows(grid, mapping.header_row)
     usual_width = sorted(sum(map(bool, names)) for _, names in rows)[len(rows) // 2]
 
+    cornerless = {
+        index
+        for (index, names), (_, below) in pairwise(rows)
+        if not names[0] and below[0] and any(map(is_figure, below[1:]))
+    }
+
     def rank(header: Header) -> tuple[int, bool]:
-        width = sum(map(bool, header.names))
+        # Above a column of names, the corner may be empty.
+        corner = len(list(takewhile(not_, header.names))) if header.first in cornerless else 0
+        width = sum(map(bool, header.names)) + corner
         # A title such as “Capacity” is a known word too.
         lone = width == 1 and usual_width > 1
         return 0 if lone else header.score, not lone and width >= 0.7 * usual_width
@@ -110,10 +130,7 @@ def _above_the_data(
     """Without the rows of figures under a full row of words. They may hold a known word too."""
 
     def figures(names: list[str]) -> list[bool]:
-        return [
-            looks_numeric(n) and not is_period(n) and not is_name(n)
-            for n in names[:_SEARCHED_COLUMNS]
-        ]
+        return [is_figure(n) and not is_name(n) for n in names[:_SEARCHED_COLUMNS]]
 
     kept, headed = [], False
     for at, (index, names) in enumerate(rows):

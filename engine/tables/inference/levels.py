@@ -3,6 +3,7 @@
 A table that lists only some of a region's towns has totals that add up to nothing in it.
 """
 
+import math
 import re
 from bisect import bisect_left, bisect_right
 from collections import Counter
@@ -37,6 +38,7 @@ _COUNTRY = re.compile(
 )
 # The codes of the United Kingdom's countries, regions and counties.
 _BRITISH_AREA = re.compile(r"(K0[234]|[EWSN]92|E1[0-3])[0-9]{6}")
+_LOOSEST_FIT = 2.5
 
 
 def names_an_area(name: str) -> bool:
@@ -78,7 +80,8 @@ def above_by_code(codes: Sequence[str], values: Sequence[float]) -> set[int]:
     for at, code in enumerate(ordered):
         stem = re.sub(r"(00)+$|0{3,}$", "", code)
         start, end = bisect_right(ordered, code), bisect_left(ordered, stem + "\uffff")
-        if code and end > start:
+        # A round postcode such as 10000 begins others by chance.
+        if code and end > start and (len(stem) != 1 or len(code) < 4):
             spans[at] = start, end
     leaves = [0 if at in spans else values[row] for at, row in enumerate(order)]
     before = [0.0, *accumulate(leaves)]
@@ -89,26 +92,32 @@ def above_by_code(codes: Sequence[str], values: Sequence[float]) -> set[int]:
     return {order[at] for at in spans} if is_tree else set()
 
 
-def above_by_layout(ranks: Sequence[Hashable], values: Sequence[float]) -> set[int]:
-    """Rows of a rarer rank, if each is at least the sum of the rows that it heads or ends."""
+def above_by_layout(
+    ranks: Sequence[Hashable], values: Sequence[float], *, is_plain: bool = True
+) -> set[int]:
+    """Rows of a rarer rank, if each is at least the sum of the rows that it heads or ends.
+
+    Unless it is plain that the ranks are levels, several must fit, and each fairly closely.
+    """
     usual, count = Counter(ranks).most_common(1)[0]
     uppers = {row for row, rank in enumerate(ranks) if rank != usual}
     if not uppers or count < 1.5 * len(uppers):
         return set()
-    rows = range(len(ranks))
-    fits = any(_outweigh_their_runs(order, uppers, values) for order in (rows, rows[::-1]))
-    return uppers if fits else set()
+    for order in (range(len(ranks)), range(len(ranks))[::-1]):
+        runs = list(_runs(order, uppers)) if order[0] in uppers else []
+        ratios = [
+            values[head] / (sum(values[row] for row in run) or math.inf) for head, run in runs
+        ]
+        is_close = len(ratios) > 1 and max(ratios) <= _LOOSEST_FIT
+        if ratios and min(ratios) >= 0.98 and (is_plain or is_close):
+            return uppers
+    return set()
 
 
-def _outweigh_their_runs(order: range, uppers: set[int], values: Sequence[float]) -> bool:
-    def runs() -> Iterator[tuple[int, list[int]]]:
-        head = -1
-        for is_upper, rows in groupby(order, uppers.__contains__):
-            if is_upper:
-                *_, head = rows
-            else:
-                yield head, list(rows)
-
-    return order[0] in uppers and all(
-        values[head] >= 0.98 * sum(values[row] for row in run) > 0 for head, run in runs()
-    )
+def _runs(order: range, uppers: set[int]) -> Iterator[tuple[int, list[int]]]:
+    head = -1
+    for is_upper, rows in groupby(order, uppers.__contains__):
+        if is_upper:
+            *_, head = rows
+        else:
+            yield head, list(rows)

@@ -29,6 +29,7 @@ _EMPLOYER = re.compile(
     r"|recruiter|establishment|provider|offered by|posted by)s?( (name|id|no|number|code|unit))?"
     r"|(vacancy|job|posting|advert)( (id|no|number|ref|reference|title))|posting|advert"
 )
+_LEGAL_FORM = re.compile(r"\w,? (Ltd|Inc|LLC|plc|GmbH|AG|AB|AS|Oy|BV|SA|SARL|Co)\.?$")
 _STATISTIC = re.compile(
     r"\b(statistics?|measures?|indicator|indic|variable|series|units?|uom|adjust\w*|s adj"
     r"|estimate|scenario|contents?|merkmal|kennzahl|einheit|indicateur|statistikkvariabel)\b"
@@ -61,7 +62,9 @@ def row_keys(table: Table, columns: Sequence[int]) -> list[Hashable]:
 class _Repeats:
     def __init__(self, table: Table, keys: Sequence[int], numbers: Sequence[int]) -> None:
         self._table, self._keys, self._numbers = table, list(keys), numbers
-        self._columns = [column for column in table.other_columns() if column not in numbers]
+        # Where several of its values are kept, a column still tells rows apart.
+        kept = [column for header in table.mapping.keep for column in table.columns_called(header)]
+        self._columns = sorted({*table.other_columns(), *kept}.difference(numbers, keys))
         self._adds_all = table.mapping.add_up is True
         self._is_jobs = table.kind == "jobs"
         self.groups = cache(self._groups)
@@ -123,6 +126,16 @@ class _Repeats:
         cells = self._table.columns[column]
         return not holds_numbers(cells) and len(set(cells)) <= max(len(cells) / 2, 2)
 
+    def _has_legal_forms(self, column: int) -> bool:
+        cells = set(self._table.columns[column])
+        return 2 * sum(bool(_LEGAL_FORM.search(cell.strip())) for cell in cells) >= len(cells)
+
+    def _names_employers(self, column: int) -> bool:
+        """Whether a column under another header has the names of firms, or nearly a name a row."""
+        cells = self._table.columns[column]
+        has_many = len(set(cells)) > max(len(cells) / 2, 5) and not holds_numbers(cells)
+        return has_many or self._has_legal_forms(column)
+
     def _is_series(self, column: int, groups: Groups) -> bool:
         cells = self._table.columns[column]
         if is_period_column(self._table.headers[column], cells) or _STATISTIC.search(
@@ -160,6 +173,8 @@ class _Repeats:
             largest = max((numbers.values[row] for row in others), default=0)
             if totals and (fits or (not must_add_up and whole >= largest)):
                 parts += others
+            elif totals and others and whole >= summed and not self._is_vouched(label):
+                self._ask_if_total(column, label)
         if parts:
             self._table.findings.warning(
                 self._table.at(None, column),
@@ -171,16 +186,15 @@ class _Repeats:
 
     def _ask_about_the_rest(self, groups: Groups) -> None:
         varying = self._varying(groups)
-        for column in varying:
-            header = self._header(column)
-            if not _DETAIL.search(header) and (
-                _CATEGORY.search(header) or self._recurs(column, groups) or self._is_label(column)
-            ):
+        unclear = [column for column in varying if not _DETAIL.search(self._header(column))]
+        are_named = self._is_jobs and any(map(self._names_employers, varying))
+        for column in unclear:
+            is_dimension = _CATEGORY.search(self._header(column)) or self._recurs(column, groups)
+            if is_dimension and not self._has_legal_forms(column):
                 self._ask(column, groups)
-        if not self._is_jobs:
-            for column in varying:
-                if not holds_numbers(self._table.columns[column]):
-                    self._ask(column, groups)
+        for column in () if are_named else unclear if self._is_jobs else varying:
+            if self._is_jobs or not holds_numbers(self._table.columns[column]):
+                self._ask(column, groups)
         twins = self.groups(*self._columns) if self._is_jobs else groups
         if twins:
             first, second = twins[0][:2]
@@ -250,15 +264,26 @@ class _Repeats:
                     return rows
         return []
 
-    def _ask_about_unnamed_totals(self, column: int) -> None:
-        table, vouched = self._table, self._table.mapping.not_totals
-        rows = (
-            []
-            if vouched is True or holds_numbers(table.columns[column])
-            else self._unnamed_totals(column)
+    def _is_vouched(self, label: str) -> bool:
+        vouched = self._table.mapping.not_totals
+        return vouched is True or (isinstance(vouched, tuple) and tidy(label) in vouched)
+
+    def _ask_if_total(self, column: int, label: str) -> None:
+        """An employer may be called Total, and the table may list only some of the others."""
+        table = self._table
+        asked = table.question(
+            table.at(None, column),
+            f"is {quoted(tidy(label))} an employer, or all employers together?",
+            ("All together: only these rows count", {"keep": {table.label(column): tidy(label)}}),
+            ("An employer", {"not_totals": [tidy(label)]}),
         )
+        raise InputError([asked])
+
+    def _ask_about_unnamed_totals(self, column: int) -> None:
+        table = self._table
+        rows = [] if holds_numbers(table.columns[column]) else self._unnamed_totals(column)
         label = tidy(table.columns[column][rows[0]]) if rows else ""
-        if rows and not (isinstance(vouched, tuple) and label in vouched):
+        if rows and not self._is_vouched(label):
             labels = Counter(map(tidy, table.columns[column]))
             others = [other for other in labels if other != label] if label else True
             # By label, the answer holds for next month's file too.

@@ -136,7 +136,7 @@ class _Search:
         is_uneven = is_exact and len(set(self._values)) > 2
         bits += min(count - 2, 4) if count > 2 else 1.1 if is_uneven else -0.5
         bits -= 0 if at_an_end else 3
-        if count > 3 - at_an_end and total > 6 and is_exact:
+        if count > 3 - at_an_end and total + is_uneven > 6 and is_exact:
             bits = max(bits, _GRAND_TOTAL)
         bits += self._support(self._rows[head], self._rows[:head] + self._rows[head + 1 :])
         yield Match((self._rows[head],), bits + credit - _GRAND_TOTAL)

@@ -20,6 +20,7 @@ from engine.tables.inference.headers import (
     Header,
     NameTest,
     find_header,
+    is_figure,
     looks_numeric,
     upper_headers,
 )
@@ -83,6 +84,11 @@ class Table:
             return (
                 f"{place}: “{field}” begins a row, but must head a column. Turn the table: in a "
                 "spreadsheet, copy it and paste it transposed."
+            )
+        if not self.fields and any(map(is_figure, self.headers[1:3])) and self.kind == "localities":
+            return (
+                f"{place}: this is a row of data, and no header stands above it. Insert a row with "
+                "“locality” above the names and “capacity” above the places."
             )
         answers = self._choices(field, definition) if definition else []
         if not answers or field in self.mapping.columns:

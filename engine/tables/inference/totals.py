@@ -7,19 +7,23 @@ from functools import cache
 
 from engine.problem.wording import listed, quoted
 from engine.tables.inference import levels
-from engine.tables.inference.extras import is_total, is_total_label, roughly
+from engine.tables.inference.extras import is_total_label, roughly
 from engine.tables.inference.numbers import holds_numbers
 from engine.tables.inference.sums import Numbers, find_totals
 from engine.tables.inference.table import Table
 from engine.tables.inference.vocabulary import holds_codes, is_mark
 from engine.tables.text import name_key, tidy, words
 
-_LEVEL = re.compile(r"level|sumlev|geograph|hierarch|niva|niveau|nivel|ebene")
-_SORT = re.compile(rf"{_LEVEL.pattern}|type|kind|tier|\bart\b")
+_LEVEL = re.compile(
+    r"((geo\w*|area|region\w*|admin\w*|summary|nuts) )?(level|niva|niveau|nivel|ebene)"
+    r"|sumlev|geography( type)?|hierarchy"
+)
+_SORT = re.compile(r"level|geograph|hierarch|niva|niveau|nivel|ebene|type|kind|tier|\bart\b")
 _LARGEST_FAMILY = 12
 _COMPARED_COLUMNS = 12
 _WORTH_A_WARNING = -5.0
 _MOST_SINGLY = 4
+_YES = ("yes", "y", "true", "x", "1")
 
 
 def question_totals(
@@ -186,10 +190,15 @@ class _Rows:
         ranks: list[Sequence[Hashable]] = [
             list(map(_indent, table.columns[self._name])),
             [name.isupper() and len(name) > 4 for name in self.names],
-            *(table.columns[c] for c in self._others if _LEVEL.search(words(table.headers[c]))),
+            *([not cell.strip() for cell in table.columns[c]] for c in self._codes),
+            *(table.columns[c] for c in self._others if _LEVEL.fullmatch(words(table.headers[c]))),
         ]
         for rank in ranks:
             yield from levels.above_by_layout(rank, values)
+        for cells in (table.columns[column] for column in self._texts):
+            is_own = [tidy(cell) == name for cell, name in zip(cells, self.names, strict=True)]
+            for rank in (cells, is_own):
+                yield from levels.above_by_layout(rank, values, is_plain=False)
 
     def parents(self) -> Iterator[int]:
         """Rows that other rows name as the area in which they lie."""
@@ -207,16 +216,17 @@ class _Rows:
     def marked(self) -> tuple[set[int], set[int]]:
         """Rows that another column calls totals, and rows that it calls regions or the like."""
         labelled, ranked = set[int](), set[int]()
-        for column in self._texts:
+        for column in set(self._others).intersection(self._table.other_columns()):
             cells, header = self._table.columns[column], words(self._table.headers[column])
             totals = {cell for cell in set(cells) if is_total_label(cell, surely=True)}
-            if re.search(r"\b(sub)?total\b|aggregate", header):
-                totals |= {cell for cell in set(cells) if words(cell) in ("yes", "y", "true", "x")}
+            if re.fullmatch(r"(is )?(a )?((sub)?total|aggregate)( row| flag)?", header):
+                is_flag = set(map(words, cells)) <= {*_YES, "", "0", "no", "n", "false"}
+                totals |= {cell for cell in set(cells) if is_flag and words(cell) in _YES}
             areas = {
                 cell
                 for cell in set(cells)
                 if (_SORT.search(header) and levels.is_area_level(cell))
-                or (is_total(cell, surely=True) and len(cell.split()) < 4 and not _has_digit(cell))
+                or is_total_label(cell.strip().rpartition(" ")[2], surely=True)
             }
             for found, labels in ((labelled, totals), (ranked, areas)):
                 rows = [row for row, cell in enumerate(cells) if cell in labels]

@@ -15,6 +15,7 @@ from engine.tables import size_limits
 from engine.tables.definitions import NumberKind as Kind
 from engine.tables.inference.counts import holds_shares, read_counts
 from engine.tables.inference.extras import drop_extras, is_total
+from engine.tables.inference.headers import looks_numeric
 from engine.tables.inference.names import BLANK, LEFT_OUT, UNKNOWN, Names, name_test
 from engine.tables.inference.numbers import holds_numbers, read_numbers
 from engine.tables.inference.repeats import settle_repeats
@@ -210,6 +211,8 @@ def _describes(header: str) -> bool:
 
 def _wide(table: Table, field: str, down: Names, across: Names, kind: Kind) -> _Cells:
     table.fields = {field: table.fields[field]}
+    if table.kind == "jobs" and _is_long(table, across):
+        table.require(across.what)
     columns, skipped = _value_columns(table, across)
     if not columns and table.rows:
         raise InputError(
@@ -222,6 +225,15 @@ def _wide(table: Table, field: str, down: Names, across: Names, kind: Kind) -> _
     found = across.find_all([_bare(table.headers[column], across) for column in columns])
     places = np.arange(len(table.rows))[:, None] * len(table.columns) + np.array(columns, np.int64)
     return _Cells(rows[:, None], found[None, :], values, places, skipped)
+
+
+def _is_long(table: Table, across: Names) -> bool:
+    """Whether the names stand in a column whose header is unknown, and head none."""
+    columns = table.other_columns()
+    if any(_bare(table.headers[column], across) in across for column in columns):
+        return False
+    cells = (cell for column in columns[:60] for cell in set(table.columns[column][:2000]))
+    return any(cell in across for cell in cells if not looks_numeric(cell))
 
 
 def _numbers(table: Table, keys: Sequence[int], columns: list[int], kind: Kind) -> Floats:
@@ -301,9 +313,6 @@ def _value_columns(table: Table, across: Names) -> tuple[list[int], list[int]]:
     if across.what == "profession":
         _add_professions(table, across, [_bare(table.headers[c], across) for c in columns])
     place, headers = f"{table.place}, row {table.header_row}", [table.headers[c] for c in unknown]
-    if not columns and table.kind == "jobs" and skipped and len(unknown) < 2:
-        # One column of numbers beside others of text is a long table that lacks a header.
-        table.require(across.what)
     if across.what == "locality":
         known = [table.headers[column] for column in columns]
         across.ask_about(table, dict.fromkeys(headers, f"{place}: column "), known)
