@@ -64,8 +64,9 @@ def learn(app: App) -> None:
 def year(app: App) -> None:
     app.go("Year")
     app.click("Try an invented year in progress")
-    app.click("Plan this batch")
-    app.page.get_by_role("button", name="Confirm").first.wait_for()
+    app.click("Try next week's invented arrivals")
+    app.click("Add and plan")
+    app.button("Confirm this batch").wait_for()
 
 
 def compare(app: App) -> None:
