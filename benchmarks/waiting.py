@@ -147,6 +147,7 @@ def closing(browser: Browser, folder: Path) -> float:
         app.sees("150 people")
         app.go("Plan")
         app.sees("Advanced").click()
+        app.sees("Allow empty places").click()
         app.fill("Time limit in seconds", 600)
         app.click("Run")
         app.sees(re.compile("^Searching"))

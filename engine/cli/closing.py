@@ -1,15 +1,14 @@
 """Ctrl-C closes the dashboard at once, whatever it is doing."""
 
 import atexit
-import os
 import signal
-import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from types import FrameType
-from typing import Any, NoReturn
+from typing import Any
+
+from engine.support.threads import leave
 
 _SECONDS_TO_TIDY_UP = 1.5
 
@@ -22,7 +21,7 @@ def close_promptly(bootstrap: Any) -> threading.Event:
     """
     heeded = threading.Event()
     install_handlers = bootstrap._set_up_signal_handler
-    deadline = threading.Timer(_SECONDS_TO_TIDY_UP, _leave)
+    deadline = threading.Timer(_SECONDS_TO_TIDY_UP, leave, [0])
     deadline.daemon = True
 
     def on_signal(close: Callable[..., None], number: int, frame: FrameType | None) -> None:
@@ -38,12 +37,5 @@ def close_promptly(bootstrap: Any) -> threading.Event:
 
     bootstrap._set_up_signal_handler = install_with_deadline
     # Registered first, so it runs last. Taking Python apart under a busy solver can abort it.
-    atexit.register(lambda: deadline.ident and _leave())
+    atexit.register(lambda: deadline.ident and leave(0))
     return heeded
-
-
-def _leave() -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, ValueError):
-            stream.flush()
-    os._exit(0)

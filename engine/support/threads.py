@@ -1,12 +1,17 @@
 """Native work beside the caller, which nobody has to wait for once it is cancelled."""
 
 import atexit
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from typing import NoReturn
 
 _SECONDS_AT_EXIT = 1.0
 _running: set["Worker"] = set()
+_exit_code: int | None = None
 
 
 class Worker:
@@ -38,11 +43,30 @@ class Worker:
             self._ended.set()
 
 
+def exit_promptly_with(code: int) -> None:
+    """For a program that is ending with this code: do not wait long for cancelled work."""
+    global _exit_code
+    _exit_code = code
+
+
+def leave(code: int) -> NoReturn:
+    """End the process without taking Python apart."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    os._exit(code)
+
+
 @atexit.register
 def _cancel_all() -> None:
-    """Native code that calls back into a Python that is shutting down can abort the process."""
-    workers, deadline = list(_running), time.monotonic() + _SECONDS_AT_EXIT
-    for worker in workers:
-        worker.cancelled.set()
-    for worker in workers:
-        worker._ended.wait(deadline - time.monotonic())
+    """Native code that comes back to a Python that is shutting down aborts the process.
+
+    So the work ends first, or else the process leaves at once, for which it must know its code.
+    """
+    deadline = time.monotonic() + _SECONDS_AT_EXIT
+    while workers := list(_running):
+        for worker in workers:
+            worker.cancelled.set()
+        workers[0]._ended.wait(0.05)
+        if _exit_code is not None and time.monotonic() > deadline:
+            leave(_exit_code)

@@ -1,4 +1,4 @@
-"""Work in a thread outlives the main one, and native work never holds up the end of a program."""
+"""Work in a thread outlives the main one, and a program ends well beside cancelled work."""
 
 import subprocess
 import sys
@@ -20,20 +20,26 @@ def work():
 
 threading.Thread(target=work).start()
 """
-ABANDONED = """
-import threading
-from engine.support.threads import Worker
+SLOW_TO_NOTICE = """
+import sys, threading, time
+from engine.support import threads
 
+def work():
+    cancelled.wait()
+    time.sleep({seconds})
+    print("ended")
+
+threads._SECONDS_AT_EXIT = 0
 cancelled = threading.Event()
-Worker(lambda: print(cancelled.wait()), cancelled)
-Worker(threading.Event().wait, threading.Event())
+threads.Worker(work, cancelled)
+print("answer")
 """
 
 
-def output_of(script):
+def output_of(script, code=0):
     command = [sys.executable, "-c", script]
     ended = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=PATIENCE)
-    assert (ended.returncode, ended.stderr) == (0, "")
+    assert (ended.returncode, ended.stderr) == (code, "")
     return ended.stdout.split()
 
 
@@ -45,8 +51,13 @@ def test_solve_works_in_a_thread_once_the_main_one_has_returned(imports):
     assert output_of(script) == ["10"] * 3
 
 
-def test_at_exit_work_is_cancelled_and_work_that_takes_no_notice_is_left():
-    assert output_of(ABANDONED) == ["True"]
+def test_python_is_not_taken_apart_under_cancelled_work():
+    assert output_of(SLOW_TO_NOTICE.format(seconds=0.5)) == ["answer", "ended"]
+
+
+def test_a_program_that_knows_its_exit_code_does_not_wait():
+    script = SLOW_TO_NOTICE.format(seconds=10**6) + "threads.exit_promptly_with(3)"
+    assert output_of(script, code=3) == ["answer"]
 
 
 def test_where_no_thread_can_start_the_caller_does_the_work(monkeypatch):

@@ -8,6 +8,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine.invented.samples import SAMPLES, load_sample
 from engine.support.runs import Runner
+from engine.support.threads import exit_promptly_with
 from engine.warmup import warm_up_in_background
 from engine.workbench.bench import Workbench
 from engine.workbench.sessions import Sessions
@@ -40,7 +41,7 @@ def _sessions() -> Sessions[Workbench]:
     downloads.explain_failed_downloads()
     warm_up_in_background()  # For `streamlit run`, which goes round the launcher.
     runner = Runner()
-    atexit.register(runner.shut_down)
+    atexit.register(_close, runner)
     sample = load_sample(_OPENING_SAMPLE)
     sessions = Sessions(
         lambda: Workbench(runner, sample, SAMPLES[_OPENING_SAMPLE].title),
@@ -48,3 +49,9 @@ def _sessions() -> Sessions[Workbench]:
     )
     sessions.sweep_in_background()
     return sessions
+
+
+def _close(runner: Runner) -> None:
+    runner.shut_down()
+    if runtime.exists():  # The process is Streamlit's server, not a program that drew a page.
+        exit_promptly_with(0)
