@@ -106,7 +106,7 @@ def _calibration(learning: "Learning") -> None:
             pictures.calibration(views[title], f"calibration {at}")
     st.caption(
         "Each person was predicted by a model that had not seen their case. A bar shows what luck "
-        "allows, so about 19 in 20 should touch the line."
+        "allows: if the chances are right, about 19 in 20 touch the line."
     )
 
 

@@ -139,7 +139,8 @@ def _example() -> None:
         table(pd.DataFrame(_EXAMPLE[1:], columns=_EXAMPLE[0]))
     st.caption(
         "An invented example. Leave the outcome empty for children, and where it is too early to "
-        "know. Only traits that the caseload has too are used. A gain shows with thousands of rows."
+        "know. Only traits that the caseload has too are used. It usually takes thousands of rows "
+        "to show a gain."
     )
 
 

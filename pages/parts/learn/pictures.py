@@ -97,7 +97,8 @@ def _grid(trait: str, found: "Suitability", localities: Sequence[str], **cells: 
     )
     figure.update_layout(
         showlegend=False,
-        xaxis=charts.named_axis(localities),
+        # Slanting the other way, the last name would pass the edge and be hidden.
+        xaxis=charts.named_axis(localities) | {"tickangle": -40},
         yaxis=charts.named_axis(found.groups, reverse=True),
     )
     return figure
