@@ -90,6 +90,8 @@ def _grid(trait: str, found: "Suitability", localities: Sequence[str], **cells: 
         ]
         for group, counts in zip(found.groups, found.people, strict=True)
     ]
+    # Slanting the other way, the last name would pass the edge and be hidden.
+    angle = -40 if len(localities) <= _MOST_LABELLED else -90
     height = 170 + 30 * max(len(found.groups), 3)
     figure = go.Figure(
         go.Heatmap(text=labels, xgap=2, ygap=2, **cells),
@@ -97,8 +99,7 @@ def _grid(trait: str, found: "Suitability", localities: Sequence[str], **cells: 
     )
     figure.update_layout(
         showlegend=False,
-        # Slanting the other way, the last name would pass the edge and be hidden.
-        xaxis=charts.named_axis(localities) | {"tickangle": -40},
+        xaxis=charts.named_axis(localities) | {"tickangle": angle},
         yaxis=charts.named_axis(found.groups, reverse=True),
     )
     return figure
