@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -11,6 +12,7 @@ from engine.problem.arrays import Floats
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import amount, joined, listed, quoted
 from engine.project import Year
+from engine.tables.inference.history_dates import may_be_same_day
 from engine.tables.text import name_key, term_key, words
 from engine.workbench.state import State
 
@@ -167,6 +169,7 @@ def _differences(
         if (
             (member and member not in members)
             or before == now
+            or (what.startswith("column") and _respelt(str(before), str(now)))
             or (before is None and _says_nothing(what, now))
             or (what == "lock" and confirmed_in is not None and now in ("", confirmed_in))
             or (what == "chance of work" and state.learned is not None)
@@ -180,6 +183,13 @@ def _differences(
             found.append(f"{subject}: not as here.")
     more = len(found) - _MOST_DIFFERENCES
     return " ".join(found[:_MOST_DIFFERENCES]) + (f" And {more:,} more." if more > 0 else "")
+
+
+def _respelt(one: str, other: str) -> bool:
+    """A spreadsheet writes dates and numbers in its own way each time that it saves a list."""
+    with suppress(ValueError):
+        return float(one.replace(",", ".")) == float(other.replace(",", "."))
+    return may_be_same_day(one, other)
 
 
 def _says_nothing(what: str, value: object) -> bool:

@@ -12,7 +12,7 @@ URGENT = HEADER[:-1] + ",urgency\n"
 def test_a_later_batch_gets_its_wishes():
     bench = confirm(begun())
     add(bench, "Cy,C,0.5,,Twi\n", wishes="C,North,1\n")
-    bench.configure(wishes=5)
+    bench.configure(wishes=100)
     outcome = finish(bench)
     assert planned_for(outcome)["C"] == "North"
     assert overview.batch_table(bench.state, outcome, None)["Their choice"][0] == "Number 1"

@@ -100,6 +100,23 @@ def test_an_answer_is_followed_and_not_asked_for_again(bench, answer, migrants):
     assert placements(bench.state) == {"A": "North", "B": "South"}
 
 
+@pytest.mark.parametrize(
+    ("before", "now", "is_same"),
+    [
+        ("2030-01-08", "08.01.2030", True),
+        ("2030-01-08", "8 Jan 2030", True),
+        ("2030-01-08", "47491", True),
+        ("28", "28.0", True),
+        ("2030-01-08", "09.01.2030", False),
+        ("28", "29", False),
+    ],
+)
+def test_a_date_or_number_that_a_spreadsheet_has_respelt_is_no_change(bench, before, now, is_same):
+    state = arrivals.added(bench.state, read(bench, f"Cy,C,0.75,,{before}\n").people, week(2))
+    found = repeats.sort_out(state, read(bench, f"Cy,C,0.75,,{now}\n").people)
+    assert (len(found.repeated), len(found.questions)) == ((1, 0) if is_same else (0, 1))
+
+
 def test_chances_by_locality_are_compared_one_by_one(bench):
     def file(chances):
         files = {"migrants.csv": b"migrant\nCy\n", "probabilities.csv": WIDE + chances}
