@@ -42,7 +42,7 @@ def one_batch(app: App) -> None:
     app.tab("Review a case")
     take(app, "review", app.sees("averaged over its job seekers"), tabs)
     app.tab("Who is left behind")
-    take(app, "left-behind", app.sees("To move or unlock"), tabs)
+    take(app, "left-behind", page.get_by_role("combobox", name="Review one of these cases"), tabs)
 
 
 def research(app: App) -> None:

@@ -62,11 +62,11 @@ def results(bench: Workbench, state: State, outcome: Outcome) -> None:
             gained.uploader(bench)
     views = {
         "Who goes where": lambda: who_goes_where.show(bench, outcome),
-        "Review a case": lambda: review.review(bench, state),
-        "Who is left behind": lambda: left_behind.left_behind(outcome),
+        review.TAB: lambda: review.review(bench, state),
+        "Who is left behind": lambda: left_behind.left_behind(bench, outcome),
         "How sure is this plan?": lambda: how_sure.how_sure(bench, state),
     }
-    widgets.tabs(views, "results-tab")
+    widgets.tabs(views, review.TABS)
 
 
 bench = open_page("Results")

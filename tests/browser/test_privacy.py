@@ -94,6 +94,11 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     check()
     visit("Review a case", "Best alternatives")
     visit("Who is left behind", "Cases without a place")
+    waiting = app.page.get_by_test_id("stTable").get_by_role("cell").first.inner_text()
+    assert waiting in PEOPLE
+    app.choose("Review one of these cases", waiting)
+    app.sees("Unplaced, 1 person")
+    app.choose("Case", PEOPLE[0])
     visit("How sure is this plan?", "This plan puts")
     app.download("Lists for localities", tmp_path)
     report = app.download("Download report", tmp_path)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.invented.samples import SAMPLES
 from engine.problem.wording import head_count
 from engine.workbench import people, sentences
 from engine.workbench.bench import Workbench
@@ -98,5 +99,6 @@ def _welcome(state: State) -> None:
             "changes."
         )
     summary.warn(sentences.shortage(state.instance, state.settings))
-    st.page_link("pages/data.py", label="Use your own tables", icon=":material/upload:")
+    if any(state.title == sample.title for sample in SAMPLES.values()):
+        st.page_link("pages/data.py", label="Use your own tables", icon=":material/upload:")
     caseload.show(state)

@@ -4,8 +4,10 @@ import streamlit as st
 
 from engine.problem.wording import counted, head_count
 from engine.workbench import handover, people
+from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from pages.parts.common import bars, charts, prose, widgets
+from pages.parts.results import review
 
 _GROUPS_CHARTED = 20
 
@@ -22,10 +24,12 @@ def alert(outcome: Outcome) -> None:
         st.info(message, icon=":material/person_alert:")
 
 
-def left_behind(outcome: Outcome) -> None:
+def left_behind(bench: Workbench, outcome: Outcome) -> None:
     if outcome.unplaced:
         st.subheader("Cases without a place", anchor=False)
-        prose.table(prose.page(people.unplaced_cases(outcome), "unplaced-page"))
+        waiting = prose.page(people.unplaced_cases(outcome), "unplaced-page")
+        prose.table(waiting)
+        review.shortcut(bench, waiting["Case"], "review-unplaced")
 
     st.subheader("Placed with almost no chance of work", anchor=False)
     percent = widgets.remembered(
@@ -43,7 +47,7 @@ def left_behind(outcome: Outcome) -> None:
     if len(unlikely):
         shown = prose.page(unlikely, "low-chance-page")
         prose.table(handover.with_causes(outcome, shown, percent / 100))
-        st.caption("To move or unlock one of these cases, choose it under **Review a case**.")
+        review.shortcut(bench, shown["Case"], "review-unlikely")
 
     st.subheader("Outcomes by group", anchor=False)
     groupings = people.groupings(outcome.instance)

@@ -1,6 +1,6 @@
 """One case at a time: why it is where it is, every other locality, and the planner's decision."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from engine.workbench.state import State
 from pages.parts.common import text, widgets
 from pages.parts.learn.reasons import show_reasons
 
+TABS, TAB = "results-tab", "Review a case"
 _ALTERNATIVES = 3
 _MOST_CASES_LISTED = 2000
 _LOCALITIES_IN_VIEW = 21
@@ -77,6 +78,26 @@ def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -
             on_click=widgets.action(bench.replan),
             help="Cases that you moved without locking may be moved again.",
         )
+
+
+def shortcut(bench: Workbench, cases: Iterable[str], key: str) -> None:
+    """A box that opens one of these cases in the Review tab of Results."""
+
+    def open_case(name: str) -> None:
+        bench.memory.choices.update({TABS: TAB, "review-case": name, "review-find": name})
+
+    label = "Review one of these cases"
+    widgets.bound(
+        st.selectbox,
+        label,
+        key=key,
+        current=None,
+        store=open_case,
+        options=list(dict.fromkeys(cases)),
+        placeholder=label,
+        label_visibility="collapsed",
+        width=320,
+    )
 
 
 def _chosen_case(instance: Instance, cases: Sequence[int]) -> int | None:
