@@ -19,6 +19,7 @@ _HEIGHT, _WIDEST_COLUMN, _MARGINS = 470, 170, 200
 _MOST_NAMES, _MOST_FIGURES, _MOST_LEVEL_NAMES = 100, 30, 8
 # In a taller column, lines between people would hide their colour.
 _TALLEST_WITH_LINES = 90
+_TALLEST_WITH_NAMES = 15
 _BAR = 0.86
 
 
@@ -43,6 +44,7 @@ def _figure(outcome: Outcome, names: list[str]) -> go.Figure:
     instance, blocks = outcome.instance, picture.blocks(outcome)
     tallest = int((blocks["start"] + blocks["people"]).max())
     line = {"width": 0.6 * (tallest <= _TALLEST_WITH_LINES), "color": "rgba(255, 255, 255, 0.7)"}
+    has_names = tallest <= _TALLEST_WITH_NAMES and len(names) <= _MOST_LEVEL_NAMES
 
     def stacked(rows: pd.DataFrame, name: str, **marker: object) -> go.Bar:
         return go.Bar(
@@ -51,6 +53,9 @@ def _figure(outcome: Outcome, names: list[str]) -> go.Figure:
             base=rows["start"].tolist(),
             name=name,
             marker={"line": line, **marker},
+            text=[text.chart(instance.migrants[row], 16) for row in rows["migrant"] if has_names],
+            textposition="inside",
+            insidetextanchor="middle",
             hovertext=[_hover(instance, names, *row) for row in rows.itertuples(index=False)],
         )
 
@@ -70,6 +75,8 @@ def _figure(outcome: Outcome, names: list[str]) -> go.Figure:
         "tickfont": {"size": 12 if len(names) <= 50 else 9},
     }
     layout["yaxis"] |= {"domain": [0, 0.72], "showgrid": False, "fixedrange": True}
+    if tallest <= _TALLEST_WITH_NAMES:
+        layout["yaxis"]["dtick"] = 1 + tallest // 8
     layout["yaxis2"] = {
         "title": {"text": "In work"},
         "domain": [0.77, 1],
