@@ -46,7 +46,7 @@ def read_counts(table: Table, columns: Sequence[int], *, required: bool = False)
         (np.floor(counts) < counts, "is not a whole number. Type the number of {}."),
         (counts > size_limits.LARGEST_NUMBER, "is too large a number of {}. Check its unit."),
     ):
-        for index in np.flatnonzero(faulty.any(axis=0)):
+        for index in np.flatnonzero(faulty.any(axis=0)).tolist():
             rows = np.flatnonzero(faulty[:, index]).tolist()
             table.refuse(columns[index], rows, why.format(_things(table)))
         counts[faulty] = np.nan

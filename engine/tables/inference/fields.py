@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from engine.problem.wording import joined, listed, quoted
-from engine.tables.inference.vocabulary import field_of
+from engine.tables.definitions import Column
+from engine.tables.inference.headers import is_figure
+from engine.tables.inference.questions import NUMBER
+from engine.tables.inference.vocabulary import field_of, holds_codes, is_period_column, is_statistic
 from engine.tables.schema import EVERY_TABLE
 from engine.tables.text import tidy
 
@@ -104,3 +107,48 @@ def _ask_which(table: Table, field: str, columns: list[int]) -> None:
             for text, column in zip(shown, columns, strict=True)
         ),
     )
+
+
+def missing_field(table: Table, field: str) -> str:
+    """The problem, or the question, of a table that has no column for a field."""
+    place = f"{table.place}, row {table.header_row}"
+    text = f"no column is headed “{field}”. The headers are {listed(table.headers, 12)}."
+    definition = EVERY_TABLE[table.kind].column(field)
+    if table.columns and any(field_of(table.kind, c) == (0, field) for c in table.columns[0][:20]):
+        return (
+            f"{place}: “{field}” begins a row, but must head a column. Turn the table: in a "
+            "spreadsheet, copy it and paste it transposed."
+        )
+    if not table.fields and any(map(is_figure, table.headers[1:3])) and table.kind == "localities":
+        return (
+            f"{place}: this is a row of data, and no header stands above it. Insert a row with "
+            "“locality” above the names and “capacity” above the places."
+        )
+    answers = _choices(table, field, definition) if definition else []
+    if not answers or field in table.mapping.columns:
+        return f"{place}: {text} Rename or add one, or name it in a mapping."
+    return table.question(place, f"{text} Which holds it?", *answers)
+
+
+def _choices(table: Table, field: str, definition: Column) -> list[tuple[str, dict[str, Any]]]:
+    """The columns that could plausibly be a field."""
+    if definition.is_text:
+        named = table.kind in ("localities", "jobs")
+        columns = [c for c in table.other_columns()[:60] if named and _may_name(table, c)]
+    else:
+        columns = table.quantity_columns()[:40]
+    answers: list[tuple[str, dict[str, Any]]] = []
+    for column in columns:
+        label = table.label(column)
+        choice = {"columns": {field: label}}
+        if definition.is_text or not is_statistic(table.headers[column]):
+            answers.append((quoted(label), choice))
+        elif field in ("capacity", "jobs"):
+            answers.append((f"Share out N by {quoted(label)}", choice | {"share_out": NUMBER}))
+    return answers
+
+
+def _may_name(table: Table, column: int) -> bool:
+    header, cells = table.headers[column], table.columns[column]
+    is_text = not table.has_figures(column) or holds_codes(header, cells)
+    return is_text and len(set(cells)) > 1 and not is_period_column(header, cells)

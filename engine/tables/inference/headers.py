@@ -107,7 +107,11 @@ def upper_headers(grid: Grid, header: Header) -> list[str]:
 def _spread(upper: list[str], width: int) -> list[str]:
     """A cell spans the empty ones to its right."""
     padded = (upper + [""] * width)[:width]
-    return list(accumulate(padded, lambda before, cell: cell or before))
+    return list(accumulate(padded, _filled))
+
+
+def _filled(before: str, cell: str) -> str:
+    return cell or before
 
 
 def _is_split_below(upper: list[str], lower: list[str]) -> bool:

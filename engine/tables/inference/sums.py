@@ -18,7 +18,7 @@ Support: TypeAlias = Callable[[int, Sequence[int]], float]
 _ROUNDINGS = (1000, 100, 50, 10, 5, 1, 0.1, 0.01, 0.001)
 _UNEXPLAINED_ROW = 2.0
 _DEEPEST = 5
-# The bits from which a match is believed. They leave about one ordinary table in 200 in doubt.
+# The bits from which a match is believed. They leave about one ordinary table in 100 in doubt.
 _GRAND_TOTAL, _SUBTOTALS, _LONE_SUBTOTAL, _SCATTERED = 4.5, 5.5, 7.0, 7.0
 
 

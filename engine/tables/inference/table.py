@@ -11,28 +11,27 @@ from typing import Any
 from engine.problem.errors import InputError
 from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
-from engine.tables.definitions import NAMES_OF, Column
+from engine.tables.definitions import NAMES_OF
 from engine.tables.findings import Findings
 from engine.tables.formats.grid import Grid, Merged, Uncalculated, column_letters
-from engine.tables.inference.blocks import drop_units, lift_names, split_blocks, stack_halves
-from engine.tables.inference.fields import assign_fields
+from engine.tables.inference.blocks import split_blocks, stack_halves
+from engine.tables.inference.fields import assign_fields, missing_field
 from engine.tables.inference.headers import (
     Header,
     NameTest,
     find_header,
-    is_figure,
     looks_numeric,
     upper_headers,
 )
 from engine.tables.inference.mapping import TableMapping
-from engine.tables.inference.questions import NUMBER, Answer, Question, question
+from engine.tables.inference.questions import Answer, Question, question
 from engine.tables.inference.selection import apply_mapping
+from engine.tables.inference.subheaders import drop_units, lift_names
 from engine.tables.inference.vocabulary import (
     field_of,
     holds_codes,
     is_mark,
     is_period_column,
-    is_statistic,
     resource_of,
 )
 from engine.tables.schema import EVERY_TABLE, MATRICES
@@ -73,49 +72,8 @@ class Table:
     def require(self, *fields: str) -> None:
         if missing := [field for field in fields if field not in self.fields]:
             # A header that the mapping names in vain is among the findings already.
-            lacking = (self._lacking(f) for f in missing if not self.mapping.columns.get(f))
+            lacking = (missing_field(self, f) for f in missing if not self.mapping.columns.get(f))
             raise InputError([*self.findings.problems, *lacking])
-
-    def _lacking(self, field: str) -> str:
-        place = f"{self.place}, row {self.header_row}"
-        text = f"no column is headed “{field}”. The headers are {listed(self.headers, 12)}."
-        definition = EVERY_TABLE[self.kind].column(field)
-        if self.columns and any(field_of(self.kind, c) == (0, field) for c in self.columns[0][:20]):
-            return (
-                f"{place}: “{field}” begins a row, but must head a column. Turn the table: in a "
-                "spreadsheet, copy it and paste it transposed."
-            )
-        if not self.fields and any(map(is_figure, self.headers[1:3])) and self.kind == "localities":
-            return (
-                f"{place}: this is a row of data, and no header stands above it. Insert a row with "
-                "“locality” above the names and “capacity” above the places."
-            )
-        answers = self._choices(field, definition) if definition else []
-        if not answers or field in self.mapping.columns:
-            return f"{place}: {text} Rename or add one, or name it in a mapping."
-        return self.question(place, f"{text} Which holds it?", *answers)
-
-    def _choices(self, field: str, definition: Column) -> list[tuple[str, dict[str, Any]]]:
-        """The columns that could plausibly be a field."""
-        if definition.is_text:
-            named = self.kind in ("localities", "jobs")
-            columns = [c for c in self.other_columns()[:60] if named and self._may_name(c)]
-        else:
-            columns = self.quantity_columns()[:40]
-        answers: list[tuple[str, dict[str, Any]]] = []
-        for column in columns:
-            label = self.label(column)
-            choice = {"columns": {field: label}}
-            if definition.is_text or not is_statistic(self.headers[column]):
-                answers.append((quoted(label), choice))
-            elif field in ("capacity", "jobs"):
-                answers.append((f"Share out N by {quoted(label)}", choice | {"share_out": NUMBER}))
-        return answers
-
-    def _may_name(self, column: int) -> bool:
-        header, cells = self.headers[column], self.columns[column]
-        is_text = not self._has_figures(column) or holds_codes(header, cells)
-        return is_text and len(set(cells)) > 1 and not is_period_column(header, cells)
 
     def other_columns(self) -> list[int]:
         taken = self.spent.union(*self.fields.values())
@@ -133,7 +91,7 @@ class Table:
         further = [
             c
             for c in self.other_columns()
-            if resource_of(self.kind, self.headers[c]) and self._has_figures(c)
+            if resource_of(self.kind, self.headers[c]) and self.has_figures(c)
         ]
         return [column for field in fields for column in self.fields[field]] + further
 
@@ -142,12 +100,12 @@ class Table:
         return [
             column
             for column in self.other_columns()
-            if self._has_figures(column)
+            if self.has_figures(column)
             and not holds_codes(self.headers[column], self.columns[column])
             and not is_period_column(self.headers[column], self.columns[column])
         ]
 
-    def _has_figures(self, column: int) -> bool:
+    def has_figures(self, column: int) -> bool:
         filled = [cell for cell in self.columns[column][:200] if cell.strip() and not is_mark(cell)]
         return 2 * sum(map(looks_numeric, filled)) > len(filled)
 

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
-from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from engine.problem.errors import InputError
 from engine.tables.findings import Findings
@@ -38,12 +39,14 @@ class Upload:
         """Names that the defining table lacks, each with the names that it has."""
         self.professions: dict[str, list[str]] = {}
         """The caseload's professions, each with the names in other tables that could mean it."""
+        self.has_jobless_profession = False
+        """Whether one of those has no job anywhere, and so may need a match."""
         self._checked = FileMapping()
         self.sheets = open_sheets(self.files)
         if mapping:
             self.use(mapping)
             # A new question is no reason to give up the answers to earlier ones.
-            if all(isinstance(problem, Question) for problem in self.problems):
+            if self._has_only_questions():
                 return
         self.use({})
         if self.loaded is None:
@@ -57,6 +60,9 @@ class Upload:
             ).get("columns", ()):
                 self.use(guess)
                 self._guess_names()
+
+    def _has_only_questions(self) -> bool:
+        return all(isinstance(problem, Question) for problem in self.problems)
 
     def use(self, mapping: dict[str, Any]) -> None:
         checked = read_mapping(mapping)
@@ -147,7 +153,7 @@ class Upload:
         if reading.localities is not None:
             self._names.append(reading.localities)
             self._ask("localities", list(reading.localities.unmatched), reading.localities.names)
-        self.professions = {}
+        self.professions, self.has_jobless_profession = {}, False
         if reading.people is not None:
             self._names.append(reading.people.professions)
             names = reading.people.professions.names
@@ -158,21 +164,15 @@ class Upload:
         instance = self.loaded.instance if self.loaded else None
         if instance is None or instance.jobs is None:
             return
-        with_jobs = set(compress(instance.professions, instance.jobs.any(axis=0)))
-        # Further jobs may count for a profession that has some, but those without come first.
-        for name in sorted(held, key=lambda one: one in with_jobs and not self.matched(one)):
+        jobless = {
+            instance.professions[at] for at in np.flatnonzero(instance.jobs.sum(axis=0) == 0)
+        }
+        # One that has jobs may be given more, but those without come first.
+        for name in sorted(held, key=lambda one: not (one in jobless or self.matched(one))):
             choices = [*self.matched(name), *most_alike(name, others), *others]
             if choices and len(self.professions) < _MOST_NAMES:
                 self.professions[name] = list(dict.fromkeys(choices))
-
-    @property
-    def has_jobless_profession(self) -> bool:
-        """Whether one of `professions` has no job anywhere, and so may need a match."""
-        instance = self.loaded.instance if self.loaded else None
-        if instance is None or instance.jobs is None:
-            return False
-        jobless = compress(instance.professions, ~instance.jobs.any(axis=0))
-        return not self.professions.keys().isdisjoint(jobless)
+        self.has_jobless_profession = not jobless.isdisjoint(self.professions)
 
     def _ask(self, kind: str, names: list[str], choices: list[str]) -> None:
         """A question stays once it is answered, so that the answer can be changed."""
