@@ -8,33 +8,61 @@ from engine.former_names import FormerNames
 
 if TYPE_CHECKING:
     from engine.invented.generators import generate
+    from engine.learning import ChanceModel, Learning, learn, read_history
     from engine.models import score
-    from engine.problem.errors import InputError, RulesError
+    from engine.problem.errors import InputError, NoPlanFoundError, RulesError
     from engine.problem.instance import Instance
     from engine.problem.plan import Plan, Score
-    from engine.problem.result import Progress, Result
+    from engine.problem.result import CurvePoint, FrontPoint, Progress, Result, Stage
     from engine.problem.settings import Settings
+    from engine.project import Project, read_project, write_project
     from engine.rules import broken_rules
     from engine.solvers.pipeline import solve
-    from engine.tables import read_instance, read_plan, write_instance, write_plan
+    from engine.tables import (
+        Loaded,
+        LoadedPlan,
+        read_instance,
+        read_plan,
+        write_instance,
+        write_plan,
+    )
+    from engine.year import BatchPlan, Outlook, Replay, plan_batch, replay
 
 __all__ = [
+    "BatchPlan",
+    "ChanceModel",
+    "CurvePoint",
+    "FrontPoint",
     "InputError",
     "Instance",
+    "Learning",
+    "Loaded",
+    "LoadedPlan",
+    "NoPlanFoundError",
+    "Outlook",
     "Plan",
     "Progress",
+    "Project",
+    "Replay",
     "Result",
     "RulesError",
     "Score",
     "Settings",
+    "Stage",
     "broken_rules",
     "generate",
+    "learn",
+    "plan_batch",
+    "read_history",
     "read_instance",
     "read_plan",
+    "read_project",
+    "replay",
     "score",
     "solve",
     "write_instance",
     "write_plan",
+    "write_project",
 ]
 
 # Lightest first. Importing on demand keeps numba out of commands that do not need it.
@@ -50,6 +78,8 @@ _HOMES = (
     "project",
     "models",
     "solvers.pipeline",
+    "year",
+    "learning",
 )
 
 sys.meta_path.append(FormerNames())
