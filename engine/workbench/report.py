@@ -64,10 +64,11 @@ def _summary(state: State, outcome: Outcome, gains: str) -> list[str]:
     lead = [
         f"{score.people_placed:,} of {head_count(outcome.instance.people)} are placed.",
         f"Expected in work: {sentences.precision(score)}.",
+        sentences.later_rivals(outcome),
         sentences.quality(outcome) or "",
     ]
     if baseline and baseline.plan != outcome.plan and baseline.score.model == score.model:
-        lead.insert(2, f"That is {sentences.compared(score, baseline.score, 'the baseline')}.")
+        lead.insert(3, f"That is {sentences.compared(score, baseline.score, 'the baseline')}.")
     aims = stated_aims(outcome.settings, outcome.result)
     warnings = list(sentences.warnings(outcome))
     if state.learned:

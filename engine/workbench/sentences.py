@@ -2,7 +2,7 @@
 
 import math
 
-from engine.models.registry import seekers
+from engine.models.registry import MODELS, seekers
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Score
 from engine.problem.settings import Settings
@@ -67,6 +67,13 @@ def quality(outcome: Outcome) -> str | None:
             f"so at most {gap:,.2f} is left to gain."
         )
     return " ".join(sentences) or None
+
+
+def later_rivals(outcome: Outcome) -> str:
+    """In a year, those who have come so far are scored with all of its jobs to themselves."""
+    if outcome.year is None or MODELS[outcome.score.model].competition is None:
+        return ""
+    return "It leaves out later arrivals, who will compete for the same jobs."
 
 
 def shortage(instance: Instance, settings: Settings) -> str | None:

@@ -63,9 +63,11 @@ def forget_own_plan(bench: Workbench) -> None:
     bench.memory.forget(_UPLOAD)
 
 
-def gains(outcome: Outcome, lottery: float | None, own: Upload | None) -> str:
-    """Sentences to follow the headline; empty if there is nothing to set the plan beside."""
-    parts = []
+def gains(state: State, lottery: float | None, own: Upload | None) -> str:
+    """Sentences to follow the present plan's headline; empty if there is nothing to compare."""
+    outcome, parts = state.current, []
+    if outcome is None:
+        return ""
     if lottery is not None:
         error = _LOTTERY_ERROR * lottery
         drawn = replace(outcome.score, expected_employed=lottery, standard_error=error)
@@ -75,6 +77,12 @@ def gains(outcome: Outcome, lottery: float | None, own: Upload | None) -> str:
     if not parts:
         return ""
     said = [f"By the model's estimate, this plan has {', and '.join(parts)}."]
+    if state.learned is not None:
+        said.append(
+            "Learned chances flatter their own plan, so go by the observed outcomes."
+            if state.learned.evidence.gain.shown
+            else "Observed outcomes show no such gain, so do not count on it."
+        )
     if own is not None:
         if own.outcome.score.people_placed != outcome.score.people_placed:
             said.append(f"Your own plan places {head_count(own.outcome.score.people_placed)}.")
@@ -84,12 +92,12 @@ def gains(outcome: Outcome, lottery: float | None, own: Upload | None) -> str:
 
 
 def all_gains(bench: Workbench, state: State) -> str:
-    """As `gains` for the present plan, after waiting for the lottery."""
+    """As `gains`, after waiting for the lottery."""
     if state.current is None:
         return ""
     run = lottery_run(bench, state)
     run.wait()
-    return gains(state.current, run.result, own_plan(bench, state))
+    return gains(state, run.result, own_plan(bench, state))
 
 
 def _beside(own: Score, other: Score, name: str) -> str:

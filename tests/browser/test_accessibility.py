@@ -19,6 +19,7 @@ YEAR_TABS = {
     "Record a change": "What has happened",
     "History": "Export a batch",
     "Forecast": "Whom to expect",
+    "Aims": "Beyond employment",
     "Replay a past year": "Even pace",
 }
 

@@ -1,6 +1,7 @@
 """The lottery against every plan, and the agency's own plan by hand."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -40,6 +41,12 @@ def test_the_own_plan_is_scored_again_when_the_inputs_change():
     assert yardsticks.all_gains(bench, bench.state).endswith("Your own plan breaks 1 rule.")
     bench.load(replace(THREE, capacity=[2, 2, 2]), "Other tables")
     assert yardsticks.own_plan(bench, bench.state) is None
+
+
+@pytest.mark.parametrize(("shown", "ending"), [(True, "outcomes."), (False, "count on it.")])
+def test_a_gain_on_learned_chances_defers_to_observed_outcomes(shown, ending):
+    learned = SimpleNamespace(evidence=SimpleNamespace(gain=SimpleNamespace(shown=shown)))
+    assert yardsticks.gains(replace(planned().state, learned=learned), 1.5, None).endswith(ending)
 
 
 def test_in_a_year_the_confirmed_cases_are_drawn_too():

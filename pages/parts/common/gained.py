@@ -13,15 +13,14 @@ _BROKEN_LISTED = 5
 
 
 def line(bench: Workbench, state: State) -> None:
-    outcome = state.current
-    if outcome is None or not people.job_seekers(state.instance, state.model):
+    if state.current is None or not people.job_seekers(state.instance, state.model):
         return
     run, own = yardsticks.lottery_run(bench, state), yardsticks.own_plan(bench, state)
 
     def draw() -> None:
         if run.active:
             st.markdown("Drawing lotteries to set this plan beside…")
-        elif said := yardsticks.gains(outcome, run.result, own):
+        elif said := yardsticks.gains(state, run.result, own):
             st.markdown(text.markdown(said))
 
     with st.container(gap=None):

@@ -21,6 +21,7 @@ def provenance(outcome: Outcome) -> None:
     parts = (
         f"{outcome.name}, {MODELS[outcome.score.model].label.lower()} model: "
         f"{sentences.precision(outcome.score)}.",
+        sentences.later_rivals(outcome),
         sentences.quality(outcome) or "",
     )
     st.caption(text.markdown(" ".join(parts)))

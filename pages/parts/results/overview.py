@@ -21,6 +21,8 @@ _MOST_NAMES, _MOST_FIGURES, _MOST_LEVEL_NAMES = 100, 30, 8
 _TALLEST_WITH_LINES = 90
 _TALLEST_WITH_NAMES = 15
 _BAR = 0.86
+# Above this chance, a block is dark enough for white text.
+_DARK = 0.75
 
 
 def show(outcome: Outcome, zoom: Callable[[str], None]) -> None:
@@ -54,6 +56,7 @@ def _figure(outcome: Outcome, names: list[str]) -> go.Figure:
             name=name,
             marker={"line": line, **marker},
             text=[text.chart(instance.migrants[row], 16) for row in rows["migrant"] if has_names],
+            textfont={"color": np.where(rows["chance"] > _DARK, "white", "black").tolist()},
             textposition="inside",
             insidetextanchor="middle",
             hovertext=[_hover(instance, names, *row) for row in rows.itertuples(index=False)],
