@@ -22,7 +22,7 @@ _KINDS = get_args(EventKind)
 
 
 def year_sheets(year: Year) -> dict[str, Columns]:
-    sheets = {
+    sheets: dict[str, Columns] = {
         "year": _columns(_CALENDAR, [[getattr(year, name) for name in _CALENDAR]]),
         "arrived": _columns(_ARRIVED, list(year.arrived.items())),
         "confirmed": _columns(_headers(Placement), [astuple(one) for one in year.placements]),

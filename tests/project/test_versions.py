@@ -1,7 +1,9 @@
 """Files that each released format wrote. Never write them again: users have files like them."""
 
+from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from engine.project import Override, project_bytes, read_project
@@ -58,3 +60,37 @@ def test_sheets_go_by_name_and_not_by_position(upgrade):
 
     data = project_bytes(read_project(WORKED)) if upgrade else WORKED.read_bytes()
     assert_same_work(read_project(rewritten(data, shuffle)), read_project(WORKED))
+
+
+def test_a_year_of_format_2_opens_whole():
+    project = read_project(FIXTURES / "project-v2.xlsx")
+    tables, year = project.instance, project.year
+    assert tables.migrants == ("Amal", "Ali", "Zoë", "Di", "Baby")
+    assert tables.ranks.tolist() == [[0, 0, 0], [0, 0, 1], [2, 1, 0]]
+    assert (tables.capacity.tolist(), project.capacity.tolist()) == ([1, 6, 5], [1, 6, 7])
+    assert (year.name, year.as_of, year.expected) == ("2030", date(2030, 1, 15), 12)
+    assert year.even_pace and year.like.migrants == ("Ada", "Bo", "Cy") and len(year.declined) == 1
+    assert year.arrived == {"A": date(2030, 1, 8), "007": year.as_of, "D": year.as_of}
+    assert [(one.case, one.locality, one.batch, one.note) for one in year.placements] == [
+        ("A", "North", 1, ""),
+        ("007", "East", 2, "Locked by hand: near her sister"),
+    ]
+    assert "clinic" in year.placements[0].reason
+    assert [(event.kind, event.case, event.reason) for event in year.events[3:]] == [
+        ("birth", "007", "born on the way"),
+        ("transferred", "D", "a job offer"),
+        ("quota", "", "office closing"),
+        ("cancelled", "B", "visa withdrawn"),
+        ("reversed", "D", "wrong case"),
+    ]
+    assert project.mapping["migrants"]["columns"] == {"migrant": "Wer"}
+    assert project.overrides == (Override(2, 1, True, "an aunt"),)
+    now, kept = project.settings, project.scenarios[0].settings
+    assert (now.priority_order, now.least_chance, kept.wishes) == (("now", "soon"), 0.2, 5)
+    assert from_project(project, "Old").current.score.expected_employed == 0.5 + 0.75 + 0.5
+
+
+def test_chances_learned_in_format_2_are_as_they_were():
+    project = read_project(FIXTURES / "project-v2-learned.xlsx")
+    rates = project.learned.rates(project.instance)[0]
+    np.testing.assert_allclose(rates, [0.203751, 0.465969, 0.252063, 0.284698], atol=1e-6)

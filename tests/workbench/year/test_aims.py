@@ -1,5 +1,7 @@
 """Aims and the model are chosen once, and hold for every later batch."""
 
+from dataclasses import replace
+
 from engine.project import project_bytes, read_project
 from engine.workbench.state import from_project, to_project
 from engine.workbench.year import overview
@@ -11,6 +13,7 @@ URGENT = HEADER[:-1] + ",urgency\n"
 
 def test_a_later_batch_gets_its_wishes():
     bench = confirm(begun())
+    bench.revise(replace(bench.tables, minimum=None))
     add(bench, "Cy,C,0.5,,Twi\n", wishes="C,North,1\n")
     bench.configure(wishes=100)
     outcome = finish(bench)
