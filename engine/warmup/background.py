@@ -21,9 +21,7 @@ def warm_up_in_background() -> threading.Thread | None:
     # In the caller's thread: two that import one library at once can each be given half of it.
     from engine.warmup import exercises
 
-    # Once kernels are on disk, the map's layout is the one thing that takes seconds.
-    first_plan, *models = exercises.models()
-    everything = [first_plan, *exercises.libraries(), *models, *exercises.searches()]
+    everything = [*exercises.models(), *exercises.searches(), *exercises.libraries()]
     thread = threading.Thread(target=warm_up, args=(everything,), name="warm-up", daemon=True)
     thread.start()
     return thread

@@ -111,8 +111,9 @@ def _map() -> None:
 
 
 def models() -> list[Exercise]:
-    """What a first plan needs comes first."""
-    return [*(partial(_model, name) for name in MODELS), _batch, _tight_minimums]
+    """What a first plan needs comes first, and then the slowest to do without."""
+    first, *others = (partial(_model, name) for name in MODELS)
+    return [first, _map, *others, _batch, _tight_minimums]
 
 
 def searches() -> list[Exercise]:
@@ -121,5 +122,5 @@ def searches() -> list[Exercise]:
 
 
 def libraries() -> list[Exercise]:
-    """These compile nothing more. What they load or work out stays in memory."""
-    return [_map, _workbook, _learning]
+    """These compile nothing more. What they load stays in memory."""
+    return [_workbook, _learning]
