@@ -1,9 +1,11 @@
 """The examples in the manual run, and its reference tables leave nothing out."""
 
+import inspect
 import re
 import shlex
 import shutil
 from dataclasses import fields
+from importlib import import_module
 
 import pytest
 
@@ -69,3 +71,19 @@ def test_every_public_name_and_field_is_documented():
     types = engine.Instance, engine.Settings, engine.Progress, engine.Result, engine.Score
     names = [*engine.__all__, *(field.name for kind in types for field in fields(kind))]
     assert [name for name in names if f"`{name}" not in page("python-api")] == []
+
+
+@pytest.mark.parametrize(
+    "package", ["", ".learning", ".models", ".project", ".rules", ".tables", ".year"]
+)
+def test_every_public_name_has_a_numpydoc_docstring(package):
+    module, undocumented = import_module(f"engine{package}"), []
+    for name in module.__all__:
+        public = getattr(module, name)
+        if inspect.isfunction(public) or inspect.isclass(public):
+            is_error = inspect.isclass(public) and issubclass(public, Exception)
+            parameters = () if is_error else inspect.signature(public).parameters
+            entries = re.findall(r"^(\w[\w, ]*?)(?: : .*)?$", inspect.getdoc(public) or "", re.M)
+            described = set(", ".join(entries).split(", "))
+            undocumented += [f"{name}.{one}" for one in parameters if one not in described]
+    assert undocumented == []

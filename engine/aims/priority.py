@@ -53,8 +53,8 @@ def _by_number(column: str, given: list[str]) -> dict[str, float]:
     if others := [name for name in given if not _number(name) > 0]:
         raise InputError(
             f"The column {quoted(column)} holds {listed(others)}, so it is not plain who goes "
-            "first. Number the priorities from 1, or list its values with the most urgent first "
-            "(--priority-order A,B)."
+            "first. Number the priorities from 1, or list its values with the most urgent first: "
+            "under Aims, or with --priority-order A,B."
         )
     return {name: _number(name) for name in given}
 
@@ -64,7 +64,7 @@ def _by_order(column: str, given: list[str], order: Sequence[str]) -> dict[str, 
     if missing := [name for name in given if as_key(name) not in keys]:
         raise InputError(
             f"The column {quoted(column)} holds {listed(missing)}, which the order of priorities "
-            "leaves out. Add every value to the order (--priority-order), or empty those cells."
+            "leaves out. Add every value to the order, under Aims or with --priority-order."
         )
     return {name: keys.index(as_key(name)) for name in given}
 

@@ -27,9 +27,27 @@ _FIXED_JOBS = 50
 
 
 def generate(sweep: str, value: int, seed: int = 0, *, by_locality: bool = False) -> Instance:
-    """The instance with `value` migrants, localities, jobs or professions, as `sweep` says.
+    """Invent an instance like those of the paper.
 
-    As in the paper's tables, a migrant has one probability; `by_locality` draws one a locality.
+    Parameters
+    ----------
+    sweep
+        "migrants", "localities", "jobs" or "professions".
+    value
+        How many of those it has.
+    seed
+        The same seed gives the same instance.
+    by_locality
+        Draw a probability for each migrant and locality. The paper's tables have one a migrant.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If there is no such sweep, or a number is out of range.
     """
     require_sweep(sweep, value)
     if not isinstance(seed, Integral) or seed < 0:

@@ -12,12 +12,30 @@ class PlannerError(Exception):
 
 
 class InputError(PlannerError):
-    """A table, plan or setting cannot be used."""
+    """A table, plan or setting cannot be used.
+
+    Attributes
+    ----------
+    problems
+        A sentence for each, which names the place and the remedy.
+    """
 
 
 class RulesError(PlannerError):
-    """The rules cannot all hold, or a plan breaks one."""
+    """The rules cannot all hold, or a plan breaks one.
+
+    Attributes
+    ----------
+    problems
+        A sentence for each, which names the place and the remedy.
+    """
 
 
 class NoPlanFoundError(RulesError):
-    """No plan that keeps the rules was found in the time given, although one may exist."""
+    """No plan that keeps the rules was found in the time given, although one may exist.
+
+    Attributes
+    ----------
+    problems
+        A sentence for each, which names the place and the remedy.
+    """

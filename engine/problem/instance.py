@@ -32,56 +32,79 @@ class Instance:
 
     A *migrant* is a row of the migrants table. It takes `size` places and holds at most one job
     seeker. A *case* is the set of migrants who stay together, and is the unit of decision.
+
+    Parameters
+    ----------
+    migrants, localities
+        Their names. All tables refer to names by index.
+    capacity, minimum
+        By locality, in people.
+    probability
+        Migrant x locality, or by migrant when it is the same everywhere. NaN is no number: a
+        migrant with none is not seeking work, and one with some is ruled out where it is missing.
+    professions, profession_of
+        Their names, and each migrant's; -1 for none.
+    jobs
+        Locality x profession. Without it only the `independent` model applies.
+    skills
+        Migrant x profession, for professions other than the migrant's own.
+    cases, case_of
+        Their names, and each migrant's. By default each migrant is a case.
+    size
+        By migrant; 1 by default.
+    locked_to
+        By case; -1 for no lock.
+    needs, offers
+        By case and by locality: names of services, spelt alike.
+    allowed
+        Case x locality.
+    resources
+        The X of each further `capacity X`.
+    uses
+        Migrant x resource.
+    limits, lower_limits
+        Locality x resource: the most and the least that is used; infinite and 0 by default.
+    ranks
+        Case x locality: 1 for a first choice, 2 for a second, and 0 for no choice.
+    preference_problems
+        Why the preferences table could not be read. They matter only if wishes are asked for.
+    migrant_columns, locality_columns
+        The user's own columns, as pairs of a header and a text for each row.
+
+    Raises
+    ------
+    InputError
+        If a table has the wrong shape, or a value is out of range.
     """
 
     migrants: tuple[str, ...]
     localities: tuple[str, ...]
     capacity: Ints
-    """By locality, in people."""
     probability: Floats
-    """Migrant x locality, or migrant x 1 when it is the same everywhere. NaN is no number: a
-    migrant with none is not seeking work, and one with some is ruled out where it is missing."""
 
     professions: tuple[str, ...] = ()
     profession_of: Ints = _OMITTED
-    """By migrant; -1 for none."""
     jobs: Ints | None = None
-    """Locality x profession. Without it only the `independent` model applies."""
     skills: Floats | None = None
-    """Migrant x profession, for professions other than the migrant's own."""
 
     cases: tuple[str, ...] = ()
-    """By default each migrant is a case."""
     case_of: Ints = _OMITTED
     size: Ints = _OMITTED
-    """By migrant; 1 by default."""
 
     minimum: Ints = _OMITTED
-    """By locality, in people."""
     locked_to: Ints = _OMITTED
-    """By case; -1 for no lock."""
     needs: tuple[tuple[str, ...], ...] = ()
-    """By case, spelt as in `offers`."""
     offers: tuple[tuple[str, ...], ...] = ()
-    """By locality."""
     allowed: Bools | None = None
-    """Case x locality."""
     resources: tuple[str, ...] = ()
-    """The X of each further `capacity X`."""
     uses: Floats = _OMITTED
-    """Migrant x resource."""
     limits: Floats = _OMITTED
-    """Locality x resource; infinite for no limit."""
     lower_limits: Floats = _OMITTED
-    """Locality x resource: the least that must be used; 0 by default."""
 
     ranks: Ints | None = None
-    """Case x locality: 1 for a first choice, 2 for a second, and 0 for no choice."""
     preference_problems: tuple[str, ...] = ()
-    """Why the preferences table could not be read. They matter only if wishes are asked for."""
 
     migrant_columns: TextColumns = ()
-    """The user's own columns, as (header, a text for each migrant)."""
     locality_columns: TextColumns = ()
 
     def __post_init__(self) -> None:

@@ -11,7 +11,13 @@ from engine.problem.instance import NOWHERE, Instance
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A locality for each case, as an index into `Instance.localities`; -1 is unplaced."""
+    """Where each case goes. Plans that place every case alike are equal.
+
+    Parameters
+    ----------
+    locality_of
+        By case, an index into `Instance.localities`; -1 is unplaced.
+    """
 
     locality_of: Ints
 
@@ -50,21 +56,35 @@ def require_match(instance: Instance, plan: Plan) -> None:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Score:
-    """The final scorer's verdict on a plan."""
+    """The final scorer's verdict on a plan.
+
+    Attributes
+    ----------
+    model
+        The name of the model that valued it.
+    expected_employed, standard_error
+        People in work, and the error of that figure where pools were simulated.
+    by_locality
+        Expected employed in each locality.
+    chances
+        Each migrant's chance of work; they add up to `expected_employed`.
+    people_placed, people_unplaced
+        People, not cases.
+    exact
+        No pool had to be simulated.
+    pair_value
+        The objective's values for each case and locality, added up.
+    """
 
     model: str
     expected_employed: float
     standard_error: float
     by_locality: Floats
-    """Expected employed in each locality."""
     chances: Floats
-    """Each migrant's chance of work; they add up to `expected_employed`."""
     people_placed: int
     people_unplaced: int
     exact: bool = False
-    """No pool had to be simulated."""
     pair_value: float = 0.0
-    """The objective's values for each case and locality, added up."""
 
     @property
     def value(self) -> float:

@@ -13,13 +13,30 @@ Phase = Literal["checking", "compiling", "searching", "finishing"]
 
 
 class CurvePoint(NamedTuple):
+    """A moment of a search.
+
+    Attributes
+    ----------
+    evaluations, seconds
+        Spent so far.
+    value
+        The search's own estimate of its best plan so far.
+    """
+
     evaluations: int
     seconds: float
     value: float
-    """The search's own estimate of its best plan so far."""
 
 
 class FrontPoint(NamedTuple):
+    """One plan of an evolutionary algorithm's final population.
+
+    Attributes
+    ----------
+    people_placed, value
+        The two things that it trades off.
+    """
+
     people_placed: int
     value: float
 
@@ -42,37 +59,65 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
+    """How a search is going.
+
+    Attributes
+    ----------
+    phase
+        "checking", "compiling", "searching" or "finishing".
+    fraction
+        Of the search, from 0 to 1.
+    point, plan
+        Once there is one, the best plan so far, before completion and checking.
+    """
+
     phase: Phase
     fraction: float
-    """Of the search, from 0 to 1."""
     point: CurvePoint | None = None
     plan: Plan | None = None
-    """The best plan so far, before completion and checking. Set together with `point`."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """A plan that keeps every rule, with its score from the final scorer."""
+    """A plan that keeps every rule, with its score from the final scorer.
+
+    Attributes
+    ----------
+    plan, score
+        The plan, and what it is worth.
+    settings
+        As given, with the model filled in.
+    evaluations, seconds
+        Spent by the search alone, without compiling or final scoring.
+    upper_bound
+        No plan that keeps the rules and places as many people is worth more. None if the algorithm
+        has no bound, or an aim has changed the plan.
+    optimal
+        Proven with exact values.
+    stopped
+        The caller ended the search early.
+    curve
+        The value as the search went on.
+    front
+        The final population's trade-off; empty for algorithms without a population.
+    notes
+        Sentences that the planner should read beside the plan.
+    stages
+        With aims: the plan without them, and then with one more at a time.
+    """
 
     plan: Plan
     score: Score
     settings: Settings
-    """As given, with the model filled in."""
     evaluations: int
     seconds: float
-    """The search alone, without compiling or final scoring."""
     upper_bound: float | None
-    """No plan that keeps the rules and places as many people is worth more."""
     optimal: bool
-    """Proven with exact values."""
     stopped: bool
     curve: tuple[CurvePoint, ...]
     front: tuple[FrontPoint, ...]
-    """The final population's trade-off; empty for algorithms without a population."""
     notes: tuple[str, ...] = ()
-    """Sentences that the planner should read beside the plan."""
     stages: tuple[Stage, ...] = ()
-    """With aims: the plan without them, and then with one more at a time."""
 
     @property
     def aim_costs(self) -> dict[str, float]:

@@ -28,7 +28,44 @@ _QUESTION = ("model", "allow_unplaced", *AIMS, "priority_order")
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """None leaves the choice to the instance or the algorithm."""
+    """What is asked of a search. None leaves the choice to the instance or the algorithm.
+
+    Parameters
+    ----------
+    model, algorithm
+        Names in `MODELS` and `ALGORITHMS`.
+    seed
+        Without `seconds`, the same seed gives the same plan.
+    evaluations, seconds
+        Limits for the search. With aims, the stages share the seconds and each has the evaluations.
+    samples
+        Search with the paper's plain estimator, at this many simulations a pool.
+    allow_unplaced
+        Maximise employment alone, instead of first placing as many people as possible.
+    mutation_probability
+        The paper's p_m: how often GSEMO-S and GSEMO-SR flip bits instead of swapping.
+    population_size
+        For NSGA-II and MOEA/D.
+    move_cost
+        With a starting plan, `auto` moves a case only for more expected employment than this.
+    priority
+        A column of migrants. As many as can be are placed of priority 1, then of 2, and so on.
+    priority_order
+        The words of that column, most urgent first, if it does not hold numbers.
+    wishes
+        Meet families' wishes, giving up at most this percentage of employment.
+    least_chance
+        Leave as few cases as possible whose job seekers' chances add up to less than this.
+    fair_by
+        A column of migrants. No group of it does worse than under a lottery.
+    balance
+        Each locality gets at least this part of its share, by capacity, of the people placed.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range.
+    """
 
     model: str | None = None
     algorithm: str = "auto"
@@ -36,28 +73,17 @@ class Settings:
     evaluations: int | None = None
     seconds: float | None = None
     samples: int | None = None
-    """Search with the paper's plain estimator, at this many simulations a pool."""
     allow_unplaced: bool = False
-    """Maximise employment alone, instead of first placing as many people as possible."""
     mutation_probability: float = 0.5
-    """The paper's p_m: how often GSEMO-S and GSEMO-SR flip bits instead of swapping."""
     population_size: int | None = None
-    """For NSGA-II and MOEA/D."""
     move_cost: float = 0.0
-    """With a starting plan, `auto` moves a case only for more expected employment than this."""
 
     priority: str | None = None
-    """A column of migrants. As many as can be are placed of priority 1, then of 2, and so on."""
     priority_order: tuple[str, ...] = ()
-    """The words of that column, most urgent first, if it does not hold numbers."""
     wishes: float | None = None
-    """Meet families' wishes, giving up at most this percentage of employment."""
     least_chance: float | None = None
-    """Leave as few cases as possible whose job seekers' chances add up to less than this."""
     fair_by: str | None = None
-    """A column of migrants. No group of it does worse than under a lottery."""
     balance: float | None = None
-    """Each locality gets at least this part of its share, by capacity, of the people placed."""
 
     @property
     def aims(self) -> tuple[str, ...]:

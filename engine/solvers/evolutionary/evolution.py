@@ -19,6 +19,18 @@ def population_state(task: Task, slots: int) -> SearchState:
 
 
 def paper_budget(instance: Instance) -> int:
+    """The evaluations that the paper gives an evolutionary algorithm.
+
+    Parameters
+    ----------
+    instance
+        The problem.
+
+    Returns
+    -------
+    int
+        100 x cases^2 x localities.
+    """
     return 100 * len(instance.cases) ** 2 * len(instance.localities)
 
 

@@ -156,7 +156,7 @@ class _Form:
         if aim in self._costs:
             st.caption(cost_in_words(self._costs[aim]))
         elif aim in self._settings.aims and not self._bench.searching:
-            st.caption("Press **Run** to see what it costs.")
+            st.caption("The next plan will show what it costs.")
 
     def _store(self, aim: str, value: object) -> None:
         self._set(**{aim: value})
