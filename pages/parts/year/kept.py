@@ -50,9 +50,12 @@ def just_opened() -> bool:
 def _open(bench: Workbench, folder: Path, previous: bool) -> None:
     try:
         state = storing.opened(folder, previous=previous)
-    except InputError:
+    except InputError as error:
         st.session_state[_DAMAGED] = folder
-        raise
+        if previous or not (folder / keeping.PREVIOUS).is_file():
+            raise
+        remedy = "The copy before the last save is there too: press “Open the previous copy”."
+        raise InputError([*error.problems, remedy]) from error
     bench.apply("opening a project", lambda _: state)
     st.session_state[_OPENED] = True
 
