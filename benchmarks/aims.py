@@ -36,7 +36,7 @@ def quality(sizes: list[int]) -> Iterator[list[object]]:
             instance = replace(full, capacity=(full.capacity * places).round())
             plain = solve(instance)
             for name, aims in {**AIMS, "all five": COMBINED}.items():
-                if name == ("priority" if places > 1 else "balance"):
+                if name in (("priority", "fair by") if places > 1 else ("balance",)):
                     continue  # It would have nothing to do.
                 settings = Settings(**aims)
                 result = solve(instance, settings, earlier=plain)

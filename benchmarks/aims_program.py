@@ -24,9 +24,12 @@ def with_aim_columns(instance: Instance, seed: int) -> Instance:
     """Invented priorities, groups that employment would treat unequally, and wishes."""
     random = np.random.default_rng(seed)
     cases, localities = instance.permitted.shape
-    spread = np.nan_to_num(instance.probability).std(axis=1) / instance.size
-    group = np.searchsorted(np.quantile(spread, [0.2, 0.5]), spread).astype(str)
-    urgency = random.choice(["1", "2", ""], cases, p=[0.15, 0.25, 0.6])[instance.case_of]
+    strength = np.nan_to_num(instance.probability).mean(axis=1) / instance.size
+    rank = np.argsort(np.argsort(strength * random.uniform(0.7, 1.3, len(strength)))) / len(
+        strength
+    )
+    group = np.digitize(rank, [0.1, 0.3, 0.6]).astype(str)
+    urgency = random.choice(["1", "2", ""], cases, p=[0.25, 0.4, 0.35])[instance.case_of]
     liking = random.normal(0, 0.8, localities) + random.gumbel(size=(cases, localities))
     ranks = 1 + np.argsort(np.argsort(-liking, axis=1), axis=1)
     return replace(

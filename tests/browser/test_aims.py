@@ -43,7 +43,6 @@ def test_each_aim_is_set_and_found_again_in_the_reopened_project(app, new_app, s
     app.sees(re.compile("^Families' wishes$")).click()
     app.sees("for at most 2% of employment")
     app.sees("The curve is complete")
-    app.page.screenshot(path="/tmp/team/aims1.png", full_page=True)
 
     chart = app.page.locator(".js-plotly-plot").filter(has_text="Plans to choose from")
     chart.scroll_into_view_if_needed()
@@ -52,7 +51,6 @@ def test_each_aim_is_set_and_found_again_in_the_reopened_project(app, new_app, s
     dot.click(force=True)
     app.sees(re.compile(r"for at most (?!2%)[\d.]+% of employment"))
     percentage = app.page.get_by_label("Employment to give up, at most (%)").input_value()
-    app.page.screenshot(path="/tmp/team/aims2.png", full_page=True)
     saved = app.download("Save project", tmp_path)
     assert read_project(saved).settings.question("interview") == {
         "model": "interview",
@@ -66,6 +64,8 @@ def test_each_aim_is_set_and_found_again_in_the_reopened_project(app, new_app, s
     }
 
     again = new_app(server).open("data")
+    again.sees("A saved project").click()
+    again.sees("A workbook made with")
     again.upload([saved])
     again.sees("24 people, 24 cases")
     again.go("Plan")

@@ -2,19 +2,20 @@
 
 import streamlit as st
 
-from engine.aims.statements import AIM_LABELS
+from engine.aims.statements import AIM_LABELS, stated_aims
 from engine.problem.wording import amount, counted
 from engine.workbench import aims
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from pages.parts.aims import wish_curve
-from pages.parts.common import bars, charts, prose, summary, text
+from pages.parts.common import bars, charts, prose, text
 
 
 def show(bench: Workbench, state: State, outcome: Outcome) -> None:
     settings = outcome.settings
-    summary.aims(outcome)
+    stated = stated_aims(settings, outcome.result)
+    st.markdown("\n".join(f"- {text.markdown(sentence)}" for sentence in stated))
     if settings.wishes is not None:
         st.subheader(AIM_LABELS["wishes"], anchor=False)
         with st.container():

@@ -59,7 +59,7 @@ def show(bench: Workbench, state: State, outcome: Outcome) -> None:
 
 
 def _figure(points: Sequence[WishPoint], current: WishPoint) -> go.Figure:
-    layout = charts.layout(340, "Expected in work", "Wishes met (1 for a first choice, ½ a second)")
+    layout = charts.layout(340, "Expected in work", "Wishes met (first choice 1, second ½)")
     figure = go.Figure(layout=layout | {"showlegend": True, "dragmode": False})
     marker = {"size": 13, "color": colours.BLUE}
     figure.add_trace(_trace(points, "Plans to choose from", "lines+markers", marker))

@@ -27,7 +27,7 @@ def search(bench: Workbench) -> None:
         current = bench.state.current
         if run and run.active:
             algorithm, points = status_of(run).algorithm, status_of(run).curve
-        elif current and current.result and current.result.curve:
+        elif current and current.result and current.result.curve and not current.settings.aims:
             algorithm, points = current.settings.algorithm, current.result.curve
         else:
             return
