@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.models.estimator import Estimator
 from engine.models.hiring import HiringLaw
-from engine.models.representatives import Representatives
+from engine.models.representatives import Applicants, Representatives
 from engine.problem.arrays import Floats, Ints
 
 # The final score is at least as precise as this many plain simulations, as in the paper.
@@ -59,8 +59,8 @@ class Competition:
     """Whether `subset_values` is quick and accurate for this many people and these jobs."""
     subset_values: Callable[[Floats, Ints], Floats]
     """The exact value of every subset of the people, indexed by bit mask."""
-    representatives: Callable[[int, int], Representatives]
-    """Every pool of representative types of one profession, given its jobs and the most people."""
+    representatives: Callable[[Applicants], Representatives | None]
+    """Pools of a few types that stand in for these people, or None if they have too many jobs."""
     estimator: Callable[[PoolSizes], Estimator]
     plain_estimator: Callable[[PoolSizes, int], Estimator]
     """The paper's: the mean of this many simulations."""

@@ -7,6 +7,7 @@ from engine import Plan, score
 from engine.models import MODELS, locality_value
 from engine.models.model import PoolSizes
 from engine.models.quick import pool_estimate
+from engine.models.representatives import Applicants
 from tests import plain
 from tests.random_instances import random_instance
 
@@ -64,16 +65,17 @@ def test_the_plain_estimator_is_unbiased_and_as_noisy_as_its_samples(model):
 @pytest.mark.parametrize("model", COMPETING)
 @pytest.mark.parametrize("jobs", [1, 3])
 def test_representative_pools_have_their_exact_values(model, jobs):
-    stock = MODELS[model].competition.representatives(jobs, 4)
-    for row in np.random.default_rng(0).integers(len(stock.values), size=5):
-        chances = np.repeat(stock.chances, stock.counts[row])
+    applicants = Applicants(jobs, np.linspace(0.05, 0.9, 30), most=4, strength=3.0)
+    listed = MODELS[model].competition.representatives(applicants)
+    for row in np.random.default_rng(0).integers(len(listed.values), size=5):
+        chances = np.repeat(listed.chances, listed.counts[row])
         if model == "interview":
             expected = plain.interview_chances(chances, jobs).sum()
         elif model == "correction":
             expected = plain.correction_chances(chances, jobs).sum()
         else:
             expected = plain.coordination_value(chances[:, None], [jobs])
-        assert stock.values[row] == pytest.approx(expected)
+        assert listed.values[row] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("model", MODELS)

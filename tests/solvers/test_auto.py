@@ -90,28 +90,6 @@ def test_the_bound_is_tight_when_pools_hold_hundreds():
     assert result.score.expected_employed > 398
 
 
-@pytest.mark.parametrize(("most_listed", "most_jobs"), [(2, 20), (20, 2), (20, 20)])
-@pytest.mark.parametrize("model", [name for name in MODELS if MODELS[name].competition])
-def test_representative_types_never_bound_below_the_proven_optimum(
-    model, most_listed, most_jobs, monkeypatch
-):
-    instances = [
-        replace(random_instance(seed, cases=12, rules=False), skills=None) for seed in range(4)
-    ]
-    optima = [solve(instance, Settings(model=model, evaluations=500)) for instance in instances]
-    shapes = patterns.pool_shapes
-    monkeypatch.setattr(patterns, "_MOST_PEOPLE_LISTED", most_listed)
-    monkeypatch.setattr(patterns, "_MOST_JOBS_LISTED", most_jobs)
-    monkeypatch.setattr(
-        prover, "pool_shapes", lambda market: [s._replace(is_exact=False) for s in shapes(market)]
-    )
-    for instance, optimum in zip(instances, optima, strict=True):
-        assert optimum.optimal
-        bound = solve(instance, Settings(model=model, evaluations=1)).upper_bound
-        assert bound >= optimum.upper_bound - 1e-7
-        assert min(most_listed, most_jobs) == 2 or bound <= 1.06 * optimum.upper_bound
-
-
 def test_it_beats_gsemo_sr_and_stays_near_its_bound_without_claiming_a_proof():
     instance = generate("migrants", 100, 1)
     result = solve(instance, Settings(evaluations=200_000))

@@ -1,19 +1,28 @@
 """Exact values of small pools under the coordination model."""
 
-from functools import cache, lru_cache
+from functools import cache
+from itertools import islice
 from math import comb
 from typing import Any
 
 import numpy as np
 
 from engine.models.coordination.splits import loss_laws, values_with_sure_people
-from engine.models.representatives import Representatives, all_counts, spread_chances
+from engine.models.hiring import A_TRY_FOR_EACH_JOB
+from engine.models.representatives import (
+    Applicants,
+    Representatives,
+    all_counts,
+    best_types,
+    candidates,
+)
 from engine.models.subsets import those_ahead
 from engine.problem.arrays import Floats, Ints
 
 _MOST_OF_ONE_PROFESSION = 12
 _MOST_ACROSS_PROFESSIONS = 6
 _MOST_JOBS = 200
+_MOST_LISTED = 20  # People and jobs, in a pool of representative types.
 # The split multiplies rounding errors by binomial coefficients.
 _LARGEST_BINOMIAL = 10**6
 
@@ -55,13 +64,18 @@ def own_chances(chances: Floats, jobs: Ints) -> Floats:
     return np.clip((gains * weights).sum(axis=1), 0, 1)
 
 
-@lru_cache(maxsize=64)
-def representatives(jobs: int, most: int) -> Representatives:
-    kinds = 6 if most <= 5 else 5 if most <= 10 else 4
-    chances, counts = spread_chances(kinds + 1, jobs), all_counts(kinds + 1, most)
-    return Representatives(
-        chances, counts, values_with_sure_people(chances[:-1], counts, most, jobs)
-    )
+def representatives(applicants: Applicants) -> Representatives | None:
+    """Fewer people leave room for more types. The last suits every job, and costs nothing."""
+    jobs = applicants.jobs
+    if jobs > _MOST_LISTED:
+        return None
+    most = min(applicants.most, _MOST_LISTED, 2 * jobs + 6)
+    chances, errors = candidates(A_TRY_FOR_EACH_JOB, applicants, top=1.0)
+    types = 7 if most <= 5 else 6 if most <= 10 else 5
+    chances = chances[next(islice(best_types(errors), types - 1, None))]
+    counts = all_counts(np.ones(types, np.int64), most)
+    values = values_with_sure_people(chances[:-1], counts, most, jobs)
+    return Representatives(chances, counts, values, 2e-7 * jobs * len(counts))
 
 
 def _job_by_job(chances: Floats, jobs: Ints) -> Floats:

@@ -1,16 +1,13 @@
 """Exact values under the correction model, from the law of the number who qualify."""
 
-from functools import lru_cache
-from math import comb
-
 import numpy as np
 
+from engine.models.hiring import ONE_TRY
 from engine.models.model import PoolScore
-from engine.models.representatives import Representatives, all_counts
+from engine.models.representatives import Applicants, Groups, Representatives, fitted_groups
 from engine.problem.arrays import Floats, Ints
 
 _MOST_PEOPLE = 14
-_MOST_POOLS_LISTED = 60_000
 
 
 def score_pool(
@@ -56,15 +53,17 @@ def subset_values(chances: Floats, jobs: Ints) -> Floats:
     return _means(laws)
 
 
-@lru_cache(maxsize=64)
-def representatives(jobs: int, most: int) -> Representatives:
-    kinds = max(k for k in range(1, 17) if comb(most + k, k) <= _MOST_POOLS_LISTED)
-    chances, counts = np.arange(1, kinds + 1) / kinds, all_counts(kinds, most)
-    laws = _nobody(len(counts), min(most, jobs))
-    for chance, count in zip(chances, counts.T, strict=True):
-        for added in range(most):
-            laws[count > added] = _with_one_more(laws[count > added], chance)
-    return Representatives(chances, counts, _means(laws))
+def representatives(applicants: Applicants) -> Representatives | None:
+    if (fitted := fitted_groups(ONE_TRY, applicants)) is None:
+        return None
+    chances, counts = fitted
+    size, last = counts.sum(axis=1), counts.argmax(axis=1)
+    smaller = Groups(counts).with_more(np.arange(len(counts)), last, -1)
+    laws = _nobody(len(counts), min(size.max(), applicants.jobs))
+    for people in range(1, size.max() + 1):
+        rows = np.flatnonzero(size == people)
+        laws[rows] = _with_one_more(laws[smaller[rows]], chances[last[rows], None])
+    return Representatives(chances, counts, _means(laws), 3e-8 * (counts.size + laws.size))
 
 
 def _nobody(groups: int, most_hired: int) -> Floats:
@@ -74,7 +73,7 @@ def _nobody(groups: int, most_hired: int) -> Floats:
     return laws
 
 
-def _with_one_more(laws: Floats, chance: float) -> Floats:
+def _with_one_more(laws: Floats, chance: float | Floats) -> Floats:
     hired = laws[:, :-1] * chance
     after = laws.copy()
     after[:, :-1] -= hired

@@ -5,17 +5,16 @@ after the group without them.
 """
 
 from functools import lru_cache
-from math import comb
 
 import numpy as np
 
-from engine.models.representatives import Representatives, all_counts, spread_chances
+from engine.models.hiring import A_TRY_FOR_EACH_JOB
+from engine.models.representatives import Applicants, Representatives, fitted_groups, one_fewer
 from engine.models.subsets import those_ahead
 from engine.native.compiling import kernel
 from engine.problem.arrays import Floats, Ints
 
 _MOST_PEOPLE = 14
-_MOST_POOLS_LISTED = 60_000
 
 
 def is_small(people: int, _jobs: Ints) -> bool:
@@ -36,11 +35,12 @@ def own_chances(chances: Floats, jobs: Ints) -> Floats:
     return own
 
 
-@lru_cache(maxsize=64)
-def representatives(jobs: int, most: int) -> Representatives:
-    kinds = max(k for k in range(1, 17) if comb(most + k, k) <= _MOST_POOLS_LISTED)
-    chances, (counts, one_fewer) = spread_chances(kinds, jobs), _representative_pools(kinds, most)
-    return Representatives(chances, counts, _means(_laws(chances, jobs, most, counts, one_fewer)))
+def representatives(applicants: Applicants) -> Representatives | None:
+    if (fitted := fitted_groups(A_TRY_FOR_EACH_JOB, applicants)) is None:
+        return None
+    chances, counts = fitted
+    laws = _laws(chances, applicants.jobs, counts[:, 0].max(), counts, one_fewer(counts))
+    return Representatives(chances, counts, _means(laws), 4e-8 * (counts.size + laws.size))
 
 
 @lru_cache(maxsize=_MOST_PEOPLE)
@@ -49,18 +49,11 @@ def _subsets(people: int) -> tuple[Ints, Ints]:
     return subsets >> bits & 1, subsets & ~(1 << bits)
 
 
-@lru_cache(maxsize=8)
-def _representative_pools(kinds: int, most: int) -> tuple[Ints, Ints]:
-    counts, place = all_counts(kinds, most), (most + 1) ** np.arange(kinds)[::-1]
-    numbers = counts @ place
-    return counts, np.array([np.searchsorted(numbers, numbers - one) for one in place]).T.copy()
-
-
-def _laws(chances: Floats, jobs: int, most: int, counts: Ints, one_fewer: Ints) -> Floats:
-    """`counts` and `one_fewer` are group x kind; the latter is the group less one of that kind."""
+def _laws(chances: Floats, jobs: int, most: int, counts: Ints, smaller: Ints) -> Floats:
+    """`counts` and `smaller` are group x kind; the latter is the group less one of that kind."""
     hired = np.arange(min(most, jobs) + 1)
     laws = np.zeros((len(counts), len(hired)))
-    _fill_laws((1 - chances[:, None]) ** (jobs - hired), counts, one_fewer, laws)
+    _fill_laws((1 - chances[:, None]) ** (jobs - hired), counts, smaller, laws)
     return laws
 
 
@@ -70,7 +63,7 @@ def _means(laws: Floats) -> Floats:
 
 
 @kernel
-def _fill_laws(miss: Floats, counts: Ints, one_fewer: Ints, laws: Floats) -> None:
+def _fill_laws(miss: Floats, counts: Ints, smaller: Ints, laws: Floats) -> None:
     laws[0, 0] = 1.0
     most = laws.shape[1] - 1
     for group in range(1, len(laws)):
@@ -81,7 +74,7 @@ def _fill_laws(miss: Floats, counts: Ints, one_fewer: Ints, laws: Floats) -> Non
             if counts[group, last]:
                 share = counts[group, last] / size
                 for hired in range(min(size - 1, most) + 1):
-                    before = share * laws[one_fewer[group, last], hired]
+                    before = share * laws[smaller[group, last], hired]
                     laws[group, hired] += before * miss[last, hired]
                     if hired < most:
                         laws[group, hired + 1] += before * (1.0 - miss[last, hired])

@@ -16,12 +16,11 @@ from engine.native.compiling import kernel, subroutine
 from engine.native.lookup import column_of
 from engine.native.references import by_reference
 from engine.problem.arrays import Bools, Floats, Ints
-from engine.problem.constraints import PEOPLE, Constraints
+from engine.problem.constraints import Constraints
 from engine.solvers.bounds.allowance import Allowance
 from engine.solvers.bounds.headcount import most_hired
+from engine.solvers.bounds.multipliers import Adam, PlaceMultipliers, schedule
 
-_ROUNDS = 400
-_FIRST_STEP, _LAST_STEP = 0.06, 0.0005
 _MOST_BANDS = 12
 _PAIRS_A_CALL = 500_000
 
@@ -46,13 +45,15 @@ class _Multipliers(NamedTuple):
     """Locality x profession x band. Where people are hired in turn, at most one takes the last
     job, one the last but one, and so on, so these bands of openings each have a multiplier."""
     place: Floats
-    """Locality x limit, with the unplaced last. A negative multiplier rewards meeting a minimum."""
 
 
 def lagrangian_bounds(
-    market: Market, constraints: Constraints, allowance: Allowance
+    market: Market, constraints: Constraints, allowance: Allowance, until: float = 1.0
 ) -> Iterator[float]:
-    """Ever lower bounds, yielded often. The rounds shorten to end with the allowance."""
+    """Yields often: a bound, or infinity. The rounds end by this fraction of the allowance.
+
+    The first bound comes at once, with the kernel compiled or loaded.
+    """
     instance = market.instance
     holding = market.competition.bounds if market.competition else frozenset()
     in_turn = Bound.OPENINGS in holding
@@ -60,55 +61,32 @@ def lagrangian_bounds(
     width = -(-market.jobs // bands)[..., None]
     openings = np.clip(market.jobs[..., None] - width * np.arange(bands), 0, width)
     choices = _choices(market, constraints, openings)
-    lower, upper = constraints.lower, np.minimum(constraints.upper, choices.demand.sum(axis=0))
-    unit = constraints.typical_demand.copy()
-    unit[PEOPLE] = 1
     dearest_job = 1 if Bound.JOBS in holding else 0
 
-    multipliers = _Multipliers(np.zeros(openings.shape), np.zeros(upper.shape))
-    job_adam, place_adam = _Adam(), _Adam()
-    best = float(np.maximum(market.linear.max(axis=1), 0).sum())
-    best += most_hired(market) if dearest_job else len(market.case)
-    cases, stride = len(instance.cases), max(1, _PAIRS_A_CALL // (len(upper) * bands))
+    places, adam = PlaceMultipliers(constraints), Adam()
+    multipliers = _Multipliers(np.zeros(openings.shape), places.values)
+    nothing_used = _Multipliers(np.zeros(openings.shape), np.zeros_like(places.values))
+    _choose(choices, multipliers, np.argsort(multipliers.job[..., 0], axis=1), 0, 0, nothing_used)
+    linear = float(np.maximum(market.linear.max(axis=1), 0).sum())
+    yield linear + (most_hired(market) if dearest_job else len(market.case))
+    cases, localities = len(instance.cases), len(places.values)
+    stride = max(1, _PAIRS_A_CALL // (localities * bands))
     choices_a_seeker = max(bands, 2 * np.count_nonzero(market.skills) / max(1, len(market.case)))
-    work_a_round = 1e-9 * len(upper) * (3 * cases + (10 + choices_a_seeker) * len(market.case))
-    for round_number in range(_ROUNDS):
+    work = 1e-4 + 1e-9 * localities * (3 * cases + (10 + choices_a_seeker) * len(market.case))
+    for _, step in schedule(allowance, until):
         used = _Multipliers(np.zeros_like(multipliers.job), np.zeros_like(multipliers.place))
         cheapest_first = np.argsort(multipliers.job[..., 0], axis=1)
-        bound = (multipliers.job * openings).sum()
-        bound += (multipliers.place * np.where(multipliers.place > 0, upper, lower)).sum()
+        bound = (multipliers.job * openings).sum() + places.on_limits()
         for first in range(0, cases, stride):
             bound += _choose(
                 choices, multipliers, cheapest_first, first, min(cases, first + stride), used
             )
-            yield best
-        best = min(best, float(bound))
-        allowance.spend(work_a_round)
-        progress = max(round_number / _ROUNDS, allowance.fraction)
-        if progress >= 1:
-            break
-        step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
-        wanted = np.where(multipliers.place > 0, upper, np.clip(used.place, lower, upper))
-        wanted = np.where(multipliers.place < 0, lower, wanted)
-        multipliers.job[:] = np.clip(
-            multipliers.job + step * job_adam.direction(used.job - openings), 0, dearest_job
-        )
-        place = multipliers.place + step * place_adam.direction(used.place - wanted) / unit
-        multipliers.place[:] = np.where(lower > 0, place, np.maximum(place, 0))
-    yield best
-
-
-class _Adam:
-    """Smooths and rescales each multiplier's excess demand, as the Adam method does."""
-
-    def __init__(self) -> None:
-        self._mean: Any = 0.0
-        self._square: Any = 0.0
-
-    def direction(self, excess: Floats) -> Any:
-        self._mean = 0.8 * self._mean + 0.2 * excess
-        self._square = 0.97 * self._square + 0.03 * excess**2
-        return self._mean / np.sqrt(self._square + 1e-12)
+            yield np.inf
+        yield float(bound)
+        allowance.spend(work)
+        job = multipliers.job + step * adam.direction(used.job - openings)
+        multipliers.job[:] = np.clip(job, 0, dearest_job)
+        places.update(used.place, step)
 
 
 def _choices(market: Market, constraints: Constraints, openings: Ints) -> _Choices:

@@ -1,13 +1,11 @@
 """Lists of all the ways in which a pool can be filled, with their values.
 
-A small pool lists the subsets of those who may join it. A larger one lists pools of representative
-types, and writes each real person as a random choice between the two nearest. A pool's value is
-linear and rising in each person's hiring curve, so with a little slack the listed values bound the
-real.
+A small pool lists the subsets of those who may join it, and a larger one pools of representative
+types.
 """
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache
 from itertools import combinations
 from math import comb
 from typing import NamedTuple
@@ -15,11 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.models.market import Market
-from engine.models.model import Bound, Competition
+from engine.models.model import Competition
 from engine.problem.arrays import Floats, Ints
+from engine.solvers.bounds.representatives import TypeList, TypeLists, has_types
 
-_MOST_PEOPLE_LISTED = 20
-_MOST_JOBS_LISTED = 20
 _MOST_SUBSETS = 10_000  # Of a pool that has many candidates but room for few.
 _MOST_POOLS = 1500
 
@@ -38,29 +35,26 @@ class PoolShape(NamedTuple):
 class Patterns(NamedTuple):
     shape: PoolShape
     cover: Floats
-    """Kind x seeker: how much of each kind a seeker provides."""
+    """Type x seeker: how much of each type a seeker provides."""
     slack: Floats
-    """By seeker: the most that they can add beyond their kinds."""
+    """By seeker: the most that they can add beyond their types."""
     counts: Floats
-    """Pattern x kind."""
+    """Pattern x type."""
     values: Floats
 
 
 def pool_shapes(market: Market) -> list[PoolShape] | None:
-    """None where lists would add nothing to the bound from multipliers."""
+    """None if there are too many pools, or some that no list can bound."""
     if market.competition is None:
         return []
     if np.count_nonzero(market.pool_jobs) > _MOST_POOLS:
         return None
     shapes = list(_shapes(market, market.competition))
-    has_types = {Bound.JOBS, Bound.REPRESENTATIVES} <= market.competition.bounds
-    if any(not shape.is_exact and (len(shape.jobs) > 1 or not has_types) for shape in shapes):
+    if any(
+        not shape.is_exact and (len(shape.jobs) > 1 or not has_types(market)) for shape in shapes
+    ):
         return None
-    return shapes if any(map(_is_listed, shapes)) or not shapes else None
-
-
-def _is_listed(shape: PoolShape) -> bool:
-    return shape.is_exact or bool(shape.jobs[0] <= _MOST_JOBS_LISTED)
+    return shapes
 
 
 def _shapes(market: Market, competition: Competition) -> Iterator[PoolShape]:
@@ -82,18 +76,19 @@ def _shapes(market: Market, competition: Competition) -> Iterator[PoolShape]:
             yield PoolShape(locality, seekers, most, chances, jobs, is_exact)
 
 
-def list_patterns(competition: Competition, shapes: list[PoolShape]) -> Iterator[Patterns]:
+def list_patterns(
+    competition: Competition, shapes: list[PoolShape], lists: TypeLists
+) -> Iterator[Patterns]:
     """Pools with the same people and jobs share their lists."""
     known: dict[tuple[bytes, bytes, int], Patterns] = {}
     for shape in shapes:
         key = shape.chances.tobytes(), shape.jobs.tobytes(), shape.most
         if key not in known:
-            if _is_listed(shape):
-                known[key] = (_subsets if shape.is_exact else _representative_pools)(
-                    competition, shape
-                )
-            else:
-                known[key] = _head_count(competition, shape)
+            known[key] = (
+                _subsets(competition, shape)
+                if shape.is_exact
+                else _of_types(lists[int(shape.jobs[0])], shape)
+            )
         yield known[key]._replace(shape=shape)
 
 
@@ -120,57 +115,8 @@ def _small_subsets(people: int, most: int) -> tuple[Ints, Floats]:
     return subsets, (subsets[:, None] >> np.arange(people) & 1).astype(np.float64)
 
 
-def _head_count(competition: Competition, shape: PoolShape) -> Patterns:
-    """With many jobs, little is lost by counting everyone who suits one, up to their number."""
-    counts = np.array([[0.0], [shape.jobs[0]]])
-    suits_one = competition.hiring_law.chance(shape.chances.T, shape.jobs[0])
-    return Patterns(shape, suits_one, np.zeros(len(shape.seekers)), counts, counts[:, 0])
-
-
-def _representative_pools(competition: Competition, shape: PoolShape) -> Patterns:
-    jobs = int(shape.jobs[0])
-    # Fewer people leave room for more kinds, and few jobs are filled by few.
-    listed = min(shape.most, _MOST_PEOPLE_LISTED, 2 * jobs + 6)
-    kinds, counts, values = _representatives(competition, jobs, listed, shape.most > listed)
-    chances, people = shape.chances[:, 0], np.arange(len(shape.seekers))
-    curves = competition.hiring_law.curves(np.append(0, kinds), jobs)
-    below = np.searchsorted(kinds, chances)
-    above_by, gap = (
-        competition.hiring_law.curves(chances, jobs) - curves[below],
-        np.diff(curves, axis=0)[below],
-    )
-    share = np.clip((above_by * gap).sum(axis=1) / (gap * gap).sum(axis=1), 0, 1)
-    cover = np.zeros((len(kinds) + 1, len(people)))
+def _of_types(listed: TypeList, shape: PoolShape) -> Patterns:
+    below, share, slack = listed.blends(shape.chances[:, 0])
+    cover, people = np.zeros((len(listed.chances) + 1, len(share))), np.arange(len(share))
     cover[below, people], cover[below + 1, people] = 1 - share, share
-    slack = np.maximum((above_by - share[:, None] * gap).max(axis=1), 0)
-    return Patterns(shape, cover[1:], slack, counts, values)
-
-
-@lru_cache(maxsize=32)
-def _representatives(
-    competition: Competition, jobs: int, most: int, can_hold_more: bool
-) -> tuple[Floats, Floats, Floats]:
-    kinds, counts, values = competition.representatives(jobs, most)
-    if not can_hold_more:
-        return kinds, counts.astype(np.float64), values
-    crowded = _crowded(counts, values, most, jobs)
-    return kinds, np.vstack([counts, crowded]), np.append(values, np.full(len(crowded), jobs))
-
-
-def _crowded(counts: Ints, values: Floats, most: int, jobs: int) -> Floats:
-    """Patterns that fill every job, and with the listed ones cover all larger pools.
-
-    Such a pool is a full listed one and weaker people. None of those adds more than they would in
-    place of its weakest, so it takes at least so many of one kind to fill the remaining jobs.
-    """
-    place = (most + 1) ** np.arange(counts.shape[1])[::-1]
-    numbers, full = counts @ place, np.flatnonzero(counts.sum(axis=1) == most)
-    weakest = (counts[full] > 0).argmax(axis=1)
-    blocks = []
-    for kind, one in enumerate(place):
-        rows = full[weakest >= kind]
-        without = numbers[rows] - place[weakest[weakest >= kind]]
-        gain = values[numbers.searchsorted(without + one)] - values[numbers.searchsorted(without)]
-        blocks.append(counts[rows].astype(np.float64))
-        blocks[-1][:, kind] += np.maximum(jobs - values[rows], 0) / np.maximum(gain, 1e-6)
-    return np.vstack(blocks)
+    return Patterns(shape, cover[1:], slack, listed.counts, listed.values)

@@ -1,25 +1,33 @@
 """Works through the bounds that suit an instance, in a thread beside the search."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from engine.models.representatives import Applicants
 from engine.problem.constraints import Constraints
-from engine.solvers.bounds import oscillation
+from engine.solvers.bounds import decomposition, oscillation
 from engine.solvers.bounds.allowance import Allowance
 from engine.solvers.bounds.branching import close_gap
 from engine.solvers.bounds.incumbent import Incumbent
 from engine.solvers.bounds.lagrangian import lagrangian_bounds
-from engine.solvers.bounds.patterns import list_patterns, pool_shapes
+from engine.solvers.bounds.patterns import PoolShape, list_patterns, pool_shapes
 from engine.solvers.bounds.program import Formulation
 from engine.solvers.bounds.relaxation import relax
+from engine.solvers.bounds.representatives import TypeLists, has_types, lists_most_jobs
 from engine.solvers.solver import Task
 from engine.support.threads import Worker
 
 _MOST_PAIRS = 300_000
 _MOST_PAIRS_WITH_POOLS = 20_000
 _FEW_PAIRS = 200  # The exact program then has a bound as soon as multipliers would.
+_FEW_PAIRS_WITH_POOLS = 4000  # The linear program is then quicker than splitting by pool.
 _PROOF_SECONDS = 14.0
 # With a budget in evaluations, each of HiGHS's solves is stopped by this count.
 _EFFORT_BESIDE_EVALUATIONS = 20_000_000
+# Of the allowance: the multipliers on jobs end at the first if lists can do better, and those on
+# types at the second, which leaves enough for their last full sum.
+_JOBS_UNTIL, _TYPES_UNTIL = 0.1, 0.8
 
 
 class Prover:
@@ -46,13 +54,20 @@ class Prover:
         elif self.can_prove and not task.start:
             allowance = Allowance(max(work, _PROOF_SECONDS))
         self.incumbent = Incumbent(market, constraints, allowance)
+        self._lists = TypeLists(market, allowance)
         self._worker: Worker | None = None
+
         # Kernels are first used here, where the caller sees and excuses any compiling.
-        self._lagrangian_bounds = lagrangian_bounds(market, constraints, allowance)
+        is_listed = not self.can_prove and not market.skills.size and lists_most_jobs(market)
+        self._splits = is_listed and (self._shapes is None or self._pairs > _FEW_PAIRS_WITH_POOLS)
+        until = _JOBS_UNTIL if is_listed else 1.0
+        self._lagrangian_bounds = lagrangian_bounds(market, constraints, allowance, until)
         self.incumbent.lower(next(self._lagrangian_bounds))
-        if self._shapes and market.competition:
-            market.competition.representatives(1, 1)
-        elif self.can_prove:
+        if market.competition and has_types(market):
+            market.competition.representatives(Applicants(1, np.ones(1), 1, 1.0))
+        if self._splits:
+            decomposition.warm_up(market, constraints)
+        if self.can_prove and not market.competition:
             oscillation.warm_up()
 
     def start(self) -> None:
@@ -67,18 +82,34 @@ class Prover:
         self.incumbent.cancelled.set()
 
     def _run(self) -> None:
-        incumbent, market = self.incumbent, self.incumbent.market
+        for bound in self._bounds_from_multipliers():
+            self.incumbent.lower(bound)
+            if self.incumbent.is_closed():
+                return
+        if self._shapes is not None:
+            self._solve_programs(self._shapes)
+
+    def _bounds_from_multipliers(self) -> Iterator[float]:
+        incumbent = self.incumbent
         if not self.can_prove or self._pairs > _FEW_PAIRS:
-            for bound in self._lagrangian_bounds:
-                incumbent.lower(bound)
-                if incumbent.is_closed():
-                    return
-        if self._shapes is None or incumbent.is_over():
-            return
+            yield from self._lagrangian_bounds
+        if self._splits:
+            yield from decomposition.decomposition_bounds(
+                incumbent.market,
+                incumbent.constraints,
+                self._lists,
+                incumbent.allowance,
+                _TYPES_UNTIL,
+            )
+
+    def _solve_programs(self, shapes: list[PoolShape]) -> None:
+        incumbent, market = self.incumbent, self.incumbent.market
         pools = []
-        for pool in list_patterns(market.competition, self._shapes) if market.competition else ():
+        for pool in (
+            list_patterns(market.competition, shapes, self._lists) if market.competition else ()
+        ):
             pools.append(pool)
-            if incumbent.is_closed():
+            if incumbent.is_over():
                 return
         formulation = Formulation(market, pools, incumbent.constraints)
         relaxed = relax(formulation, incumbent, for_proof=self.can_prove)

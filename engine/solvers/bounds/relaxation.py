@@ -5,7 +5,6 @@ import numpy as np
 from engine.mip.highs import Solver
 from engine.problem.arrays import Floats, Ints
 from engine.solvers.bounds.incumbent import Incumbent
-from engine.solvers.bounds.patterns import Patterns
 from engine.solvers.bounds.program import Formulation, Relaxed
 
 _NEW_PATTERNS = 12
@@ -15,7 +14,9 @@ _SECONDS_A_PATTERN = 1.5e-8
 
 def relax(formulation: Formulation, incumbent: Incumbent, *, for_proof: bool) -> Relaxed | None:
     """Lowers the incumbent's bound in every round. Returns None if it was cut short."""
-    few = [_of_one_kind(pool) for pool in formulation.pools]
+    sharing = {id(pool.values): pool for pool in formulation.pools}
+    starts = {key: _of_one_type(one.counts, one.shape.jobs.sum()) for key, one in sharing.items()}
+    few = [starts[id(pool.values)] for pool in formulation.pools]
     program = formulation.program(np.arange(len(formulation.objective)), few)
     # The simplex method can go on from the last round.
     solver = Solver(program, integer=False, options={"solver": "simplex"} if few else None)
@@ -42,10 +43,10 @@ def relax(formulation: Formulation, incumbent: Incumbent, *, for_proof: bool) ->
     return best
 
 
-def _of_one_kind(pool: Patterns) -> Ints:
+def _of_one_type(counts: Floats, jobs: int) -> Ints:
     """A start that keeps the first prices sensible."""
-    is_pure = np.count_nonzero(pool.counts, axis=1) <= 1
-    return np.flatnonzero(is_pure & (pool.counts.sum(axis=1) <= pool.shape.jobs.sum() + 2))
+    is_pure = np.count_nonzero(counts, axis=1) <= 1
+    return np.flatnonzero(is_pure & (counts.sum(axis=1) <= jobs + 2))
 
 
 def _least(losses: Floats) -> Ints:
