@@ -24,7 +24,7 @@ RUNS = {
 
 @pytest.fixture(autouse=True)
 def little_work(monkeypatch):
-    monkeypatch.setattr(search, "_sensible_seconds", lambda _task: 0.2)
+    monkeypatch.setattr(search, "sensible_seconds", lambda _task: 0.2)
     monkeypatch.setattr(prover, "_PROOF_SECONDS", 0.6)
 
 
