@@ -57,18 +57,31 @@ class ChanceModel:
     """Chances of work learned from past placements, as plain numbers. `learn` makes one.
 
     It holds coefficients and head counts, and no row of the history.
+
+    Attributes
+    ----------
+    terms : Terms
+        How traits become the columns of a regression.
+    localities : tuple of str
+        Those of the history, closed ones included.
+    coefficients : tuple
+        Log odds by locality and column of `terms`. A last row is for a locality never seen.
+    not_seeking : tuple of NotSeeking
+        The kinds of people for whom the history has no outcomes.
+    alike_in : tuple of int
+        The traits that matter most.
+    head_counts : tuple
+        By locality, and by each combination of those traits' groups.
+    evidence : Evidence
+        The history's size and dates, the log losses and the gain.
     """
 
     terms: Terms
     localities: tuple[str, ...]
-    """Those of the history, closed ones included."""
     coefficients: tuple[tuple[float, ...], ...]
-    """Log odds by locality and column of `terms`. A last row is for a locality never seen."""
     not_seeking: tuple[NotSeeking, ...]
     alike_in: tuple[int, ...]
-    """The traits that matter most."""
     head_counts: tuple[tuple[int, ...], ...]
-    """By locality, and by each combination of those traits' groups."""
     evidence: Evidence
 
     def __repr__(self) -> str:

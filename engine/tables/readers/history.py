@@ -50,25 +50,43 @@ _LARGEST_USUAL_CASE = 30
 
 @dataclass(frozen=True, eq=False, repr=False)
 class History:
-    """Past placements, a row a person. `read_history` makes one, and `learn` takes it."""
+    """Past placements, a row a person. `read_history` makes one, and `learn` takes it.
+
+    Attributes
+    ----------
+    place, outcome_column : str
+        The file and the outcome's header, for messages.
+    outcome : array of float
+        From 0 to 1, or NaN.
+    not_seeking : array of bool
+        Where the outcome's cell says so.
+    locality : sequence of str
+        Empty for none.
+    case_of : array of int
+        Equal for the rows of one case.
+    dates : Dates or None
+        Of arrival.
+    columns : mapping
+        The other columns' texts, by header.
+    identifiers : tuple of str
+        The headers that name people and cases.
+    mapping : FileMapping
+        The one that it was read with.
+    notices : tuple of str
+        Everything that was skipped or assumed.
+    """
 
     place: str
     outcome_column: str
     outcome: Floats
-    """From 0 to 1, or NaN."""
     not_seeking: Bools
-    """Where the outcome's cell says so."""
     locality: Sequence[str]
-    """Empty for none."""
     case_of: Ints
     dates: Dates | None
     columns: Mapping[str, Sequence[str]]
-    """The rest, by header."""
     identifiers: tuple[str, ...]
-    """The headers that name people and cases."""
     mapping: FileMapping
     notices: tuple[str, ...]
-    """Everything that was skipped or assumed."""
 
 
 class Headers(NamedTuple):
@@ -189,7 +207,8 @@ def _has_columns(sheet: Sheet, chosen: TableMapping) -> bool:
 
 def _spelt_as_in(sheet: Sheet, chosen: TableMapping) -> TableMapping:
     headers = list(filter(None, find_header(sheet.grid, _KIND, chosen).names))
-    columns, problems = {}, []
+    columns: dict[str, tuple[str, ...]] = {}
+    problems = []
     for field, (name,) in chosen.columns.items():
         found = [header for header in headers if name_key(header) == name_key(name)] or [
             header for header in headers if words(header) == words(name)
