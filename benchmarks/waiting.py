@@ -57,7 +57,7 @@ def data(app: App) -> None:
 def learn(app: App) -> None:
     app.go("Learn")
     app.click("Try an invented history")
-    app.click("Learn")
+    app.click("Learn from it")
     app.button("Use these chances").wait_for()
 
 
