@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.problem.arrays import Floats, Ints
+from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.result import ShouldStop
 from engine.year.allotting import Terms, allot, worth
@@ -26,9 +26,21 @@ class Advice(NamedTuple):
     locality_of: Ints
     gain_today: Floats
     later_cost: Floats
+    places_cost: Floats
+    """The part of `later_cost` that is for places."""
     pace_penalty: Floats
     pace_cost: float | None
     prices: Prices
+    is_at_risk: Bools
+    """Locality x resource: its minimum needs what the advice gives it."""
+    lasting: float
+    """The part of the batch's gain that is left once later rivals have come."""
+    terms: Terms
+    """Employment today and later, and nothing else."""
+
+    def loss(self, locality_of: Ints) -> float:
+        """What another plan for these cases gives up, now and later."""
+        return max(worth(self.terms, self.locality_of) - worth(self.terms, locality_of), 0.0)
 
 
 def advise(
@@ -36,11 +48,10 @@ def advise(
     situation: Situation,
     outlook: Outlook,
     preferred: Floats,
-    random: np.random.Generator,
     should_stop: ShouldStop,
 ) -> Advice:
     """`preferred` holds any further pair values."""
-    batch, seekers = situation.batch, seekers_of(situation.batch)
+    batch, seekers, random = situation.batch, seekers_of(situation.batch), situation.random
     is_last = situation.forecast.is_nobody
     prices = _no_prices(situation) if is_last else price_places(situation, random, should_stop)
     today = marginals(situation.pools, np.zeros(prices.later_seekers.shape))
@@ -49,24 +60,31 @@ def advise(
     terms = _terms(situation, prices, seekers, later, batch.direct + preferred - other_costs)
 
     at = allot(terms, np.full(len(batch.size), NOWHERE), situation.spread, random)
-    if len(at) and not is_last and Packing.matters(situation):
+    is_late = not is_last and Packing.matters(situation)
+    if len(at) and is_late:
         terms, at = _packed(situation, terms, at, random, should_stop)
+    unclaimed = terms._replace(claim=terms.claim * 0)
     penalty, pace_cost = np.zeros(terms.places_cost.shape), None
     if outlook.even_pace:
         heading = situation.held + batch.size @ prices.batch_shares + prices.later_people
         penalty = pace_penalty(instance, situation, heading, outlook.elapsed)
         free, paced = at, terms._replace(places_cost=terms.places_cost + penalty)
         at = allot(paced, free, situation.spread, random)
-        unclaimed = terms._replace(claim=terms.claim * 0)
         pace_cost = max(worth(unclaimed, free) - worth(unclaimed, at), 0.0)
     place_costs = _by_pair(terms.places_cost, batch.size, at)
+    gain, lasting = (seekers.added_to(batch.direct, table) for table in (today, later))
+    chosen = np.flatnonzero(at != NOWHERE), at[at != NOWHERE]
     return Advice(
         locality_of=at,
-        gain_today=seekers.added_to(batch.direct, today),
+        gain_today=gain,
         later_cost=seekers.added_to(other_costs + place_costs, today - later),
+        places_cost=place_costs,
         pace_penalty=_by_pair(penalty, batch.size, at),
         pace_cost=pace_cost,
         prices=prices,
+        is_at_risk=(prices.price < 0) | is_late,
+        lasting=min((lasting[chosen].sum() + 1e-9) / (gain[chosen].sum() + 1e-9), 1.0),
+        terms=unclaimed,
     )
 
 

@@ -96,6 +96,14 @@ def mid_year(instance: Instance, placed: Plan) -> Instance:
     )
 
 
+def without_confirmations(instance: Instance, placed: Plan) -> Instance:
+    """If every placed case is locked, the locks record decisions, as those of `mid_year` do."""
+    is_placed = placed.locality_of != NOWHERE
+    if not is_placed.any() or (instance.locked_to != placed.locality_of)[is_placed].any():
+        return instance
+    return replace(instance, locked_to=np.where(is_placed, NOWHERE, instance.locked_to))
+
+
 def unlocked(instance: Instance) -> Instance:
     return replace(instance, locked_to=np.full(len(instance.cases), NOWHERE))
 

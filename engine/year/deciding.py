@@ -3,26 +3,38 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.problem.arrays import Floats, Ints
+from engine.aims.priority import tiers_of
+from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import RulesError
 from engine.problem.instance import NOWHERE, Instance
+from engine.problem.objective import people_by_tier
 from engine.problem.plan import Plan
 from engine.problem.result import Progress, Result, ShouldStop
-from engine.problem.settings import Settings
+from engine.problem.settings import AIMS, Settings
 from engine.rules import complete
 from engine.solvers.pipeline import solve
 from engine.year.advice import Advice, advise
-from engine.year.caseloads import SLACK, loads, mid_year, room_left, some_cases, still_missing
-from engine.year.forecast import forecast
+from engine.year.caseloads import (
+    SLACK,
+    loads,
+    mid_year,
+    room_left,
+    some_cases,
+    still_missing,
+    without_confirmations,
+)
 from engine.year.outlook import Outlook
 from engine.year.situation import Situation, situation_of
 
-_EVALUATIONS_PER_PAIR = 500
-_MOST_EVALUATIONS_PER_CASE = 10_000
+_EVALUATIONS_PER_PAIR = 300
+_MOST_EVALUATIONS = 600_000
+# A batch with more cases is left to the search's own budget.
+_LARGEST_WEEK = 300
 _LARGEST_PAIR_VALUE = 500
 
 
@@ -30,7 +42,7 @@ class Decision(NamedTuple):
     plan: Plan
     """For every case so far."""
     search: Result | None
-    """For the cases that took part in the search; None if there was nothing to decide."""
+    """For the cases that took part, which with aims are all; None if no case was open."""
     situation: Situation
     advice: Advice
 
@@ -46,35 +58,33 @@ def decide(
     should_stop: ShouldStop,
 ) -> Decision:
     """`settings` has its model filled in."""
-    rules = mid_year(instance, placed)
-    random = np.random.default_rng([settings.seed, len(instance.cases)])
-    situation = situation_of(
-        instance, placed, settings, outlook, forecast(instance, outlook), random
-    )
+    instance = without_confirmations(instance, placed)
+    situation = situation_of(instance, placed, settings, outlook)
     staying = np.zeros(situation.batch.direct.shape)
     if start is not None:
         staying = start.locality_of[situation.cases, None] == np.arange(staying.shape[1])
-    advice = advise(instance, situation, outlook, staying * settings.move_cost, random, should_stop)
+    advice = advise(instance, situation, outlook, staying * settings.move_cost, should_stop)
     is_open = placed.locality_of == NOWHERE
     if not is_open.any():
         return Decision(placed, None, situation, advice)
 
-    if not (settings.evaluations or settings.seconds):
-        each = min(_EVALUATIONS_PER_PAIR * len(instance.localities), _MOST_EVALUATIONS_PER_CASE)
-        settings = replace(settings, evaluations=each * max(len(situation.cases), 1))
-    cases = np.flatnonzero(is_open | _have_a_bearing(instance, placed, settings, situation))
-    others = placed.locality_of.copy()
+    if not (settings.evaluations or settings.seconds or len(situation.cases) > _LARGEST_WEEK):
+        evaluations = _EVALUATIONS_PER_PAIR * max(staying.size, 1)
+        settings = replace(settings, evaluations=min(evaluations, _MOST_EVALUATIONS))
+    # Aims look at the whole year. Otherwise the cases that are no rivals only use up quotas.
+    cases = np.flatnonzero(is_open | situation.is_rival | bool(settings.aims))
+    others, rules = placed.locality_of.copy(), mid_year(instance, placed)
     others[cases] = NOWHERE
+    room = room_left(rules, others)
     step = _LastStep(
-        free=_within(some_cases(rules, cases), room_left(rules, others)),
+        free=replace(some_cases(rules, cases), capacity=room[:, 0], limits=room[:, 1:]),
         due=still_missing(instance, others),
         rows=np.searchsorted(cases, situation.cases),
+        settled=(~is_open & (instance.locked_to == NOWHERE))[cases],
         situation=situation,
         advice=advice,
         settings=settings,
-        start=None
-        if start is None
-        else Plan(np.where(is_open, start.locality_of, placed.locality_of)[cases]),
+        start=start and Plan(np.where(is_open, start.locality_of, placed.locality_of)[cases]),
         on_progress=on_progress,
         should_stop=should_stop,
     )
@@ -83,17 +93,9 @@ def decide(
     return Decision(Plan(others), search, situation, advice)
 
 
-def _have_a_bearing(
-    instance: Instance, placed: Plan, settings: Settings, situation: Situation
-) -> np.ndarray:
-    """The earlier cases that the search must see. The others only use up quotas."""
-    if settings.fair_by is not None or settings.balance is not None:
-        return np.ones(len(instance.cases), np.bool_)
-    return situation.is_rival
-
-
-def _within(rules: Instance, room: Floats) -> Instance:
-    return replace(rules, capacity=room[:, 0], limits=room[:, 1:])
+def without_aims(settings: Settings) -> Settings:
+    cleared: dict[str, Any] = dict.fromkeys(AIMS)
+    return replace(settings, **cleared)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +106,7 @@ class _LastStep:
     """Locality x resource: the minimums that the others leave."""
     rows: Ints
     """Where the situation's cases are among them."""
+    settled: Bools
     situation: Situation
     advice: Advice
     settings: Settings
@@ -113,58 +116,105 @@ class _LastStep:
 
     def close_the_year(self) -> Result:
         """Minimums and balance are met if they still can be, and else come as near as found."""
-        situation = self.situation
-        if (situation.shortfall.sum(axis=0) <= situation.batch.demand.sum(axis=0) + SLACK).all():
+        due, unbalanced = self._with_minimums(self.due), replace(self.settings, balance=None)
+        if self.settings.balance:
             with suppress(RulesError):
-                return self._solve(self._with_minimums(self.due), self.settings, self.start, None)
-        return self._solve(
-            self._keeping_progress(self._proposal()),
-            replace(self.settings, balance=None),
-            self.start,
-            None,
-        )
+                found = self._solve(due, self.settings, self.start)
+                # A balance is not worth leaving anybody without a place.
+                if self._placed(found.plan) >= self._placed(self._fullest(due, found.plan)):
+                    return found
+        nearest = self._keeping_progress(np.ones(self.due.shape, np.bool_))
+        if self.settings.balance and due.constraints.hold_for(self._proposal.locality_of):
+            return self._solve(nearest, unbalanced, self.start)
+        if self._minimums_are_in_reach():
+            with suppress(RulesError):
+                return self._solve(due, unbalanced, self.start)
+        return self._solve(nearest, unbalanced, self.start)
 
     def follow_advice(self) -> Result:
-        proposal, advice = self._proposal(), self.advice
-        rules, settings = self._keeping_progress(proposal), replace(self.settings, balance=None)
-        costs = advice.later_cost + advice.pace_penalty
-        # Placing a case as proposed costs nothing, so no cost is a reason to leave it waiting.
-        proposed = proposal.locality_of[self.rows]
-        costs -= costs[np.arange(len(costs)), proposed][:, None]
-        if (proposed != NOWHERE).all():
-            settings = replace(settings, allow_unplaced=False)
-        if settings.allow_unplaced:
-            costs = np.maximum(costs, 0) * (proposed != NOWHERE)[:, None] - SLACK * 1e4
-        elif not settings.aims:
-            # What places cost is not a sum over cases, so the advice holds as numbers of places.
-            rules = replace(rules, capacity=proposal.people_by_locality(rules))
-        pair_values = np.zeros(rules.permitted.shape)
-        pair_values[self.rows] = -np.clip(costs, -_LARGEST_PAIR_VALUE, _LARGEST_PAIR_VALUE)
-        start = self.start if self.start is not None and settings.move_cost else proposal
+        """A balance is due only at the year's end, and the advice steers towards it."""
+        settings, proposal, advice = (
+            replace(self.settings, balance=None),
+            self._proposal,
+            self.advice,
+        )
+        start = self.start if settings.move_cost and self.start else proposal
         if start is proposal:
             settings = replace(settings, move_cost=0.0)
-        return self._solve(rules, settings, start, pair_values)
+        rules = self._keeping_progress(advice.is_at_risk)
+        if settings.allow_unplaced and (proposal.locality_of[self.rows] == NOWHERE).any():
+            # A price could then keep someone waiting for the sake of someone imagined.
+            return self._solve(rules, settings, start)
+        settings = replace(settings, allow_unplaced=False)
+        # What places cost is not a sum over cases, so the advice holds as numbers of places.
+        allotted = replace(rules, capacity=proposal.people_by_locality(rules))
+        values = self._pair_values(advice.later_cost - advice.places_cost)
+        plain = self._solve(allotted, without_aims(settings), start, values)
+        if not settings.aims:
+            return plain
+        # Starting from that plan, an aim that it already meets changes nothing.
+        values = self._pair_values(advice.later_cost + advice.pace_penalty)
+        aimed = self._solve(rules, self._for_aims(settings), start, values, earlier=plain)
+        return replace(aimed, evaluations=aimed.evaluations + plain.evaluations)
 
+    def _for_aims(self, settings: Settings) -> Settings:
+        """Wishes spend a part of the employment that will be left once later rivals have come."""
+        if not settings.wishes:
+            return settings
+        return replace(settings, wishes=settings.wishes * self.advice.lasting)
+
+    def _pair_values(self, costs: Floats) -> Floats:
+        values = np.zeros(self.free.permitted.shape)
+        values[self.rows] = -np.clip(costs, -_LARGEST_PAIR_VALUE, _LARGEST_PAIR_VALUE)
+        return values
+
+    @cached_property
+    def _tier_of(self) -> Ints | None:
+        column, order = self.settings.priority, self.settings.priority_order
+        return None if column is None else tiers_of(self.free, column, order).tier_of
+
+    @cached_property
     def _proposal(self) -> Plan:
         """The advice, with as many people placed as can be."""
         at = self.free.locked_to.copy()
         at[self.rows] = self.advice.locality_of
-        return complete(self.free, Plan(at), most_people=True, should_stop=self.should_stop).plan
+        return self._fullest(self.free, Plan(at))
 
-    def _keeping_progress(self, proposal: Plan) -> Instance:
-        """The rules, and that each locality comes as near its minimums as it does in this plan."""
-        earlier, shortfall = proposal.locality_of.copy(), self.situation.shortfall
+    def _fullest(self, rules: Instance, plan: Plan) -> Plan:
+        stop, tier_of = self.should_stop, self._tier_of
+        return complete(rules, plan, most_people=True, should_stop=stop, tier_of=tier_of).plan
+
+    def _placed(self, plan: Plan) -> tuple[int, ...]:
+        return people_by_tier(self.free, plan.locality_of, self._tier_of)
+
+    def _minimums_are_in_reach(self) -> bool:
+        missing = np.maximum(self.due - self._earlier_loads, 0).sum(axis=0)
+        return bool((missing <= self.situation.batch.demand.sum(axis=0) + SLACK).all())
+
+    @cached_property
+    def _earlier_loads(self) -> Floats:
+        earlier = self.free.locked_to.copy()
         earlier[self.rows] = NOWHERE
+        return loads(self.free, earlier)
+
+    def _keeping_progress(self, wanted: Bools) -> Instance:
+        """The rules, and that these minimums come as near as they do in the proposal."""
+        shortfall = self.situation.shortfall
         reached = np.minimum(
-            loads(self.free, earlier) + shortfall, loads(self.free, proposal.locality_of)
+            self._earlier_loads + shortfall, loads(self.free, self._proposal.locality_of)
         )
-        return self._with_minimums(np.where(shortfall > 0, reached, 0))
+        return self._with_minimums(np.where(wanted & (shortfall > 0), reached, 0))
 
     def _with_minimums(self, lower: Floats) -> Instance:
         return replace(self.free, minimum=lower[:, 0], lower_limits=lower[:, 1:])
 
     def _solve(
-        self, rules: Instance, settings: Settings, start: Plan | None, pair_values: Floats | None
+        self,
+        rules: Instance,
+        settings: Settings,
+        start: Plan | None,
+        pair_values: Floats | None = None,
+        earlier: Result | None = None,
     ) -> Result:
         return solve(
             rules,
@@ -173,4 +223,6 @@ class _LastStep:
             on_progress=self.on_progress,
             should_stop=self.should_stop,
             pair_values=pair_values,
+            settled=self.settled,
+            earlier=earlier,
         )

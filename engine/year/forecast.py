@@ -68,6 +68,9 @@ class Forecast:
         return np.quantile(self.sizes, (np.arange(count) + 0.5) / count)
 
 
+NOBODY = Forecast(np.zeros(1))
+
+
 def forecast(instance: Instance, outlook: Outlook) -> Forecast:
     """Without a stated number, the quotas and the size of `like` stand in as rough guesses."""
     if outlook.arrived and len(outlook.arrived) != len(instance.cases):
@@ -75,7 +78,7 @@ def forecast(instance: Instance, outlook: Outlook) -> Forecast:
             f"`arrived` has {len(outlook.arrived)} entries; give it {len(instance.cases)}."
         )
     if outlook.to_come == 0 or (outlook.to_come is None and _is_over(outlook)):
-        return Forecast(np.zeros(1))
+        return NOBODY
     if outlook.to_come is not None:
         sizes = 6 * outlook.to_come * _GRID
         return _summed_up(sizes, _density(sizes, [(outlook.to_come, _AROUND_THOSE_TO_COME)]))

@@ -15,6 +15,9 @@ _BY_CHANCE = 2.0
 _LEAST_EVIDENCE = 20
 # A lock on nearly every case records earlier decisions, and says nothing of later arrivals.
 _MOST_TIED = 0.8
+# Before any tie is seen, this many are imagined, in proportion to capacity.
+_TIES_BY_CAPACITY = 20
+_TIES_PER_LOCALITY = 15
 
 
 class Examples(NamedTuple):
@@ -65,6 +68,25 @@ def examples_from(
     marks = (np.arange(_MOST_EXAMPLES) + random.random()) / _MOST_EXAMPLES * weight.sum()
     kept = order[np.searchsorted(weight[order].cumsum()[:-1], marks)]
     return Examples(profiles.of(kept), np.full(len(kept), weight.sum() / len(kept)))
+
+
+def with_ties_spread(examples: Examples, capacity: Ints, random: np.random.Generator) -> Examples:
+    """A later case may be tied anywhere, though more likely where others have been."""
+    profiles, weight = examples
+    tied = np.flatnonzero(profiles.is_tied)
+    if not len(tied):
+        return examples
+    seen = weight[tied] @ profiles.permitted[tied]
+    odds = (seen + _TIES_BY_CAPACITY * capacity / max(capacity.sum(), 1) + 1e-9).cumsum()
+    copies = -(-_TIES_PER_LOCALITY * len(capacity) // len(tied))
+    cases = np.repeat(tied, copies)
+    marks = (random.permutation(len(cases)) + random.random()) / len(cases) * odds[-1]
+    anywhere = np.searchsorted(odds[:-1], marks)[:, None] == np.arange(len(capacity))
+    free = np.flatnonzero(~profiles.is_tied)
+    return Examples(
+        profiles.of(free).then(profiles.of(cases)._replace(permitted=anywhere)),
+        np.append(weight[free], weight[cases] / copies),
+    )
 
 
 def draw_futures(

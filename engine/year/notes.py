@@ -2,15 +2,18 @@
 
 import numpy as np
 
+from engine.aims.unmet import unmet_aims
+from engine.problem.constraints import balanced_minimums
 from engine.problem.instance import NOWHERE, Instance
-from engine.problem.plan import Plan
+from engine.problem.objective import Objective
+from engine.problem.plan import Plan, Score
 from engine.problem.settings import Settings
 from engine.problem.wording import amount, head_count, joined, named, quoted
+from engine.solvers.aims.objectives import with_aim
 from engine.year.caseloads import room_left, still_missing
 from engine.year.forecast import Forecast
 from engine.year.likeness import differences
 from engine.year.outlook import Outlook
-from engine.year.situation import balanced_minimums
 
 _MOST_LISTED = 10
 
@@ -59,7 +62,8 @@ def missed_minimums(
         )
         return (warning,) if missing > forecast.people else ()
     held = plan.people_by_locality(instance)
-    short[:, 0] = np.maximum(short[:, 0], balanced_minimums(instance, settings, held.sum()) - held)
+    balanced = balanced_minimums(instance.capacity, settings.balance or 0, held.sum())
+    short[:, 0] = np.maximum(short[:, 0], balanced - held)
     misses = [
         f"{quoted(instance.localities[locality])} by "
         + (
@@ -75,6 +79,16 @@ def missed_minimums(
         f"{joined(misses[:_MOST_LISTED], len(misses) - _MOST_LISTED)}."
     )
     return (warning,) if misses else ()
+
+
+def missed_floors(
+    instance: Instance, plan: Plan, verdict: Score, settings: Settings
+) -> tuple[str, ...]:
+    """Cases below the least chance and groups below a lottery, over the whole year."""
+    objective, nobody = Objective(model=verdict.model), np.zeros(len(instance.cases), np.bool_)
+    for aim in {"least_chance", "fair_by"}.intersection(settings.aims):
+        objective = with_aim(objective, aim, instance, settings, verdict, nobody)
+    return tuple(unmet_aims(instance, settings, objective, plan, verdict))
 
 
 def missed_locks(instance: Instance, plan: Plan) -> tuple[str, ...]:

@@ -10,13 +10,16 @@ from engine.models import score
 from engine.problem.arrays import Floats, Ints
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, require_match
-from engine.problem.result import CurvePoint, Progress, Result, ShouldStop
+from engine.problem.result import CurvePoint, Progress, Result, ShouldStop, Stage
 from engine.problem.settings import Settings
+from engine.year.advice import advise
 from engine.year.announcing import announcing_compiler
+from engine.year.caseloads import without_confirmations
 from engine.year.deciding import decide
 from engine.year.forecast import Forecast
 from engine.year.notes import broken_by_history, missed_minimums, outlook_notes
 from engine.year.outlook import Outlook
+from engine.year.situation import situation_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -107,6 +110,7 @@ def plan_batch(
         If an open case is locked where it cannot go.
     """
     placed = placed or Plan(np.full(len(instance.cases), NOWHERE))
+    require_match(instance, placed)
     settings, outlook = settings or Settings(), outlook or Outlook()
     settings = replace(settings, model=settings.model or instance.default_model)
     if start is not None:
@@ -125,6 +129,11 @@ def plan_batch(
             should_stop=stop,
         )
         seconds, verdict = time.monotonic() - began, score(instance, plan, settings.model)
+        stages = search.stages if search else ()
+        if search and settings.balance and "balance" not in search.aim_costs:
+            first, *later = stages or [Stage(None, plan, verdict)]
+            before = _without_balance(instance, placed, settings, outlook, first, stop)
+            stages = (before, first._replace(aim="balance"), *later)
     evaluations = search.evaluations if search else 0
     notes = (
         *(search.notes if search else ()),
@@ -151,6 +160,7 @@ def plan_batch(
             curve=(CurvePoint(evaluations, seconds, verdict.expected_employed),),
             front=(),
             notes=notes,
+            stages=stages,
         ),
         batch=batch,
         gain_today=gain_today,
@@ -161,3 +171,22 @@ def plan_batch(
         forecast=situation.forecast,
         pace_cost=advice.pace_cost,
     )
+
+
+def _without_balance(
+    instance: Instance,
+    placed: Plan,
+    settings: Settings,
+    outlook: Outlook,
+    balanced: Stage,
+    should_stop: ShouldStop,
+) -> Stage:
+    """The stage before steering towards a balance. Its value is higher by what that costs."""
+    instance = without_confirmations(instance, placed)
+    situation = situation_of(instance, placed, replace(settings, balance=None), outlook)
+    advice = advise(instance, situation, outlook, np.zeros((1, 1)), should_stop)
+    locality_of = placed.locality_of.copy()
+    locality_of[situation.cases] = advice.locality_of
+    verdict = score(instance, Plan(locality_of), settings.model)
+    value = balanced.score.value + advice.loss(balanced.plan.locality_of[situation.cases])
+    return Stage(None, Plan(locality_of), replace(verdict, pair_value=value - verdict.value))

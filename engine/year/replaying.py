@@ -9,22 +9,21 @@ import numpy as np
 
 from engine.models import score
 from engine.problem.arrays import Floats, Ints
+from engine.problem.errors import RulesError
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score
 from engine.problem.result import ShouldStop
 from engine.problem.settings import Settings
 from engine.rules import require_feasible
+from engine.solvers.pipeline import solve
 from engine.year.announcing import announcing_compiler
 from engine.year.batches import batches_by
 from engine.year.caseloads import SLACK, demands, mid_year, room_left, some_cases
-from engine.year.deciding import decide
-from engine.year.forecast import Forecast
+from engine.year.deciding import decide, without_aims
+from engine.year.forecast import NOBODY
 from engine.year.likeness import differences
-from engine.year.notes import missed_locks, missed_minimums
+from engine.year.notes import missed_floors, missed_locks, missed_minimums
 from engine.year.outlook import Outlook
-
-_HINDSIGHT_PER_CASE = 30_000
-_MOST_FOR_HINDSIGHT = 60_000_000
 
 
 class ReplayProgress(NamedTuple):
@@ -70,6 +69,8 @@ class Replay:
         Each batch planned alone.
     hindsight : Track or None
         The whole year planned at once; None if the replay was stopped first.
+    employment_given_up : float
+        The people in work that the aims cost over the year, by placing it again without them.
     pace_cost : float or None
         The people in work that an even pace cost over the year, if it was asked for.
     seconds : float
@@ -82,6 +83,7 @@ class Replay:
     ours: Track
     without_outlook: Track
     hindsight: Track | None
+    employment_given_up: float
     pace_cost: float | None
     seconds: float
     stopped: bool
@@ -140,32 +142,41 @@ def replay(
     nobody = Plan(np.full(len(batch_of), NOWHERE))
     require_feasible(mid_year(instance, nobody))
     ahead = Outlook(in_year=expect, like=like, even_pace=even_pace)
-    outlooks = [ahead, None, *([replace(ahead, even_pace=False)] if even_pace else [])]
-    turns = [in_turn(instance, batch_of, settings, outlook, stop) for outlook in outlooks]
-    done, hindsight = 0, None
+    ways = {"ours": (settings, ahead), "alone": (settings, None)}
+    if even_pace:
+        ways["unpaced"] = settings, replace(ahead, even_pace=False)
+    if settings.aims:
+        ways["aimless"] = without_aims(settings), ahead
+    turns = {name: in_turn(instance, batch_of, *way, stop) for name, way in ways.items()}
+    done = 0
     with announcing_compiler(lambda: report(ReplayProgress(0, "compiling", compiling=True))):
         while done < len(labels) and not (done and stop()):
             report(ReplayProgress(0.9 * done / len(labels), f"batch {done + 1} of {len(labels)}"))
-            plans, done = [next(turn) for turn in turns], done + 1
+            plans, done = {name: next(turn) for name, turn in turns.items()}, done + 1
         if not stop():
             report(ReplayProgress(0.9, "the whole year at once"))
-            hindsight = with_hindsight(instance, settings, stop)
-        stopped = stop()
-        tracks = [
-            _track(instance, plan, settings, batch_of, done)
-            for plan in ([*plans] if stopped or not hindsight else [*plans, hindsight])
-        ]
-    employed = [track.score.expected_employed for track in tracks]
-    notes = (*differences(like, instance),) if like else ()
-    if done == len(labels):
-        notes += missed_minimums(instance, plans[0], settings, Forecast(np.zeros(1)))
-        notes += missed_locks(instance, plans[0])
+            plans["hindsight"] = with_hindsight(instance, settings, stop)
+        if stopped := stop():
+            plans.pop("hindsight", None)
+        tracks = {
+            name: _track(instance, plan, settings, batch_of, done) for name, plan in plans.items()
+        }
+        ours, notes = tracks["ours"], differences(like, instance) if like else ()
+        if done == len(labels):
+            notes += missed_minimums(instance, ours.plan, settings, NOBODY)
+            notes += missed_locks(instance, ours.plan)
+            notes += missed_floors(instance, ours.plan, ours.score, settings)
+    costs = {
+        name: max(track.score.expected_employed - ours.score.expected_employed, 0.0)
+        for name, track in tracks.items()
+    }
     return Replay(
         batches=labels[:done],
-        ours=tracks[0],
-        without_outlook=tracks[1],
-        hindsight=None if stopped else tracks[-1],
-        pace_cost=employed[2] - employed[0] if even_pace else None,
+        ours=ours,
+        without_outlook=tracks["alone"],
+        hindsight=tracks.get("hindsight"),
+        employment_given_up=costs.get("aimless", 0.0),
+        pace_cost=costs.get("unpaced"),
         seconds=time.monotonic() - began,
         stopped=stopped,
         notes=notes,
@@ -213,10 +224,13 @@ def _without_hopeless_locks(instance: Instance, placed: Plan) -> Instance:
 def with_hindsight(
     instance: Instance, settings: Settings, should_stop: ShouldStop = lambda: False
 ) -> Plan:
-    evaluations = min(_HINDSIGHT_PER_CASE * len(instance.cases), _MOST_FOR_HINDSIGHT)
-    asked = Settings(**settings.question(), seed=settings.seed, evaluations=evaluations)
-    nobody = Plan(np.full(len(instance.cases), NOWHERE))
-    return decide(instance, nobody, asked, Outlook(), should_stop=should_stop).plan
+    """What `solve` makes of the whole year. If its minimums cannot hold, they come near."""
+    asked = Settings(**settings.question(), seed=settings.seed)
+    try:
+        return solve(instance, asked, should_stop=should_stop).plan
+    except RulesError:
+        nobody = Plan(np.full(len(instance.cases), NOWHERE))
+        return decide(instance, nobody, asked, Outlook(), should_stop=should_stop).plan
 
 
 def _track(instance: Instance, plan: Plan, settings: Settings, batch_of: Ints, done: int) -> Track:

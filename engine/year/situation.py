@@ -6,12 +6,13 @@ import numpy as np
 
 from engine.models.registry import market_for
 from engine.problem.arrays import Bools, Floats, Ints
+from engine.problem.constraints import balanced_minimums
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.year.caseloads import SLACK, loads, room_left, still_missing, unlocked
-from engine.year.forecast import Forecast
-from engine.year.futures import Examples, are_ties, examples_from
+from engine.year.forecast import Forecast, forecast
+from engine.year.futures import Examples, are_ties, examples_from, with_ties_spread
 from engine.year.likeness import restated
 from engine.year.outlook import Outlook
 from engine.year.pools import Pools, pools_holding
@@ -43,6 +44,7 @@ class Situation(NamedTuple):
     """The weight of one person without a place, in people in work."""
     spread: float
     """How much a case's value usually differs between localities."""
+    random: np.random.Generator
 
     def open_to(self, profiles: Profiles) -> Bools:
         """Case x locality: where each may go and still fits."""
@@ -57,23 +59,21 @@ class Situation(NamedTuple):
 
 
 def situation_of(
-    instance: Instance,
-    placed: Plan,
-    settings: Settings,
-    outlook: Outlook,
-    forecast: Forecast,
-    random: np.random.Generator,
+    instance: Instance, placed: Plan, settings: Settings, outlook: Outlook
 ) -> Situation:
     model, at = str(settings.model), placed.locality_of
-    market = market_for(instance, model)
+    random = np.random.default_rng([settings.seed, len(instance.cases)])
+    market, to_come = market_for(instance, model), forecast(instance, outlook)
     so_far = profiles_of(market)
     like = None if outlook.like is None else _as_examples(restated(outlook.like, instance), model)
     seen = so_far if are_ties(so_far.is_tied) else _as_examples(instance, model)
     examples = examples_from(seen, np.array(outlook.arrived), like, random)
+    examples = with_ties_spread(examples, instance.capacity, random)
     alone, load = examples.profiles.alone, loads(instance, at)
     value = float(examples.mean(alone.mean(axis=1))) or 1.0
     room, shortfall = np.maximum(room_left(instance, at), 0), still_missing(instance, at)
-    balanced = balanced_minimums(instance, settings, instance.people + forecast.high)
+    people = min(instance.people + to_come.high, int(instance.capacity.sum()))
+    balanced = balanced_minimums(instance.capacity, settings.balance or 0, people)
     shortfall[:, 0] = np.maximum(shortfall[:, 0], balanced - load[:, 0])
     cases = np.flatnonzero((at == NOWHERE) & _open_to(so_far, room).any(axis=1))
     rivals = market.case[np.isin(market.trade, market.trade[np.isin(market.case, cases)])]
@@ -83,12 +83,13 @@ def situation_of(
         held=load[:, 0],
         is_rival=np.isin(np.arange(len(at)), rivals) & (at != NOWHERE),
         examples=examples,
-        forecast=forecast,
+        forecast=to_come,
         pools=pools_holding(market, so_far, at),
         room=room,
         shortfall=shortfall,
         left_out=_LEFT_OUT * value / float(examples.mean(examples.profiles.size)),
         spread=max(float(examples.mean(alone.std(axis=1))), value / 10),
+        random=random,
     )
 
 
@@ -101,9 +102,3 @@ def _open_to(profiles: Profiles, room: Floats) -> Bools:
 def _as_examples(instance: Instance, model: str) -> Profiles:
     ties = are_ties(instance.locked_to != NOWHERE)
     return profiles_of(market_for(instance if ties else unlocked(instance), model))
-
-
-def balanced_minimums(instance: Instance, settings: Settings, people: float) -> Floats:
-    """By locality: what the balance asks for, if the year places this many people."""
-    filled = min(people / max(instance.capacity.sum(), 1), 1)
-    return np.floor((settings.balance or 0) * filled * instance.capacity + SLACK)
