@@ -101,8 +101,8 @@ def command(
     loaded = read_instance(source, mapping)
     warn(loaded.notices)
     instance = loaded.instance
-    first = _plan_in(start, instance, mapping)
-    earlier = _plan_in(placed, instance, mapping)
+    first = _plan_in(start, instance, mapping, in_part=placed is not None)
+    earlier = _plan_in(placed, instance, mapping, in_part=True)
     past = year.read_like(like, mapping)
     year.require_output(out, source, like)
 
@@ -141,12 +141,14 @@ def command(
     return INTERRUPTED if stop() else 0
 
 
-def _plan_in(path: Path | None, instance: Instance, mapping: Path | None) -> Plan | None:
+def _plan_in(
+    path: Path | None, instance: Instance, mapping: Path | None, *, in_part: bool
+) -> Plan | None:
     from engine.tables import read_plan
 
     if path is None:
         return None
-    given = read_plan(instance, path, mapping)
+    given = read_plan(instance, path, mapping, partial=in_part)
     warn(given.notices)
     return given.plan
 

@@ -51,9 +51,8 @@ class Packing:
     def __init__(self, situation: Situation, terms: Terms, random: np.random.Generator) -> None:
         self._situation, self._terms, self._random = situation, terms, random
         self._arrivals = _draw_arrivals(situation, random)
-        self._taken: list[Ints] = []
+        self._rows: list[sparse.csr_array] = []
         self._changes: list[Floats] = []
-        self._baselines: list[Ints] = []
 
     @staticmethod
     def matters(situation: Situation) -> bool:
@@ -74,13 +73,17 @@ class Packing:
             return None
         varied = np.repeat(load[None], _PLANS, axis=0)
         _vary(terms, at, new_stream(int(self._random.integers(2**62))), at.copy(), varied)
-        chosen = (self._random.integers(futures, size=(_PLANS, 1)) + np.arange(each)) % futures
-        self._changes.extend((self._losses(varied, chosen) - usual[chosen]).mean(axis=1))
-        self._taken.extend(varied[:, :, 0].astype(np.int64))
-        self._baselines.extend([load[:, 0].astype(np.int64)] * _PLANS)
+        varied, copies = np.unique(varied, return_counts=True, axis=0)
+        each = min(each * _PLANS // len(varied), futures)
+        chosen = (self._random.integers(futures, size=(len(varied), 1)) + np.arange(each)) % futures
+        changes = (self._losses(varied, chosen) - usual[chosen]).mean(axis=1)
+        weight = np.sqrt(copies)
+        moved = self._cells(varied) - self._cells(np.broadcast_to(load, varied.shape))
+        self._rows.append(moved * weight[:, None])
+        self._changes.append(changes * weight)
         features = self._features()
-        rows = self._rows(self._taken) - self._rows(self._baselines)
-        effects = lsqr(rows @ features, np.array(self._changes), _RIDGE, iter_lim=200)[0]
+        design, changes = sparse.vstack(self._rows) @ features, np.concatenate(self._changes)
+        effects = lsqr(design, changes, _RIDGE, iter_lim=200)[0]
         cost: Floats = (features @ effects).reshape(terms.places_cost.shape)
         return cost - cost[:, :1]
 
@@ -91,13 +94,13 @@ class Packing:
         _pack_all(self._arrivals, futures, room, short, np.zeros((2, *loads.shape[1:])), losses)
         return losses
 
-    def _rows(self, taken: list[Ints]) -> sparse.csr_array:
+    def _cells(self, loads: Floats) -> sparse.csr_array:
         """Plan x cell of the table of costs."""
         localities, width = self._terms.places_cost.shape
-        cells = (np.array(taken) + np.arange(localities) * width).ravel()
+        cells = (loads[:, :, 0].astype(np.int64) + np.arange(localities) * width).ravel()
         starts = np.arange(0, len(cells) + 1, localities)
         return sparse.csr_array(
-            (np.ones(len(cells)), cells, starts), (len(taken), localities * width)
+            (np.ones(len(cells)), cells, starts), (len(loads), localities * width)
         )
 
     def _features(self) -> sparse.csr_array:
