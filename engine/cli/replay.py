@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli import options, year
-from engine.cli.summary import score_fields, score_text
+from engine.cli.summary import aim_fields, score_fields, score_text
 from engine.cli.terminal import INTERRUPTED, Bar, say, stop_on_interrupt, warn
 from engine.problem.settings import Settings
 from engine.problem.wording import head_count
@@ -86,9 +86,12 @@ def command(
     if out is not None:
         write_plan(out, loaded.instance, replayed.ours.plan, replayed.ours.score)
     if as_json:
-        say(json.dumps(_fields(replayed)))
+        plan, given_up = replayed.ours.plan, replayed.employment_given_up
+        say(json.dumps(_fields(replayed) | aim_fields(loaded.instance, settings, plan, given_up)))
     else:
         say(_text(replayed))
+        if settings.aims:
+            say(f"The aims cost:    {year.in_work(replayed.employment_given_up)}")
         say(f"Plan:             {out or 'not saved; add --out plan.csv to save it'}")
     return INTERRUPTED if interrupted() else 0
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli import options, year
-from engine.cli.summary import result_fields, result_text
+from engine.cli.summary import aim_fields, aims_text, result_fields, result_text
 from engine.cli.terminal import INTERRUPTED, Bar, say, stop_on_interrupt, warn
 from engine.problem.errors import InputError
 from engine.problem.settings import Settings
@@ -131,12 +131,12 @@ def command(
     if out is not None:
         write_plan(out, instance, result.plan, result.score)
     if as_json:
-        more = year.batch_fields(instance, planned) if planned else {}
-        say(json.dumps(result_fields(result) | more))
+        aims = aim_fields(instance, settings, result.plan, result.employment_given_up)
+        batch = year.batch_fields(instance, planned) if planned else {}
+        say(json.dumps(result_fields(result) | aims | batch))
     else:
-        say(result_text(result))
-        if planned:
-            say(year.batch_text(instance, planned))
+        batch_text = year.batch_text(instance, planned) if planned else ""
+        say("\n".join(filter(None, [result_text(result), batch_text, aims_text(instance, result)])))
         say(f"Plan:             {out or 'not saved; add --out plan.csv to save it'}")
     return INTERRUPTED if stop() else 0
 

@@ -83,6 +83,8 @@ def batch_text(instance: Instance, planned: BatchPlan) -> str:
 
 
 def pace_lines(cost: float | None) -> list[str]:
-    if cost is None:
-        return []
-    return [f"Even pace costs:  {f'{cost:,.3f} in work' if cost > 0 else 'nothing measurable'}"]
+    return [] if cost is None else [f"Even pace costs:  {in_work(cost)}"]
+
+
+def in_work(cost: float) -> str:
+    return f"about {cost:,.2f} in work" if cost >= 0.005 else "nothing measurable"

@@ -36,7 +36,7 @@ class Advice(NamedTuple):
     lasting: float
     """The part of the batch's gain that is left once later rivals have come."""
     terms: Terms
-    """Employment today and later, and nothing else."""
+    """Without the pace, and with nothing for placing a case as such."""
 
     def loss(self, locality_of: Ints) -> float:
         """What another plan for these cases gives up, now and later."""
@@ -57,7 +57,9 @@ def advise(
     today = marginals(situation.pools, np.zeros(prices.later_seekers.shape))
     later = marginals(situation.pools, prices.later_seekers)
     other_costs = batch.demand[:, 1:] @ prices.price[:, 1:].T
-    terms = _terms(situation, prices, seekers, later, batch.direct + preferred - other_costs)
+    terms = _terms(
+        situation, prices, seekers, later, batch.direct + preferred + prices.bonus - other_costs
+    )
 
     at = allot(terms, np.full(len(batch.size), NOWHERE), situation.spread, random)
     is_late = not is_last and Packing.matters(situation)
@@ -94,7 +96,8 @@ def _no_prices(situation: Situation) -> Prices:
     price = -RULE_BROKEN * situation.left_out * situation.in_people * (situation.shortfall > 0)
     price[:, 0] = 0
     nobody = np.zeros((len(situation.pools.kind), situation.pools.chance.shape[2]))
-    return Prices(price, none, none, np.zeros(situation.batch.direct.shape), none, nobody)
+    pairs = np.zeros(situation.batch.direct.shape)
+    return Prices(price, none, none, pairs, none, nobody, pairs)
 
 
 def _terms(

@@ -165,7 +165,9 @@ class _LastStep:
 
     def _pair_values(self, costs: Floats) -> Floats:
         values = np.zeros(self.free.permitted.shape)
-        values[self.rows] = -np.clip(costs, -_LARGEST_PAIR_VALUE, _LARGEST_PAIR_VALUE)
+        values[self.rows] = np.clip(
+            self.advice.prices.bonus - costs, -_LARGEST_PAIR_VALUE, _LARGEST_PAIR_VALUE
+        )
         return values
 
     @cached_property

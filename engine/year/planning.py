@@ -15,11 +15,14 @@ from engine.problem.settings import Settings
 from engine.year.advice import advise
 from engine.year.announcing import announcing_compiler
 from engine.year.caseloads import without_confirmations
-from engine.year.deciding import decide
+from engine.year.deciding import decide, without_aims
 from engine.year.forecast import Forecast
 from engine.year.notes import broken_by_history, missed_minimums, outlook_notes
 from engine.year.outlook import Outlook
 from engine.year.situation import situation_of
+
+# The aims that change the advice itself, so that the search cannot see all that they cost.
+_STEERED = frozenset({"balance", "least_chance", "fair_by"})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -130,10 +133,9 @@ def plan_batch(
         )
         seconds, verdict = time.monotonic() - began, score(instance, plan, settings.model)
         stages = search.stages if search else ()
-        if search and settings.balance and "balance" not in search.aim_costs:
-            first, *later = stages or [Stage(None, plan, verdict)]
-            before = _without_balance(instance, placed, settings, outlook, first, stop)
-            stages = (before, first._replace(aim="balance"), *later)
+        is_steered = _STEERED.intersection(settings.aims) and not situation.forecast.is_nobody
+        if search and (is_steered or set(settings.aims) - set(search.aim_costs)):
+            stages = _restated(instance, placed, settings, outlook, search, stop)
     evaluations = search.evaluations if search else 0
     notes = (
         *(search.notes if search else ()),
@@ -173,20 +175,26 @@ def plan_batch(
     )
 
 
-def _without_balance(
+def _restated(
     instance: Instance,
     placed: Plan,
     settings: Settings,
     outlook: Outlook,
-    balanced: Stage,
+    search: Result,
     should_stop: ShouldStop,
-) -> Stage:
-    """The stage before steering towards a balance. Its value is higher by what that costs."""
+) -> tuple[Stage, ...]:
+    """The stages, valued by the employment that each gives up beside the advice without aims."""
     instance = without_confirmations(instance, placed)
-    situation = situation_of(instance, placed, replace(settings, balance=None), outlook)
+    situation = situation_of(instance, placed, without_aims(settings), outlook)
     advice = advise(instance, situation, outlook, np.zeros((1, 1)), should_stop)
     locality_of = placed.locality_of.copy()
     locality_of[situation.cases] = advice.locality_of
-    verdict = score(instance, Plan(locality_of), settings.model)
-    value = balanced.score.value + advice.loss(balanced.plan.locality_of[situation.cases])
-    return Stage(None, Plan(locality_of), replace(verdict, pair_value=value - verdict.value))
+    aimless = Stage(None, Plan(locality_of), score(instance, Plan(locality_of), settings.model))
+    found = {stage.aim: stage for stage in search.stages}
+    stages, latest = [aimless], found.get(None, Stage(None, search.plan, search.score))
+    for aim in settings.aims:
+        latest = found.get(aim, latest)
+        value = aimless.score.value - advice.loss(latest.plan.locality_of[situation.cases])
+        verdict = replace(latest.score, pair_value=value - latest.score.expected_employed)
+        stages.append(Stage(aim, latest.plan, verdict))
+    return tuple(stages)

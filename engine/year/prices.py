@@ -47,6 +47,8 @@ class Prices(NamedTuple):
     """By locality."""
     later_seekers: Floats
     """Pool x knot."""
+    bonus: Floats
+    """Open case x locality: what the floors add to its value."""
 
 
 class _Flow(NamedTuple):
@@ -75,11 +77,14 @@ def price_places(
     multipliers = _Multipliers(situation, count)
     coming, shares = np.zeros((pools, situation.pools.chance.shape[2])), np.zeros(fixed.shape)
     price, full = np.zeros(situation.room.shape), np.zeros(len(situation.room))
-    response, values = np.zeros(len(full)), fixed
+    response, floors = np.zeros(len(full)), situation.floors
+    weights = np.zeros(len(floors.surplus))
+    bonus = floors.bonus(cases, weights)
 
     for number, temperature in enumerate(_temperatures(situation)):
+        values = fixed + bonus
         if pools:
-            values = seekers.added_to(fixed, marginals(situation.pools, coming, less=0.5))
+            values = seekers.added_to(values, marginals(situation.pools, coming, less=0.5))
         net, flow = multipliers.net, _new_flow(count, situation.room.shape, len(fixed))
         _respond(values, cases.demand, opened, futures, net, temperature, full.copy(), flow)
         if pools:
@@ -95,6 +100,10 @@ def price_places(
         if is_stopped:
             break
         multipliers.update(flow, temperature)
+        # While it is still hot, every group does about as well as under a lottery.
+        if len(weights) and number >= _COOLING_ROUNDS / 2:
+            weights = floors.reweighted(weights, cases, flow.shares / count)
+            bonus = floors.bonus(cases, weights)
 
     batch_shares = shares[:opened].copy()
     shares[:opened] = 0
@@ -107,6 +116,7 @@ def price_places(
         batch_shares=batch_shares,
         later_people=cases.size @ shares,
         later_seekers=seekers.count(shares, pools),
+        bonus=bonus[:opened],
     )
 
 

@@ -25,6 +25,8 @@ class Profiles(NamedTuple):
     """Case x locality: value that does not depend on anyone else."""
     alone: Floats
     """Case x locality: its value with all the jobs to itself."""
+    groups: Floats
+    """Case x group of `fair_by`: the part of its chances that belongs there."""
     seekers: Ints
     """By case, how many. The rows below are in the order of the cases."""
     pool: Ints
@@ -51,6 +53,7 @@ class Profiles(NamedTuple):
             self.is_tied[cases],
             self.direct[cases],
             self.alone[cases],
+            self.groups[cases],
             counts,
             self.pool[rows],
             self.hazard[rows],
@@ -73,6 +76,7 @@ def profiles_of(market: Market) -> Profiles:
         instance.locked_to != NOWHERE,
         direct,
         alone,
+        np.zeros((shape[0], 0)),
         np.bincount(market.case, minlength=shape[0]),
         pool,
         hazard,

@@ -11,6 +11,7 @@ from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.year.caseloads import SLACK, loads, room_left, still_missing, unlocked
+from engine.year.floors import Floors, floors_of, group_shares
 from engine.year.forecast import Forecast, forecast
 from engine.year.futures import Examples, are_ties, examples_from, with_ties_spread
 from engine.year.likeness import restated
@@ -36,6 +37,7 @@ class Situation(NamedTuple):
     examples: Examples
     forecast: Forecast
     pools: Pools
+    floors: Floors
     room: Floats
     """Locality x resource: what is left of each quota."""
     shortfall: Floats
@@ -64,9 +66,14 @@ def situation_of(
     model, at = str(settings.model), placed.locality_of
     random = np.random.default_rng([settings.seed, len(instance.cases)])
     market, to_come = market_for(instance, model), forecast(instance, outlook)
-    so_far = profiles_of(market)
-    like = None if outlook.like is None else _as_examples(restated(outlook.like, instance), model)
-    seen = so_far if are_ties(so_far.is_tied) else _as_examples(instance, model)
+    groups = group_shares(instance, settings.fair_by, instance)
+    seen = so_far = profiles_of(market)._replace(groups=groups)
+    if not are_ties(so_far.is_tied):
+        seen = _as_examples(instance, model)._replace(groups=groups)
+    like = None
+    if outlook.like is not None:
+        like = _as_examples(restated(outlook.like, instance), model)
+        like = like._replace(groups=group_shares(outlook.like, settings.fair_by, instance))
     examples = examples_from(seen, np.array(outlook.arrived), like, random)
     examples = with_ties_spread(examples, instance.capacity, random)
     alone, load = examples.profiles.alone, loads(instance, at)
@@ -85,6 +92,7 @@ def situation_of(
         examples=examples,
         forecast=to_come,
         pools=pools_holding(market, so_far, at),
+        floors=floors_of(so_far, at, instance.capacity, settings.least_chance, value),
         room=room,
         shortfall=shortfall,
         left_out=_LEFT_OUT * value / float(examples.mean(examples.profiles.size)),

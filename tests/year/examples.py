@@ -19,7 +19,7 @@ def people(chances, capacity, *, weeks=None, **fields):
 
 
 def lopsided_year(seed, *, weeks=6, each=8, **fields):
-    """A is best for nearly everyone and C for nobody. There are a quarter more places than people."""
+    """A is best for nearly everyone and C for nobody. A fifth of the places are spare."""
     random, count = np.random.default_rng(seed), weeks * each
     chances = random.random((count, 3)) * [0.6, 0.4, 0.1] + [0.3, 0.1, 0]
     return people(chances, [count * 5 // 12] * 3, weeks=np.arange(count) // each, **fields)

@@ -62,11 +62,12 @@ def test_prices_are_near_the_duals_of_a_linear_program():
 
 
 @pytest.mark.parametrize(
-    ("model", "exact"),
-    [("interview", plain.interview_chances), ("correction", plain.correction_chances)],
+    ("model", "exact", "error"),
+    [("interview", plain.interview_chances, 0.06), ("correction", plain.correction_chances, 0.01)],
 )
-def test_what_a_newcomer_adds_to_a_pool(model, exact):
-    """Two are placed, and two with a chance of 0.3 will come."""
+def test_what_a_newcomer_adds_to_a_pool(model, exact, error):
+    """Two are placed, and two with a chance of 0.3 will come. The order of interviews is taken
+    as fixed, with the newcomer in the middle, which makes that model's figure an estimate."""
     pool = {"professions": ("cook",), "profession_of": [0] * 4, "jobs": [[3]]}
     market = market_for(people([[0.6], [0.2], [0.4], [0.3]], [9], **pool), model)
     profiles = profiles_of(market)
@@ -76,7 +77,7 @@ def test_what_a_newcomer_adds_to_a_pool(model, exact):
         assert later.shape == (1, len(KNOTS)) and later.sum() == pytest.approx(coming)
         others = [0.6, 0.2, *[0.3] * coming]
         added = exact([*others, 0.4], 3).sum() - exact(others, 3).sum()
-        assert seekers.read(marginals(pools, later))[2, 0] == pytest.approx(added, rel=0.03)
+        assert seekers.read(marginals(pools, later))[2, 0] == pytest.approx(added, rel=error)
 
 
 def test_an_earlier_caseload_is_matched_by_name():

@@ -72,18 +72,22 @@ def test_minimums_hold_at_the_end_for_little_loss():
 def test_a_minimum_or_a_lock_that_was_missed_is_named():
     year = people([[0.9, 0.1]] * 2, [1, 5], weeks=[1, 2], minimum=[0, 3], locked_to=[-1, 0])
     assert "“B” by 2 people" in replay(year, "week").notes[0]
-    assert "No place was left for “m1”" in replay(replace(year, minimum=None), "week").notes[0]
+    only_a = replace(year, minimum=None, allowed=[[True, False]] * 2)
+    assert "No place was left for “m1”" in replay(only_a, "week").notes[0]
 
 
 def test_an_even_pace_is_held_and_its_cost_told():
-    """Left to itself, A would take its whole quota in the first half of the year."""
+    """The first arrivals gain most from A, and are not expected to keep coming."""
     year = people([[0.9, 0.2]] * 24 + [[0.5, 0.4]] * 24, [24, 24], weeks=WEEK)
-    result = replay(year, "week", expect=48, like=year, even_pace=True)
-    in_a = np.bincount(WEEK, result.ours.plan.locality_of == 0).cumsum()
-    assert np.abs(in_a - 4 * np.arange(1, 7)).max() <= 2
-    assert result.pace_cost == pytest.approx(0.6 * (24 - in_a[2]), abs=1.3)
+    like = people([[0.5, 0.4]] * 20 + [[0.9, 0.2]], [24, 24])
+    paced, free = (replay(year, "week", expect=48, like=like, even_pace=on) for on in (True, False))
+    in_a, unpaced = (
+        np.bincount(WEEK, one.ours.plan.locality_of == 0).cumsum() for one in (paced, free)
+    )
+    assert np.abs(in_a - 4 * np.arange(1, 7)).max() <= 2 < unpaced[0] - 4
+    assert paced.pace_cost == pytest.approx(0.6 * (unpaced[2] - in_a[2])) and free.pace_cost is None
     first = some_cases(year, np.arange(8))
-    planned = plan_batch(first, outlook=Outlook(to_come=40, like=year, even_pace=True))
+    planned = plan_batch(first, outlook=Outlook(to_come=40, like=like, even_pace=True))
     in_b = planned.result.plan.people_by_locality(first)[1]
     assert in_b >= 2 and 0 < planned.pace_cost <= 0.6 * in_b
 
@@ -123,6 +127,14 @@ def test_a_least_chance_comes_before_saving_room():
         for least in (None, 0.05, 0.2)
     ]
     assert plans == [1, 1, 0]
+
+
+def test_room_is_kept_for_later_cases_to_reach_the_least_chance():
+    today, like = people([[0.9, 0.5]], [1, 50]), people([[0.3, 0.1]] * 200, [1, 50])
+    outlook = Outlook(to_come=3, like=like)
+    assert plan_batch(today, outlook=outlook).result.plan.locality_of[0] == 0
+    result = plan_batch(today, None, Settings(least_chance=0.2), outlook).result
+    assert result.plan.locality_of[0] == 1 and 0 < result.employment_given_up <= 0.4
 
 
 def test_no_group_ends_below_the_lottery():
