@@ -97,7 +97,7 @@ def _no_prices(situation: Situation) -> Prices:
     price[:, 0] = 0
     nobody = np.zeros((len(situation.pools.kind), situation.pools.chance.shape[2]))
     pairs = np.zeros(situation.batch.direct.shape)
-    return Prices(price, none, none, pairs, none, nobody, pairs)
+    return Prices(price, none, none, pairs, none, nobody, pairs, none)
 
 
 def _terms(
@@ -140,7 +140,7 @@ def _places_cost(situation: Situation, prices: Prices) -> Floats:
     price = prices.price[:, :1]
     beyond = taken[1:] - 0.5 - (situation.batch.size @ prices.batch_shares)[:, None]
     each = price + np.minimum(prices.slope[:, None] * beyond, situation.left_out)
-    each = np.where(price < 0, np.minimum(each, 0), np.maximum(each, 0))
+    each = np.where(price < 0, np.minimum(each, 0), each.clip(0, prices.ceiling[:, None]))
     # Places beyond a minimum do nothing for it.
     each = np.where(taken[1:] > situation.shortfall[:, :1], np.maximum(each, 0), each)
     return np.column_stack([np.zeros(len(each)), each.cumsum(axis=1)])

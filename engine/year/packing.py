@@ -50,23 +50,21 @@ class Packing:
 
     def __init__(self, situation: Situation, terms: Terms, random: np.random.Generator) -> None:
         self._situation, self._terms, self._random = situation, terms, random
-        self._arrivals = _draw_arrivals(situation, random)
+        steps = _cases_to_come(situation) * len(terms.room) + 50
+        self._each = int(np.clip(_WORK / steps / _PLANS, 4, _FUTURES / 8))
+        self._arrivals = _draw_arrivals(situation, min(_FUTURES, 32 * self._each), random)
         self._rows: list[sparse.csr_array] = []
         self._changes: list[Floats] = []
 
     @staticmethod
     def matters(situation: Situation) -> bool:
-        examples = situation.examples
-        people = min(situation.forecast.people, situation.room[:, 0].sum())
-        cases = people / examples.mean(examples.profiles.size)
-        return bool(cases <= _CASES_PER_LOCALITY * np.count_nonzero(situation.room[:, 0]) + 10)
+        localities = np.count_nonzero(situation.room[:, 0])
+        return bool(_cases_to_come(situation) <= _CASES_PER_LOCALITY * localities + 10)
 
     def cost_near(self, at: Ints) -> Floats | None:
         """Locality x people taken, in people left out; None if this plan runs no risk."""
-        terms, arrivals = self._terms, self._arrivals
-        steps = np.count_nonzero(arrivals.drawn >= 0) / _FUTURES * len(terms.room) + 50
-        each = int(np.clip(_WORK / steps / _PLANS, 4, _FUTURES / 8))
-        futures = min(_FUTURES, 32 * each)
+        terms = self._terms
+        each, futures = self._each, len(self._arrivals.drawn)
         load = _load(terms, at)
         usual = self._losses(load[None], np.arange(futures)[None])[0]
         if usual.mean() < _SMALLEST_RISK:
@@ -121,19 +119,24 @@ class Packing:
         return sparse.hstack(blocks, "csr")
 
 
+def _cases_to_come(situation: Situation) -> float:
+    people = min(situation.forecast.people, situation.room[:, 0].sum())
+    return float(people / situation.examples.mean(situation.examples.profiles.size))
+
+
 def _load(terms: Terms, at: Ints) -> Floats:
     load = np.zeros((len(terms.room) + 1, terms.room.shape[1]))
     np.add.at(load, at, terms.demand)
     return load[:-1]
 
 
-def _draw_arrivals(situation: Situation, random: np.random.Generator) -> _Arrivals:
+def _draw_arrivals(situation: Situation, futures: int, random: np.random.Generator) -> _Arrivals:
     cases, weight = situation.examples
     places = situation.room[:, 0]
-    people = np.minimum(random.choice(situation.forecast.sizes, _FUTURES), places.sum() * 1.3 + 10)
+    people = np.minimum(random.choice(situation.forecast.sizes, futures), places.sum() * 1.3 + 10)
     mean_size = situation.examples.mean(cases.size)
     positions = int(people.max() / mean_size * 1.25) + 4
-    drawn = random.choice(len(weight), (_FUTURES, positions), p=weight / weight.sum())
+    drawn = random.choice(len(weight), (futures, positions), p=weight / weight.sum())
     size = cases.size[drawn]
     comes = size.cumsum(axis=1) - size / 2 <= people[:, None]
     is_open = situation.open_to(cases)

@@ -49,6 +49,8 @@ class Prices(NamedTuple):
     """Pool x knot."""
     bonus: Floats
     """Open case x locality: what the floors add to its value."""
+    ceiling: Floats
+    """By locality: the most that a place can cost."""
 
 
 class _Flow(NamedTuple):
@@ -105,6 +107,8 @@ def price_places(
             weights = floors.reweighted(weights, cases, flow.shares / count)
             bonus = floors.bonus(cases, weights)
 
+    ceiling = _highest_bids(values[opened:], cases.demand[opened:], price)
+    price[:, 0] = np.minimum(price[:, 0], ceiling)
     batch_shares = shares[:opened].copy()
     shares[:opened] = 0
     least_response = situation.examples.mean(situation.examples.profiles.size) ** 2 / 2
@@ -117,7 +121,19 @@ def price_places(
         later_people=cases.size @ shares,
         later_seekers=seekers.count(shares, pools),
         bonus=bonus[:opened],
+        ceiling=ceiling,
     )
+
+
+def _highest_bids(values: Floats, demand: Floats, price: Floats) -> Floats:
+    """By locality. Entropy inflates the price of a last place that many want, but it is never
+    worth more than anyone would give for it."""
+    surplus = np.column_stack([values - demand @ price.T, np.zeros(len(values))])
+    second, first = np.sort(surplus, axis=1)[:, -2:].T[:, :, None]
+    elsewhere = np.where(surplus == first, second, first)
+    bids = ((surplus - elsewhere) / demand[:, :1])[:, :-1] + price[:, 0]
+    highest: Floats = np.maximum(bids.max(axis=0), 0)
+    return highest
 
 
 def _futures(situation: Situation, random: np.random.Generator) -> Futures:

@@ -1,6 +1,7 @@
 """`solve` in the middle of a year, and `replay`."""
 
 import csv
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,8 +23,8 @@ def _folders(tmp_path, monkeypatch):
     (tmp_path / "placed.csv").write_text("migrant,locality\nm0,A\n", encoding="utf-8")
 
 
-def localities(path="plan.csv"):
-    with open(path, encoding="utf-8-sig") as file:
+def localities():
+    with Path("plan.csv").open(encoding="utf-8-sig") as file:
         return "".join(row["locality"] for row in csv.DictReader(file))
 
 
@@ -52,12 +53,12 @@ def test_the_pace_corrects_a_forecast_for_the_year(resettle):
 def test_replay_reports_the_three_ways(resettle):
     ahead = ["--batch-by", "week", "--expect", 3, "--like", "past"]
     report = resettle("replay", "year", *ahead, "--out", "plan.csv", "--json").json
-    assert localities() == "BBA" and report["batches"] == 3 and report["seconds"] > 0
+    assert localities() == "BAA" and report["batches"] == 3 and report["seconds"] > 0
     figures = [report[name] for name in ("without_outlook", "expected_employed", "hindsight")]
-    assert figures == pytest.approx([0.5 + 0.5 + 0.1, 0.4 + 0.4 + 0.9, 0.5 + 0.4 + 0.9])
+    assert figures == pytest.approx([0.5 + 0.5 + 0.1, 0.4 + 0.5 + 0.9, 0.5 + 0.4 + 0.9])
     assert resettle("score", "year", "plan.csv", "--json").json.items() <= report.items()
     report = resettle("replay", "year", *ahead, "--wishes", 100, "--json").json
-    assert report["first_choices"] == 3 and report["employment_given_up"] == pytest.approx(0.8)
+    assert report["first_choices"] == 3 and report["employment_given_up"] == pytest.approx(0.9)
     said = resettle("replay", "year", *ahead, "--even-pace").out
     assert "With hindsight:   1.800 in work" in said and "Even pace costs:" in said
 

@@ -89,7 +89,7 @@ def test_the_one_good_place_is_kept_for_whoever_gains_most():
     planned = plan_batch(today, outlook=Outlook(to_come=5, like=like))
     assert planned.result.plan == Plan([1]) and planned.best_today.tolist() == [0]
     assert planned.gain_today[0] == pytest.approx([0.5, 0.4])
-    assert planned.later_cost[0] == pytest.approx([0.9 - 0.1, 0], abs=0.2)
+    assert planned.later_cost[0] == pytest.approx([0.9 - 0.1, 0], abs=0.02)
     assert planned.chance_full == pytest.approx([1, 0], abs=0.05)
     assert planned.heading == pytest.approx([1, 5], abs=0.5)
     assert where(today) == where(today, outlook=Outlook(to_come=0, like=like)) == [0]
