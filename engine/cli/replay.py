@@ -83,15 +83,23 @@ def command(
             should_stop=interrupted,
         )
     warn(replayed.notes)
+    plan, given_up = replayed.ours.plan, replayed.employment_given_up
     if out is not None:
-        write_plan(out, loaded.instance, replayed.ours.plan, replayed.ours.score)
+        write_plan(
+            out,
+            loaded.instance,
+            plan,
+            replayed.ours.score,
+            settings=settings,
+            settled=(plan.locality_of >= 0).nonzero()[0].tolist(),
+            about={"year": f"replayed by {batch_by}{', at an even pace' if even_pace else ''}"},
+        )
     if as_json:
-        plan, given_up = replayed.ours.plan, replayed.employment_given_up
         say(json.dumps(_fields(replayed) | aim_fields(loaded.instance, settings, plan, given_up)))
     else:
         say(_text(replayed))
         if settings.aims:
-            say(f"The aims cost:    {year.in_work(replayed.employment_given_up)}")
+            say(f"The aims cost:    {year.in_work(given_up)}")
         say(f"Plan:             {out or 'not saved; add --out plan.csv to save it'}")
     return INTERRUPTED if interrupted() else 0
 

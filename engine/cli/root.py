@@ -13,6 +13,7 @@ from engine.cli.launcher import launch
 from engine.cli.terminal import INTERRUPTED, complain, say
 from engine.problem.errors import InputError, NoPlanFoundError, RulesError
 from engine.support.faults import explain
+from engine.support.threads import exit_promptly_with
 from engine.version import VERSION
 
 _EXIT_CODES = {InputError: 2, NoPlanFoundError: 4, RulesError: 3}
@@ -76,6 +77,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             code = INTERRUPTED
     except Exception as error:
         code = _report(error)
+    if arguments is None:  # The process is ours, so it need not wait for a cancelled proof.
+        exit_promptly_with(code or 0)
     sys.exit(code or 0)
 
 

@@ -129,7 +129,8 @@ def command(
             result = solve(instance, settings, start=first, on_progress=show, should_stop=stop)
     warn(result.notes)
     if out is not None:
-        write_plan(out, instance, result.plan, result.score)
+        in_year = year.in_exports(earlier, planned) if planned else {}
+        write_plan(out, instance, result.plan, result.score, settings=result.settings, **in_year)
     if as_json:
         aims = aim_fields(instance, settings, result.plan, result.employment_given_up)
         batch = year.batch_fields(instance, planned) if planned else {}

@@ -15,6 +15,7 @@ from engine.support.files import require_writable
 
 if TYPE_CHECKING:
     from engine.problem.instance import Instance
+    from engine.problem.plan import Plan
     from engine.year import BatchPlan
 
 like = click.option(
@@ -55,6 +56,17 @@ def require_output(out: Path | None, *sources: Path | None) -> None:
         if out.samefile(source) or (out.parent.samefile(source) and out.stem.lower() in TABLES):
             raise InputError(f"{out} is part of the input. Give the plan another name with --out.")
     require_writable(out)
+
+
+def in_exports(placed: Plan | None, planned: BatchPlan) -> dict[str, Any]:
+    """What `write_plan` needs for its reasons and its record."""
+    to_come = planned.forecast.people
+    paced = "" if planned.pace_cost is None else ", at an even pace"
+    return {
+        "settled": () if placed is None else (placed.locality_of >= 0).nonzero()[0].tolist(),
+        "saves_room": not planned.forecast.is_nobody,
+        "about": {"year": f"about {head_count(to_come)} still to come{paced}"},
+    }
 
 
 def batch_fields(instance: Instance, planned: BatchPlan) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from engine.problem.settings import Settings
 from engine.year.advice import advise
 from engine.year.announcing import announcing_compiler
 from engine.year.caseloads import without_confirmations
+from engine.year.costs import later_costs
 from engine.year.deciding import decide, without_aims
 from engine.year.forecast import Forecast
 from engine.year.notes import broken_by_history, missed_minimums, outlook_notes
@@ -38,7 +39,8 @@ class BatchPlan:
     gain_today : array of float
         Open case x locality: what it adds to those placed earlier; NaN where it cannot go.
     later_cost : array of float
-        Likewise: what later arrivals lose if it goes there, in places and in jobs.
+        Likewise: the employment that later arrivals lose if it goes there, through places and
+        jobs. The plan also weighs minimums, aims and the risk of leaving someone without a place.
     price : array of float
         By locality: what one more place there would be worth to later arrivals.
     chance_full : array of float
@@ -132,6 +134,7 @@ def plan_batch(
             should_stop=stop,
         )
         seconds, verdict = time.monotonic() - began, score(instance, plan, settings.model)
+        costs = later_costs(situation, stop)
         stages = search.stages if search else ()
         is_steered = _STEERED.intersection(settings.aims) and not situation.forecast.is_nobody
         if search and (is_steered or set(settings.aims) - set(search.aim_costs)):
@@ -147,7 +150,7 @@ def plan_batch(
     gain_today, later_cost = np.full((2, len(batch), len(instance.localities)), np.nan)
     rows, is_open = np.searchsorted(batch, situation.cases), situation.open_to(situation.batch)
     gain_today[rows] = np.where(is_open, advice.gain_today, np.nan)
-    later_cost[rows] = np.where(is_open, advice.later_cost, np.nan)
+    later_cost[rows] = np.where(is_open, costs.by_pair, np.nan)
     held, quota = plan.people_by_locality(instance), instance.capacity
     return BatchPlan(
         result=Result(
@@ -166,8 +169,8 @@ def plan_batch(
         ),
         batch=batch,
         gain_today=gain_today,
-        later_cost=later_cost * (not situation.forecast.is_nobody),
-        price=np.maximum(advice.prices.price[:, 0], 0),
+        later_cost=later_cost,
+        price=costs.price,
         chance_full=np.where(held >= quota, 1, advice.prices.chance_full),
         heading=np.minimum(held + advice.prices.later_people, np.maximum(quota, held)),
         forecast=situation.forecast,

@@ -27,11 +27,20 @@ from engine.year.outlook import Outlook
 
 
 class ReplayProgress(NamedTuple):
-    """How far a replay has come."""
+    """How far a replay has come.
+
+    Attributes
+    ----------
+    fraction : float
+        From 0 to 1.
+    detail : str
+        Such as “batch 7 of 40”.
+    compiling : bool
+        Whether it is waiting for the compiler, as it does on a first use.
+    """
 
     fraction: float
     detail: str
-    """Such as “batch 7 of 40”."""
     compiling: bool = False
 
 

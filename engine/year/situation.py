@@ -20,7 +20,7 @@ from engine.year.pools import Pools, pools_holding
 from engine.year.profiles import Profiles, profiles_of
 
 # A later arrival with no place weighs as much as the employment of this many average people.
-_LEFT_OUT = 4.0
+LEFT_OUT = 4.0
 # What breaks a rule weighs this many times more again: a missed minimum, or a lock with no room.
 RULE_BROKEN = 8.0
 
@@ -95,7 +95,7 @@ def situation_of(
         floors=floors_of(so_far, at, instance.capacity, settings.least_chance, value),
         room=room,
         shortfall=shortfall,
-        left_out=_LEFT_OUT * value / float(examples.mean(examples.profiles.size)),
+        left_out=LEFT_OUT * value / float(examples.mean(examples.profiles.size)),
         spread=max(float(examples.mean(alone.std(axis=1))), value / 10),
         random=random,
     )

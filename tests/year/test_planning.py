@@ -140,6 +140,15 @@ def test_a_minimum_is_due_only_at_the_end():
     assert "“B” by 8 people" in plan_batch(today).result.notes[0]
 
 
+def test_the_costs_shown_are_employment_alone():
+    """Nobody's chance depends on the locality, so no choice costs any, whatever the minimum."""
+    planned = plan_batch(
+        people([[0.5] * 3], [9] * 3, minimum=[0, 5, 0]), outlook=Outlook(to_come=5)
+    )
+    assert planned.result.plan == Plan([1])
+    assert planned.later_cost[0] == pytest.approx([0, 0, 0], abs=0.01)
+
+
 def test_earlier_placements_stay_though_the_rules_have_changed():
     instance = people([[0.9, 0.1]] * 4, [1, 5], allowed=[[False, True]] + [[True, True]] * 3)
     placed = Plan([0, 0, -1, -1])
