@@ -107,7 +107,8 @@ def _workbook() -> None:
 def _map() -> None:
     """The example that the page opens on, whose layout all sessions share."""
     six = load_sample("six")
-    survey(Run(Runner(), lambda run: run.result, urgent=False), six, six.default_model)
+    work = partial(survey, instance=six, model=six.default_model)
+    work(Run(Runner(), work, urgent=False))
 
 
 def models() -> list[Exercise]:
