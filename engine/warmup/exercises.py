@@ -15,12 +15,14 @@ from engine.invented.histories import World, as_csv
 from engine.invented.samples import load_sample
 from engine.learning.learner import learn
 from engine.models import MODELS, locality_value, score
+from engine.models.registry import market_for
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.rules.repair.violation_search import search_for_plan
 from engine.solvers import ALGORITHMS
 from engine.solvers.aims.drawing import lottery_chances
+from engine.solvers.bounds import decomposition
 from engine.solvers.pipeline import solve
 from engine.support.runs import Run, Runner
 from engine.tables import plan_bytes, read_plan
@@ -64,6 +66,12 @@ def _model(model: str) -> None:
     score(crowd, Plan(np.zeros(len(crowd.cases), np.int64)), model)
     locality_value(few, model, 0, np.arange(3))
     lottery_chances(few, model)
+
+
+def _large_bound() -> None:
+    """A search would split its bound by pool only for thousands of pairs."""
+    few = _few()
+    decomposition.warm_up(market_for(few, "interview"), few.constraints)
 
 
 def _algorithm(algorithm: str) -> None:
@@ -114,7 +122,7 @@ def _map() -> None:
 def models() -> list[Exercise]:
     """What a first plan needs comes first, and then the slowest to do without."""
     first, *others = (partial(_model, name) for name in MODELS)
-    return [first, _map, *others, _batch, _tight_minimums]
+    return [first, _large_bound, _map, *others, _batch, _tight_minimums]
 
 
 def searches() -> list[Exercise]:
