@@ -68,11 +68,11 @@ def test_a_high_move_cost_keeps_the_starting_plan(resettle, tables, tmp_path):
         assert localities(out) == expected
 
 
-def test_notices_and_notes_are_warnings_beside_the_answer(resettle, tables):
+def test_notices_and_notes_stand_beside_the_answer(resettle, tables):
     (tables / "localities.csv").write_text("locality;capacity\nNorth;1\nSüd;1\n", encoding="utf-8")
     ran = resettle("solve", tables, *GREEDY)
     assert ran.code == 0
-    assert "Warning: localities.csv" in ran.err
+    assert "Note: localities.csv" in ran.err
     assert "decides who waits" in ran.err
     assert "Expected in work: 0.800" in ran.out
     assert "1 of 3" in ran.out
