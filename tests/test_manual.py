@@ -14,6 +14,8 @@ from engine.cli.root import resettle as root_command
 from engine.solvers import ALGORITHMS
 from tests.processes import ROOT, text_of
 
+OWN_PAGES = {"study": "studies", "learn": "learning", "replay": "year"}
+
 
 def page(name):
     return text_of(ROOT / "docs" / f"{name}.md")
@@ -32,7 +34,7 @@ def _in_a_clone(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("_in_a_clone")
-@pytest.mark.parametrize("name", ["command-line", "studies"])
+@pytest.mark.parametrize("name", ["command-line", "studies", "aims"])
 def test_the_commands_succeed(resettle, name):
     for line in "".join(blocks(name, "sh")).splitlines():
         ran = resettle(*shlex.split(line.removeprefix("resettle ")))
@@ -62,7 +64,7 @@ def test_every_link_and_picture_leads_somewhere():
 
 def test_every_option_is_documented():
     for name, command in {"": root_command, **root_command.commands}.items():
-        text = page("studies" if name == "study" else "command-line")
+        text = page("command-line") + (page(OWN_PAGES[name]) if name in OWN_PAGES else "")
         flags = [flag for option in command.params for flag in option.opts if flag.startswith("--")]
         assert [flag for flag in flags if flag not in text] == []
 

@@ -8,7 +8,7 @@ import numpy as np
 from engine.models.alone import without_rivals
 from engine.models.market import Market
 from engine.models.registry import market_for, seekers
-from engine.problem.arrays import Floats
+from engine.problem.arrays import Bools, Floats
 from engine.problem.constraints import UNPLACED
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.objective import FLOOR_TOLERANCE
@@ -16,7 +16,8 @@ from engine.problem.plan import Plan, Score
 from engine.problem.wording import listed, quoted
 from engine.rules.reasons import exclusion
 
-LOCK, NEED, RULE, NO_JOB, TOO_LOW, NO_PLACE, RIVALS = CAUSES = (
+SETTLED, LOCK, NEED, RULE, NO_JOB, TOO_LOW, NO_PLACE, RIVALS = CAUSES = (
+    "an earlier placement",
     "a lock",
     "a need",
     "another rule",
@@ -36,14 +37,16 @@ class CaseBelow(NamedTuple):
     sentence: str
 
 
-def cases_below(instance: Instance, plan: Plan, score: Score, least: float) -> list[CaseBelow]:
+def cases_below(
+    instance: Instance, plan: Plan, score: Score, least: float, settled: Bools | None = None
+) -> list[CaseBelow]:
     """Lowest chance first. A case in which nobody seeks work is not counted."""
     chances = np.bincount(instance.case_of, score.chances)
     seeking = np.bincount(instance.case_of, seekers(instance, score.model)) > 0
     cases = np.flatnonzero(seeking & (chances < least - FLOOR_TOLERANCE))
     cases = cases[np.argsort(chances[cases], kind="stable")]
     market = market_for(instance, score.model)
-    causes = _Causes(market, plan, least - FLOOR_TOLERANCE)
+    causes = _Causes(market, plan, least - FLOOR_TOLERANCE, settled)
     return [
         CaseBelow(case, float(chances[case]), *causes.of(case, alone))
         for case, alone in zip(cases.tolist(), without_rivals(market, cases), strict=True)
@@ -51,7 +54,8 @@ def cases_below(instance: Instance, plan: Plan, score: Score, least: float) -> l
 
 
 class _Causes:
-    def __init__(self, market: Market, plan: Plan, least: float) -> None:
+    def __init__(self, market: Market, plan: Plan, least: float, settled: Bools | None) -> None:
+        self._settled = settled
         self._market, self._plan, self._least = market, plan, least
         self._instance = market.instance
         self._unlocked = replace(market.instance, locked_to=np.full_like(plan.locality_of, NOWHERE))
@@ -71,6 +75,8 @@ class _Causes:
             clause = exclusion(self._unlocked, case, best) or "its capacity is too small"
             cause = RULE if set(instance.needs[case]) <= set(instance.offers[best]) else NEED
             return cause, f"It would do best in {name}, but {clause}."
+        if self._settled is not None and self._settled[case]:
+            return SETTLED, "It was placed earlier in the year, and stays there."
         if instance.locked_to[case] != NOWHERE:
             rivals = ", where others compete for its jobs" if enough[here] else ""
             return LOCK, f"It is locked to {quoted(instance.localities[here])}{rivals}."

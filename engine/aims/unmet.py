@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.aims.groups import groups_of
-from engine.aims.least_chance import cases_below
+from engine.aims.least_chance import CaseBelow, cases_below
 from engine.models.registry import seekers
+from engine.problem.arrays import Bools
 from engine.problem.instance import Instance
 from engine.problem.objective import GroupFloors, Objective
 from engine.problem.plan import Plan, Score
@@ -18,18 +19,23 @@ _MOST_GROUPS_NAMED = 5
 
 
 def unmet_aims(
-    instance: Instance, settings: Settings, objective: Objective, plan: Plan, score: Score
+    instance: Instance,
+    settings: Settings,
+    objective: Objective,
+    plan: Plan,
+    score: Score,
+    settled: Bools,
 ) -> Iterator[str]:
     if settings.priority is not None and settings.allow_unplaced:
         yield "A priority says whom to place, so as many people as possible were placed."
     if objective.least_chance:
-        yield from _cases_still_below(instance, plan, score, objective.least_chance)
+        below = cases_below(instance, plan, score, objective.least_chance, settled)
+        yield from _cases_still_below(instance, below, objective.least_chance)
     if objective.group_floors is not None and objective.shortfall(score):
         yield _groups_still_short(instance, settings, objective.group_floors, score)
 
 
-def _cases_still_below(instance: Instance, plan: Plan, score: Score, least: float) -> Iterator[str]:
-    below = cases_below(instance, plan, score, least)
+def _cases_still_below(instance: Instance, below: list[CaseBelow], least: float) -> Iterator[str]:
     causes = [
         f"{named(instance.cases, (one.case for one in below if one.cause == cause), 3)} for {cause}"
         for cause, _ in Counter(one.cause for one in below).most_common()

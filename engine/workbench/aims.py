@@ -110,7 +110,7 @@ def groups_against_lottery(state: State, outcome: Outcome) -> pd.DataFrame:
     return table.iloc[order[seeking[order] > 0]]
 
 
-def still_below(outcome: Outcome) -> pd.DataFrame:
+def still_below(state: State, outcome: Outcome) -> pd.DataFrame:
     instance, least = outcome.instance, outcome.settings.least_chance or 0.0
     return pd.DataFrame(
         [
@@ -120,7 +120,7 @@ def still_below(outcome: Outcome) -> pd.DataFrame:
                 f"{np.floor(1000 * one.chance) / 1000:.1%}",
                 one.sentence,
             )
-            for one in cases_below(instance, outcome.plan, outcome.score, least)
+            for one in cases_below(instance, outcome.plan, outcome.score, least, state.confirmed)
         ],
         columns=["Case", "Locality", "Chance", "Why"],
     )

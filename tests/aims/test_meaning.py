@@ -124,6 +124,10 @@ def test_each_case_below_the_least_chance_has_its_true_cause():
         "Rival": least_chance.RIVALS,
         "Other rival": least_chance.RIVALS,
     }
+    earlier = least_chance.cases_below(
+        instance, plan, score(instance, plan), 0.5, plan.locality_of > 0
+    )
+    assert earlier[0].cause == least_chance.SETTLED
     assert below[-1].chance == pytest.approx(0.84 / 2)
     assert "“clinic”, which “Jobs” does not offer" in below[1].sentence
 

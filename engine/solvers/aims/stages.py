@@ -64,7 +64,7 @@ class StagedSearch:
             stages[-1] = stages[-1]._replace(plan=found.plan, score=found.score)
         require_rules(instance, found.plan)
         self._monitor.end(Snapshot(found.plan, found.score.value, 1.0), stopped=self._should_stop())
-        notes = unmet_aims(instance, settings, as_asked, found.plan, found.score)
+        notes = unmet_aims(instance, settings, as_asked, found.plan, found.score, self._settled)
         is_plain = found.plan == plain.plan
         return Found(
             found.plan,

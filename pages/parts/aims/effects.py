@@ -28,7 +28,7 @@ def show(bench: Workbench, state: State, outcome: Outcome) -> None:
         charts.show(figure.update_xaxes(tickformat=".0%"), "aims-groups")
     if settings.least_chance is not None:
         st.subheader(f"Below a chance of {amount(100 * settings.least_chance)}%", anchor=False)
-        below = aims.still_below(outcome)
+        below = aims.still_below(state, outcome)
         st.markdown(f"{counted(len(below), 'case')} with someone seeking work.")
         if len(below):
             prose.table(prose.page(below, "aims-below"))
