@@ -24,7 +24,7 @@ class Program:
     row_lower: Floats
     row_upper: Floats
     continuous: int = 0
-    """How many of the last columns need not be whole."""
+    """How many of the last columns need not be integers."""
 
 
 class Answer(NamedTuple):
@@ -154,6 +154,6 @@ def maximise(
     effort: float | None = None,
     start: Floats | None = None,
 ) -> Answer:
-    """With `effort` in whole numbers, and otherwise the linear relaxation."""
+    """With `effort` in integers, and otherwise the linear relaxation."""
     solver = Solver(program, integer=effort is not None)
     return solver.run(should_stop, effort=np.inf if effort is None else effort, start=start)

@@ -1,6 +1,6 @@
-"""Closes the gap to the linear program's bound, by solving it in whole numbers.
+"""Closes the gap to the linear program's bound, by solving it in integers.
 
-A plan with a column that loses x is worth at most the bound less x, so few columns can matter.
+A plan with a column of reduced cost x is worth at most the bound less x, so few columns can matter.
 """
 
 import numpy as np
@@ -33,7 +33,7 @@ def close_gap(
         allowed = min(gap, ranked[columns] if columns < len(ranked) else np.inf)
         known = formulation.placement.pairs_of(plan)
         pairs = np.union1d(np.flatnonzero(relaxed.pair_reduced_costs <= allowed), known)
-        patterns = [np.flatnonzero(losses <= allowed) for losses in relaxed.pattern_reduced_costs]
+        patterns = [np.flatnonzero(costs <= allowed) for costs in relaxed.pattern_reduced_costs]
         size = len(pairs) + sum(map(len, patterns))
         if size > _MOST_COLUMNS:
             return

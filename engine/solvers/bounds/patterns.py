@@ -25,7 +25,7 @@ class PoolShape(NamedTuple):
     locality: int
     seekers: Ints
     """Who may join."""
-    most: int
+    room: int
     """How many of them can, at once."""
     chances: Floats
     jobs: Ints
@@ -68,12 +68,12 @@ def _shapes(market: Market, competition: Competition) -> Iterator[PoolShape]:
         hopeful = chances.any(axis=1)
         seekers, chances = seekers[hopeful], chances[hopeful]
         sizes = np.sort(instance.size[market.migrant[seekers]])
-        if most := int(np.searchsorted(sizes.cumsum(), instance.capacity[locality], "right")):
+        if room := int(np.searchsorted(sizes.cumsum(), instance.capacity[locality], "right")):
             is_exact = competition.is_small(len(seekers), jobs) or (
-                competition.is_small(most, jobs)
-                and comb(len(seekers), most) << most <= _MOST_SUBSETS
+                competition.is_small(room, jobs)
+                and comb(len(seekers), room) << room <= _MOST_SUBSETS
             )
-            yield PoolShape(locality, seekers, most, chances, jobs, is_exact)
+            yield PoolShape(locality, seekers, room, chances, jobs, is_exact)
 
 
 def list_patterns(
@@ -82,7 +82,7 @@ def list_patterns(
     """Pools with the same people and jobs share their lists."""
     known: dict[tuple[bytes, bytes, int], Patterns] = {}
     for shape in shapes:
-        key = shape.chances.tobytes(), shape.jobs.tobytes(), shape.most
+        key = shape.chances.tobytes(), shape.jobs.tobytes(), shape.room
         if key not in known:
             known[key] = (
                 _subsets(competition, shape)
@@ -95,12 +95,12 @@ def list_patterns(
 def _subsets(competition: Competition, shape: PoolShape) -> Patterns:
     people = len(shape.seekers)
     if competition.is_small(people, shape.jobs):
-        subsets, counts = _small_subsets(people, shape.most)
+        subsets, counts = _small_subsets(people, shape.room)
         values = competition.subset_values(shape.chances, shape.jobs)[subsets]
     else:
         by_subset: dict[tuple[int, ...], float] = {}
-        within = _small_subsets(shape.most, shape.most)[1].astype(bool)
-        for chosen in map(np.array, combinations(range(people), shape.most)):
+        within = _small_subsets(shape.room, shape.room)[1].astype(bool)
+        for chosen in map(np.array, combinations(range(people), shape.room)):
             found = competition.subset_values(shape.chances[chosen], shape.jobs)
             by_subset.update(zip((tuple(chosen[part]) for part in within), found, strict=True))
         counts, values = np.zeros((len(by_subset), people)), np.array(list(by_subset.values()))
@@ -110,8 +110,8 @@ def _subsets(competition: Competition, shape: PoolShape) -> Patterns:
 
 
 @cache
-def _small_subsets(people: int, most: int) -> tuple[Ints, Floats]:
-    subsets = np.flatnonzero(np.bitwise_count(np.arange(1 << people)) <= most)
+def _small_subsets(people: int, room: int) -> tuple[Ints, Floats]:
+    subsets = np.flatnonzero(np.bitwise_count(np.arange(1 << people)) <= room)
     return subsets, (subsets[:, None] >> np.arange(people) & 1).astype(np.float64)
 
 

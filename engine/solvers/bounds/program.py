@@ -25,7 +25,7 @@ class Relaxed(NamedTuple):
     pattern_reduced_costs: list[Floats]
     """Likewise, by pool and pattern."""
     place_prices: Floats
-    """Locality x limit, with the price of leaving a person unplaced in a last row."""
+    """Locality x resource, with the price of leaving a person unplaced in a last row."""
 
 
 class Formulation:
@@ -33,27 +33,27 @@ class Formulation:
         self.pools, self.placement = pools, Placement(constraints)
         rules, pair_of = self.placement.program, self.placement.pair_numbers()
         self.objective = values_at(market.linear, self.placement.case, self.placement.locality)
-        # A pool's first row picks its pattern, and one row for each kind follows.
+        # A pool's first row picks its pattern, and one row for each type follows.
         first_rows = np.cumsum([0, *(1 + len(pool.cover) for pool in pools)])
         entries = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
         for pool, first in zip(pools, first_rows, strict=False):
             pair = pair_of[market.case[pool.shape.seekers], pool.shape.locality]
-            kind, seeker = np.nonzero(pool.cover)
-            entries.append((first + 1 + kind, pair[seeker], -pool.cover[kind, seeker]))
+            of_type, seeker = np.nonzero(pool.cover)
+            entries.append((first + 1 + of_type, pair[seeker], -pool.cover[of_type, seeker]))
             np.add.at(self.objective, pair, pool.slack)
         rows, columns, numbers = map(np.concatenate, zip(*entries, strict=True))
         supply = sparse.csc_array((numbers, (rows, columns)), (first_rows[-1], len(self.objective)))
-        whole = with_rows(rules, supply, -np.inf, np.isin(np.arange(first_rows[-1]), first_rows))
-        self.rows, self.lower, self.upper = whole.rows, whole.row_lower, whole.row_upper
+        joined = with_rows(rules, supply, -np.inf, np.isin(np.arange(first_rows[-1]), first_rows))
+        self.rows, self.lower, self.upper = joined.rows, joined.row_lower, joined.row_upper
         self.first_row = first_rows + len(rules.row_upper)
 
     def program(self, pairs: Ints, patterns: list[Ints]) -> Program:
         """Restricted to these pairs, whose columns come first, and these patterns of each pool."""
         values, columns = self.pattern_columns(patterns)
-        gain = np.concatenate([self.objective[pairs], values])
+        objective = np.concatenate([self.objective[pairs], values])
         return Program(
-            objective=gain,
-            upper=np.ones(len(gain)),
+            objective=objective,
+            upper=np.ones(len(objective)),
             rows=sparse.hstack([self.rows[:, pairs], columns], format="csc"),
             row_lower=self.lower,
             row_upper=self.upper,
@@ -80,12 +80,12 @@ class Formulation:
         bound = prices[priced] @ np.where(prices > 0, self.upper, self.lower)[priced]
         surplus = self.objective - self.rows.T @ prices
         bound += np.maximum(surplus, 0).sum()
-        losses = []
+        reduced_costs = []
         for pool, first in zip(self.pools, self.first_row, strict=False):
-            by_kind = prices[first + 1 : first + 1 + len(pool.cover)]
+            by_type = prices[first + 1 : first + 1 + len(pool.cover)]
             # A matrix product would wake BLAS threads, which then spin on the search's core.
-            worth = pool.values - np.einsum("pk,k", pool.counts, by_kind)
+            worth = pool.values - np.einsum("pk,k", pool.counts, by_type)
             bound += worth.max()
-            losses.append(worth.max() - worth)
+            reduced_costs.append(worth.max() - worth)
         places = self.placement.prices(prices)
-        return Relaxed(float(bound), np.maximum(-surplus, 0), losses, places)
+        return Relaxed(float(bound), np.maximum(-surplus, 0), reduced_costs, places)

@@ -34,12 +34,12 @@ def relax(formulation: Formulation, incumbent: Incumbent, *, for_proof: bool) ->
             break
         if incumbent.allowance.spend(_SECONDS_A_PATTERN * patterns):
             return None
-        favoured = list(map(_least, relaxed.pattern_reduced_costs))
+        favoured = list(map(_cheapest, relaxed.pattern_reduced_costs))
         solver.add_columns(*formulation.pattern_columns(favoured))
     if for_proof and answer.values is not None:
         # Few cases are split, so in a large instance the rest make a nearly optimal plan.
-        whole = np.flatnonzero(answer.values[: len(formulation.objective)] > 1 - 1e-6)
-        incumbent.offer_mended(formulation.placement.plan_of(whole))
+        integral = np.flatnonzero(answer.values[: len(formulation.objective)] > 1 - 1e-6)
+        incumbent.offer_mended(formulation.placement.plan_of(integral))
     return best
 
 
@@ -49,5 +49,7 @@ def _of_one_type(counts: Floats, jobs: int) -> Ints:
     return np.flatnonzero(is_pure & (counts.sum(axis=1) <= jobs + 2))
 
 
-def _least(losses: Floats) -> Ints:
-    return np.argpartition(losses, min(_NEW_PATTERNS, len(losses) - 1))[:_NEW_PATTERNS]
+def _cheapest(reduced_costs: Floats) -> Ints:
+    return np.argpartition(reduced_costs, min(_NEW_PATTERNS, len(reduced_costs) - 1))[
+        :_NEW_PATTERNS
+    ]

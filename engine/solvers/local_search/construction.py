@@ -1,4 +1,4 @@
-"""A first plan in a moment, even for the largest caseload."""
+"""The construction heuristic: a first plan in a moment, even for the largest caseload."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 def construct(market: Market) -> Plan:
-    """Deal each profession out like cards, in proportion to its jobs, so that all get a fair mix.
+    """Spread each profession over the localities in proportion to its jobs, weak and strong mixed.
 
     The result may break rules. Completion mends that.
     """
@@ -28,7 +28,7 @@ def construct(market: Market) -> Plan:
     for profession in np.flatnonzero(seekers):
         own = np.flatnonzero(market.profession[lead] == profession)
         edges = np.cumsum(shares[:, profession]) / seekers[profession]
-        dealt = own[np.argsort(-strength[own], kind="stable")][: round(edges[-1] * len(own))]
-        turn = np.argsort(np.argsort(np.arange(len(dealt)) * _GOLDEN % 1))
-        locality_of[cases[dealt]] = np.searchsorted(edges, (turn + 0.5) / len(dealt) * edges[-1])
+        spread = own[np.argsort(-strength[own], kind="stable")][: round(edges[-1] * len(own))]
+        turn = np.argsort(np.argsort(np.arange(len(spread)) * _GOLDEN % 1))
+        locality_of[cases[spread]] = np.searchsorted(edges, (turn + 0.5) / len(spread) * edges[-1])
     return Plan(locality_of)
