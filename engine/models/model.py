@@ -41,6 +41,11 @@ class PoolSizes(NamedTuple):
     """The distinct totals of jobs in a pool, ascending."""
 
 
+def work_in_turn(people: Floats, _jobs: Ints, simulations: int | None) -> Floats:
+    """That of estimators which take a pool's people one after another."""
+    return people * (7e-9 * simulations if simulations else 5e-8 + 2e-10 * people)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Competition:
     """How the people of one pool share its jobs.
@@ -64,6 +69,9 @@ class Competition:
     estimator: Callable[[PoolSizes], Estimator]
     plain_estimator: Callable[[PoolSizes, int], Estimator]
     """The paper's: the mean of this many simulations."""
+    estimate_work: Callable[[Floats, Ints, int | None], Floats] = work_in_turn
+    """About how many seconds an estimate takes, by a pool's people and jobs, with this many plain
+    simulations if any. Searches count their work by it instead of reading the clock."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,5 +21,6 @@ COORDINATION = Model(
         representatives=exact.representatives,
         estimator=estimators.precise,
         plain_estimator=estimators.plain,
+        estimate_work=estimators.work,
     ),
 )

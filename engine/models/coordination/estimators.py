@@ -8,8 +8,9 @@ from engine.models.coordination import blend, sliced
 from engine.models.coordination.matching import matching_workspace, simulate
 from engine.models.estimator import Estimator, Pool, Workspace, new_estimator, new_workspace
 from engine.models.interview.order import interview_next
-from engine.models.model import PoolSizes
+from engine.models.model import PoolSizes, work_in_turn
 from engine.native.compiling import kernel, subroutine
+from engine.problem.arrays import Floats, Ints
 
 # The method goes by a pool's jobs, which never change, so that adding a person does not make the
 # value jump. Only pools that are crowded past all doubt change over by their people.
@@ -32,6 +33,13 @@ def precise(sizes: PoolSizes) -> Estimator:
             words=np.zeros(sliced.scratch_words(people, jobs), np.uint64),
         ),
     )
+
+
+def work(people: Floats, jobs: Ints, simulations: int | None) -> Floats:
+    if simulations:
+        return 4e-8 * simulations * people
+    matching = people * np.clip(4.5e-8 * people, 1e-7, 6e-7)
+    return np.where(jobs <= _MOST_SIMULATED_JOBS, matching, work_in_turn(people, jobs, None))
 
 
 @kernel

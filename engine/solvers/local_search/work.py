@@ -6,10 +6,9 @@ The rates are those of one quiet core of the benchmarks' machine, to within a fa
 import numpy as np
 
 from engine.models.market import Market
-from engine.problem.arrays import Floats, Ints
+from engine.problem.arrays import Ints
 
 _NANOSECOND = 1e-9
-_MOST_MATCHED_JOBS = 48
 
 
 def proposal_seconds(market: Market) -> float:
@@ -23,11 +22,5 @@ def estimate_seconds(market: Market, samples: int | None, tally: Ints) -> float:
         return 0.0
     jobs = market.pool_jobs.ravel()
     estimates, people = tally[: len(jobs)].T
-    size = people / np.maximum(estimates, 1)
-    a_person: Floats = 50 + 0.2 * size
-    matches = market.competition.crosses_professions
-    if samples:
-        a_person = np.full(len(jobs), samples * (40.0 if matches else 7.0))
-    elif matches:
-        a_person = np.where(jobs <= _MOST_MATCHED_JOBS, np.clip(45 * size, 100, 600), a_person)
-    return float((people * a_person).sum()) * _NANOSECOND
+    each = market.competition.estimate_work(people / np.maximum(estimates, 1), jobs, samples)
+    return float((estimates * each).sum())
