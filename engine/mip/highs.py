@@ -120,7 +120,7 @@ class Solver:
         """The callbacks at which HiGHS checks its limits, and the usual seconds between calls."""
         highs = self._highs
         if self._integer:
-            return [(highs.cbMipInterrupt, 1.5e-6 * highs.getNumCol())]
+            return [(highs.cbMipInterrupt, 3e-6 * highs.getNumRow() + 4e-7 * highs.getNumCol())]
         return [
             (highs.cbIpmInterrupt, 4e-10 * highs.getNumNz()),
             (highs.cbSimplexInterrupt, 5e-6 * highs.getNumRow()),

@@ -5,13 +5,15 @@ A plan with a column of reduced cost x is worth at most the bound less x, so few
 
 import numpy as np
 
-from engine.mip.highs import Program, Solver
+from engine.mip.highs import Solver
 from engine.problem.arrays import Floats, Ints
 from engine.solvers.bounds.incumbent import Incumbent
 from engine.solvers.bounds.program import Formulation, Relaxed
 from engine.solvers.solver import PROOF_TOLERANCE
 
 _MOST_COLUMNS = 60_000
+# Without pools, HiGHS proves a program of this size sooner at once than in stages.
+_COLUMNS_AT_ONCE = 8000
 _OPTIONS = {
     "mip_abs_gap": PROOF_TOLERANCE / 10,
     # These search the most promising columns, and HiGHS is given no others.
@@ -20,6 +22,13 @@ _OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 2,
 }
+_OPTIONS_AT_ONCE = {
+    **_OPTIONS,
+    # Cuts close nearly all of such a gap, and these would run again at each of many restarts.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+}
 
 
 def close_gap(
@@ -27,7 +36,10 @@ def close_gap(
 ) -> None:
     """`effort` limits each solve, in HiGHS's checks of its limits times its columns."""
     ranked = np.sort(np.concatenate([relaxed.pair_reduced_costs, *relaxed.pattern_reduced_costs]))
-    columns = 2 * len(formulation.upper)
+    columns, options = 2 * len(formulation.upper), _OPTIONS
+    can_matter = np.count_nonzero(ranked <= relaxed.bound - incumbent.value)
+    if not formulation.pools and can_matter <= _COLUMNS_AT_ONCE:
+        columns, options = len(ranked), _OPTIONS_AT_ONCE
     while not incumbent.is_over() and (plan := incumbent.plan):
         gap = relaxed.bound - incumbent.value
         allowed = min(gap, ranked[columns] if columns < len(ranked) else np.inf)
@@ -37,10 +49,10 @@ def close_gap(
         size = len(pairs) + sum(map(len, patterns))
         if size > _MOST_COLUMNS:
             return
-        program = formulation.program(pairs, patterns)
+        solver = Solver(formulation.program(pairs, patterns), integer=True, options=options)
         start = np.isin(pairs, known).astype(np.float64)
         otherwise, checks = relaxed.bound - allowed, effort / max(1, size)
-        ended = _solve(formulation, program, pairs, start, incumbent, otherwise, checks)
+        ended = _solve(formulation, solver, pairs, start, incumbent, otherwise, checks)
         if not ended or allowed >= gap:
             return
         columns *= 3
@@ -48,7 +60,7 @@ def close_gap(
 
 def _solve(
     formulation: Formulation,
-    program: Program,
+    solver: Solver,
     pairs: Ints,
     start: Floats,
     incumbent: Incumbent,
@@ -63,7 +75,7 @@ def _solve(
     def offer(values: Floats) -> None:
         incumbent.offer_mended(formulation.placement.plan_of(pairs[values[: len(pairs)] > 0.5]))
 
-    answer = Solver(program, integer=True, options=_OPTIONS).run(
+    answer = solver.run(
         incumbent.is_closed,
         effort=effort,
         spend=incumbent.allowance.spend,

@@ -18,10 +18,10 @@ from engine.solvers.bounds.incumbent import Incumbent
 
 _OPTIONS_A_CASE = 3
 _STAGES = 30
-_MOVES_AN_OPTION = 900
+_MOVES_AN_OPTION = 250
 _MOST_MOVES = 1_000_000
 _SECONDS_A_MOVE = 1.5e-8
-# First and last: temperatures as shares of the largest reduced cost, and penalties as multiples of those.
+# First and last: temperatures as shares of the largest reduced cost, and penalties in temperatures.
 _TEMPERATURES = 0.15, 0.045
 _PENALTIES = 2.2, 3.6
 

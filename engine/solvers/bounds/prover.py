@@ -20,8 +20,8 @@ from engine.support.threads import Worker
 
 _MOST_PAIRS = 300_000
 _MOST_PAIRS_WITH_POOLS = 20_000
-_FEW_PAIRS = 200  # The exact program then has a bound as soon as multipliers would.
-_FEW_PAIRS_WITH_POOLS = 4000  # The linear program is then quicker than splitting by pool.
+# Up to so many pairs, the linear program has its bound sooner than multipliers would.
+_FEW_PAIRS, _FEW_PAIRS_WITH_SUBSETS, _FEW_PAIRS_WITH_TYPES = 20_000, 200, 4000
 _PROOF_SECONDS = 14.0
 # With a budget in evaluations, each of HiGHS's solves is stopped by this count.
 _EFFORT_BESIDE_EVALUATIONS = 20_000_000
@@ -59,7 +59,7 @@ class Prover:
 
         # Kernels are first used here, where the caller sees and excuses any compiling.
         is_listed = not self.can_prove and not market.skills.size and lists_most_jobs(market)
-        self._splits = is_listed and (self._shapes is None or self._pairs > _FEW_PAIRS_WITH_POOLS)
+        self._splits = is_listed and (self._shapes is None or self._pairs > _FEW_PAIRS_WITH_TYPES)
         until = _JOBS_UNTIL if is_listed else 1.0
         self._lagrangian_bounds = lagrangian_bounds(market, constraints, allowance, until)
         self.incumbent.lower(next(self._lagrangian_bounds))
@@ -91,7 +91,8 @@ class Prover:
 
     def _bounds_from_multipliers(self) -> Iterator[float]:
         incumbent = self.incumbent
-        if not self.can_prove or self._pairs > _FEW_PAIRS:
+        few_pairs = _FEW_PAIRS_WITH_SUBSETS if incumbent.market.competition else _FEW_PAIRS
+        if not self.can_prove or self._pairs > few_pairs:
             yield from self._lagrangian_bounds
         if self._splits:
             yield from decomposition.decomposition_bounds(
