@@ -32,7 +32,8 @@ def _batch(bench: Workbench, state: State, outcome: Outcome) -> None:
     if foresight is not None:
         sentences = [
             "Estimates in people in work, for each case taken alone: what it adds now, and what "
-            "later arrivals lose by the places and jobs that it takes.",
+            "later arrivals lose by the places and jobs that it takes. The plan also weighs "
+            "minimums, aims, and the risk that someone finds no place.",
             overview.to_come(foresight),
             overview.pace(foresight),
         ]

@@ -39,8 +39,8 @@ def test_a_case_is_shown_what_its_best_locality_would_cost(one_good_place):
     row = overview.batch_table(state, outcome, outcome.foresight).iloc[0]
     assert (row["Goes to"], row["Adds now"]) == ("Town", "0.40")
     assert float(row["Costs later"]) == pytest.approx(0, abs=0.01)
-    cost = outcome.foresight.later_cost[0, 0]
-    assert cost > 0.5 - 0.4 and row[BEST] == f"City: adds 0.50 now, costs {cost:.2f} later"
+    assert row[BEST].startswith("City: adds 0.50 now, costs ")
+    assert float(row[BEST].split()[-2]) == pytest.approx(0.8, abs=0.05)
     assert overview.heading(state, outcome.foresight).endswith("would help most in “City”.")
     places = overview.quota_table(state, outcome.foresight)["Places"]
     assert places.tolist() == ["Likely to fill up", "Room to spare"]
@@ -52,7 +52,7 @@ def test_the_costs_follow_a_move_by_hand(one_good_place):
     state = one_good_place.state
     row = overview.batch_table(state, state.current, state.current.foresight).iloc[0]
     assert (row["Goes to"], row[BEST]) == ("City", "The same") and "an aunt" in row["Note"]
-    assert float(row["Costs later"]) > 0.5 - 0.4
+    assert float(row["Costs later"]) == pytest.approx(0.8, abs=0.05)
 
 
 def test_quotas_are_set_against_the_calendar():
