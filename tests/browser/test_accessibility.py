@@ -167,7 +167,9 @@ def test_a_plan_is_made_zoomed_changed_and_exported_by_keyboard(app):
         press(app, app.button("Download CSV"))
 
     press(app, page.get_by_test_id("stTopNavSection").first)
-    press(app, page.get_by_test_id("stTopNavDropdownLink").filter(has_text="Search space"))
+    expect(page.get_by_test_id("stTopNavDropdownLink").first).to_be_focused()
+    keys.press("ArrowDown")
+    keys.press("Enter")
     tab_to(app, page.get_by_role("spinbutton", name=re.compile("give its number")))
     keys.press("ArrowUp")
     keys.press("Enter")

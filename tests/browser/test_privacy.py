@@ -15,7 +15,10 @@ TRADES = ["_baker_", ":blue[welder]"]
 def write_tables(folder, towns):
     tables = {
         "migrants": [("migrant", "profession", "probability", "`group`")]
-        + [(name, TRADES[number % 2], 0.5, "# one") for number, name in enumerate(PEOPLE)],
+        + [
+            (name, TRADES[number % 2], 0.5, f"# {number // 3}")
+            for number, name in enumerate(PEOPLE)
+        ],
         "localities": [("locality", "capacity"), *((town, 1) for town in towns)],
         "jobs": [("locality", "profession", "jobs")]
         + [(town, trade, 1) for town in towns for trade in TRADES],

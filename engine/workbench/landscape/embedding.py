@@ -3,11 +3,14 @@
 import threading
 from collections.abc import Sequence
 from functools import cache
+from importlib.metadata import version
 
 import numpy as np
 from scipy import sparse
 
+from engine.native.fingerprint import fingerprint
 from engine.problem.arrays import Floats
+from engine.support.array_cache import cached_array
 from engine.workbench.landscape.solutions import Solution, every_solution
 
 GRID = (120, 88)
@@ -76,4 +79,5 @@ def differences(solutions: Sequence[Solution]) -> np.ndarray:
 
 @cache
 def _whole_space(pairs: int) -> Floats:
-    return embed(every_solution(pairs))
+    key = fingerprint(embed, every_solution, pairs, version("scikit-learn"))
+    return cached_array(f"whole-space.{key}", lambda: embed(every_solution(pairs)))

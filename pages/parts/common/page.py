@@ -71,6 +71,8 @@ def open_page(title: str) -> Workbench:
 
 
 def _about(bench: Workbench) -> str:
+    if (year := bench.state.year) is not None and not year.has_cases:
+        return f"{text.markdown(bench.title)}: no cases yet"
     instance = bench.instance
     counts = (
         head_count(instance.people),
