@@ -7,6 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 _MOST_TAB_STOPS = 80
+AT_REST = "document.getAnimations().every(one => one.playState != 'running')"
 # Each tab, with words that show when it has been drawn.
 LEARN_TABS = {
     "Which localities suit whom": "this group does better here",
@@ -28,7 +29,7 @@ def serious_faults(app):
     app.settle()
     expect(app.page.get_by_test_id("stSkeleton")).to_have_count(0)
     # Elements fade in, and would be measured while they are pale.
-    app.page.wait_for_function("document.getAnimations().every(one => one.playState != 'running')")
+    app.page.wait_for_function(AT_REST)
     # Thousands of dots take minutes to check, and each chart is named as a whole.
     everything = {"exclude": [[".scatterlayer"]]}
     violations = Axe().run(app.page, context=everything).response["violations"]

@@ -5,7 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.test_accessibility import LEARN_TABS, YEAR_TABS
+from tests.browser.test_accessibility import AT_REST, LEARN_TABS, YEAR_TABS
 from tests.browser.test_data import upload
 
 PEOPLE = ["=SUM(A1)", "<i>Zuleika</i>", "**Yusuf**", "نور", "007", "7"]
@@ -80,6 +80,10 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     visit("Where more would help", TRADES[0])
     visit("Scenarios", "Scenario name")
     app.page.get_by_test_id("stExpander").get_by_text("Aims", exact=True).click()
+    # While the panel unfolds it scrolls, and a scroll closes a list of options.
+    app.sees("Beyond employment")
+    app.page.wait_for_function(AT_REST)
+    app.settle()
     app.choose("No group below a lottery", "`group`")
     visit("Aims", "Groups by `group`")
 
@@ -139,6 +143,8 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     check()
     app.click("Confirm this batch")
     app.sees("Batch 1 is confirmed")
+    app.sees("Add this week's arrivals")
+    check()
     arrivals = f"migrant,profession\n{PEOPLE[1]},{TRADES[0]}\n![Quay](leak),{TRADES[1]}\n"
     upload(app, {"![Quay](leak).csv": arrivals.encode()})
     app.sees("Add and plan")
