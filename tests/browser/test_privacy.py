@@ -2,6 +2,7 @@
 
 import csv
 import re
+from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
@@ -165,3 +166,11 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     assert [url for url in addresses if not url.startswith(own) or "leak" in url] == []
     log = server.log.read_text(encoding="utf-8")
     assert not re.search("Zuleika|Yusuf|Quay|Wold|welder|Traceback", log), log
+
+
+def test_a_deep_link_into_a_fresh_server_fetches_no_icon_from_elsewhere(new_app, fresh_server):
+    app, hosts = new_app(fresh_server), set()
+    app.page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+    app.open("data")
+    app.page.wait_for_function("document.querySelector('link[rel~=icon]').href.startsWith('data:')")
+    assert hosts - {None} == {"127.0.0.1"}

@@ -32,7 +32,6 @@ _FOLDER = Path(__file__).parents[2]
 
 
 def run_current_page() -> None:
-    st.set_page_config(layout="wide", page_icon="🏘️")
     page = _navigation()
     with problems_shown():
         page.run()
@@ -83,6 +82,8 @@ def _about(bench: Workbench) -> str:
 
 
 def _navigation() -> st.Page:
+    # Without an icon of our own, the browser fetches the page's from Google's font server.
+    st.set_page_config(layout="wide", page_icon="🏘️")
     st.session_state["navigated"] = True
     pages = {
         name: st.Page(
