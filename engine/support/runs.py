@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 from engine.support.faults import explain
 
 T = TypeVar("T")
+_THREAD = "run"
 
 
 class Run(Generic[T]):
@@ -106,7 +107,7 @@ class Runner:
             run = self._queued.pop(0)
             self._running.add(run)
             # A daemon, so that Ctrl-C need not wait for work that cannot be interrupted.
-            threading.Thread(target=self._serve, args=(run,), name="run", daemon=True).start()
+            threading.Thread(target=self._serve, args=(run,), name=_THREAD, daemon=True).start()
 
     def _serve(self, run: Run[Any]) -> None:
         try:
@@ -116,6 +117,12 @@ class Runner:
                 self._running.remove(run)
                 self._fill_slots()
             run._end()
+
+
+def wait_until_idle() -> None:
+    """Until no runner of this process has work."""
+    while busy := [one for one in threading.enumerate() if one.name == _THREAD and one.is_alive()]:
+        busy[0].join()
 
 
 def stop_all(runs: Sequence[Run[Any]]) -> None:

@@ -7,6 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from engine.support.faults import explain
+from engine.support.runs import wait_until_idle
 from engine.warmup.processes import compile_kernels
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ def warm_up(exercises: Sequence["Exercise"]) -> None:
 
 
 def _attempt(exercise: "Exercise") -> None:
+    wait_until_idle()  # Or it would share Python's one lock with what the planner is waiting for.
     try:
         exercise()
     except Exception as error:

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from engine.native.compiling import kernel
+from engine.support.runs import Runner
 from engine.warmup import background, exercises
 from tests.processes import ROOT, needs_signals, started, wait_until
 
@@ -59,6 +60,14 @@ def test_a_kernel_that_is_not_on_disk_is_first_left_to_other_processes(
     events.clear()
     warm_up()
     assert events == ["before", 1]
+
+
+def test_it_gives_way_to_a_planners_run(events):
+    def click():
+        Runner().submit(lambda run: (run.wait(0.2), events.append("run")))
+
+    background.warm_up([click, lambda: events.append("next")])
+    assert events == ["run", "next"]
 
 
 def test_an_exercise_that_fails_is_logged_and_the_rest_go_on(events, caplog):
