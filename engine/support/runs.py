@@ -119,10 +119,11 @@ class Runner:
             run._end()
 
 
-def wait_until_idle() -> None:
-    """Until no runner of this process has work."""
-    while busy := [one for one in threading.enumerate() if one.name == _THREAD and one.is_alive()]:
-        busy[0].join()
+def wait_until_idle(seconds: float) -> None:
+    """Until no runner of this process has work, but at most this long."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline and any(one.name == _THREAD for one in threading.enumerate()):
+        time.sleep(0.05)
 
 
 def stop_all(runs: Sequence[Run[Any]]) -> None:

@@ -13,6 +13,8 @@ from engine.warmup.processes import compile_kernels
 if TYPE_CHECKING:
     from engine.warmup.exercises import Exercise
 
+_MOST_SECONDS_OF_GIVING_WAY = 30.0
+
 
 @cache
 def warm_up_in_background() -> threading.Thread | None:
@@ -45,7 +47,8 @@ def warm_up(exercises: Sequence["Exercise"]) -> None:
 
 
 def _attempt(exercise: "Exercise") -> None:
-    wait_until_idle()  # Or it would share Python's one lock with what the planner is waiting for.
+    # Or it would share Python's one lock with what the planner is waiting for.
+    wait_until_idle(_MOST_SECONDS_OF_GIVING_WAY)
     try:
         exercise()
     except Exception as error:
