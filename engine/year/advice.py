@@ -66,8 +66,8 @@ def advise(
     if len(at) and is_late:
         terms, at = _packed(situation, terms, at, random, should_stop)
     unclaimed = terms._replace(claim=terms.claim * 0)
-    penalty, pace_cost = np.zeros(terms.places_cost.shape), None
-    if outlook.even_pace:
+    penalty, pace_cost = np.zeros(terms.places_cost.shape), 0.0 if outlook.even_pace else None
+    if outlook.even_pace and not is_last:
         heading = situation.held + batch.size @ prices.batch_shares + prices.later_people
         penalty = pace_penalty(instance, situation, heading, outlook.elapsed)
         free, paced = at, terms._replace(places_cost=terms.places_cost + penalty)
@@ -122,7 +122,7 @@ def _terms(
 
 def _crowding(situation: Situation, prices: Prices, seekers: Seekers, later: Floats) -> Floats:
     """By pool: how fast the batch's seekers lower each other's gain."""
-    anywhere = seekers.count(np.ones(prices.batch_shares.shape), len(later))
+    anywhere = seekers.tally(np.ones(prices.batch_shares.shape), len(later))
     usual = anywhere / np.maximum(anywhere.sum(axis=1, keepdims=True), 1e-9)
     people = np.maximum(anywhere.sum(axis=1) / len(situation.room), 1)
     crowded = marginals(situation.pools, prices.later_seekers + usual * people[:, None])
@@ -133,7 +133,7 @@ def _crowding(situation: Situation, prices: Prices, seekers: Seekers, later: Flo
 
 def _places_cost(situation: Situation, prices: Prices) -> Floats:
     """Locality x people taken. A price rises as places go, and never changes sign by that."""
-    taken = np.arange(int(situation.batch.size.sum()) + 1)
+    taken = situation.taken
     if situation.forecast.is_nobody:
         met = np.minimum(taken, situation.shortfall[:, :1])
         return -RULE_BROKEN * situation.left_out * met

@@ -62,7 +62,7 @@ def decide(
     situation = situation_of(instance, placed, settings, outlook)
     staying = np.zeros(situation.batch.direct.shape)
     if start is not None:
-        staying = start.locality_of[situation.cases, None] == np.arange(staying.shape[1])
+        staying = start.locality_of[situation.cases, None] == np.arange(len(situation.room))
     advice = advise(instance, situation, outlook, staying * settings.move_cost, should_stop)
     is_open = placed.locality_of == NOWHERE
     if not is_open.any():
@@ -76,8 +76,9 @@ def decide(
     others, rules = placed.locality_of.copy(), mid_year(instance, placed)
     others[cases] = NOWHERE
     room = room_left(rules, others)
+    places = room[:, 0].astype(np.int64)
     step = _LastStep(
-        free=replace(some_cases(rules, cases), capacity=room[:, 0], limits=room[:, 1:]),
+        free=replace(some_cases(rules, cases), capacity=places, limits=room[:, 1:]),
         due=still_missing(instance, others),
         rows=np.searchsorted(cases, situation.cases),
         settled=(~is_open & (instance.locked_to == NOWHERE))[cases],
@@ -133,11 +134,8 @@ class _LastStep:
 
     def follow_advice(self) -> Result:
         """A balance is due only at the year's end, and the advice steers towards it."""
-        settings, proposal, advice = (
-            replace(self.settings, balance=None),
-            self._proposal,
-            self.advice,
-        )
+        proposal, advice = self._proposal, self.advice
+        settings = replace(self.settings, balance=None)
         start = self.start if settings.move_cost and self.start else proposal
         if start is proposal:
             settings = replace(settings, move_cost=0.0)
@@ -164,6 +162,7 @@ class _LastStep:
         return replace(settings, wishes=settings.wishes * self.advice.lasting)
 
     def _pair_values(self, costs: Floats) -> Floats:
+        """They are used only where as many are placed as can be, so none keeps anyone waiting."""
         values = np.zeros(self.free.permitted.shape)
         values[self.rows] = np.clip(
             self.advice.prices.bonus - costs, -_LARGEST_PAIR_VALUE, _LARGEST_PAIR_VALUE
@@ -208,7 +207,7 @@ class _LastStep:
         return self._with_minimums(np.where(wanted & (shortfall > 0), reached, 0))
 
     def _with_minimums(self, lower: Floats) -> Instance:
-        return replace(self.free, minimum=lower[:, 0], lower_limits=lower[:, 1:])
+        return replace(self.free, minimum=lower[:, 0].astype(np.int64), lower_limits=lower[:, 1:])
 
     def _solve(
         self,

@@ -70,7 +70,9 @@ def group_shares(caseload: Instance, column: str | None, this_year: Instance) ->
         numbers = [number_of.get(as_key(text), -1) for text in caseload.column(column)]
     except InputError:  # An earlier caseload need not have the column.
         return shares[:, :-1]
-    np.add.at(shares, (caseload.case_of, numbers), np.nansum(caseload.probability, axis=1))
+    np.add.at(
+        shares, (caseload.case_of, np.array(numbers)), np.nansum(caseload.probability, axis=1)
+    )
     parts: Floats = (shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-12))[:, :-1]
     return parts
 

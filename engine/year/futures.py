@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.problem.arrays import Floats, Ints
+from engine.problem.arrays import Bools, Floats, Ints
 from engine.year.profiles import Profiles
 
 _MOST_EXAMPLES = 1500
@@ -27,7 +27,7 @@ class Examples(NamedTuple):
     weight: Floats
     """By case. The sum is the number of cases that the evidence is worth."""
 
-    def mean(self, by_case: Floats) -> Floats:
+    def mean(self, by_case: Floats | Bools) -> Floats:
         mean: Floats = self.weight @ by_case / self.weight.sum()
         return mean
 
@@ -35,13 +35,13 @@ class Examples(NamedTuple):
 class Futures(NamedTuple):
     drawn: Ints
     """Future x position: an example."""
-    count: Ints
+    length: Ints
     """By future: the positions in use."""
     weight: Floats
     """By future: the cases that each drawn one stands for."""
 
 
-def are_ties(is_locked: np.ndarray) -> bool:
+def are_ties(is_locked: Bools) -> bool:
     return bool(is_locked.mean() <= _MOST_TIED)
 
 

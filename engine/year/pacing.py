@@ -21,7 +21,7 @@ def pace_penalty(
     calendar = max(elapsed or arrived, instance.people / max(quota.sum(), 1))
     free = np.maximum(_FREE_PART * quota, _FREE_FAMILIES * examples.mean(examples.profiles.size))
     due = heading * min(instance.people / max(heading.sum(), 1), 1)
-    after = situation.held[:, None] + np.arange(int(situation.batch.size.sum()) + 1)
+    after = situation.held[:, None] + situation.taken
     ahead = np.maximum(after - (quota * calendar + free)[:, None], 0)
     behind = np.maximum((due - free)[:, None] - after, 0)
     off = ahead + behind

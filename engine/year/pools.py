@@ -50,7 +50,7 @@ class Seekers(NamedTuple):
         values: Floats = flat[self.cell] * (1 - self.above) + flat[self.cell + 1] * self.above
         return values
 
-    def count(self, shares: Floats, pools: int) -> Floats:
+    def tally(self, shares: Floats, pools: int) -> Floats:
         """Pool x knot: the people there, given the share of each case in each locality."""
         counts = np.zeros(pools * len(KNOTS))
         _count(self, shares, counts)

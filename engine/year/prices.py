@@ -72,7 +72,7 @@ def price_places(
     opened = len(situation.batch.size)
     cases = situation.batch.then(situation.examples.profiles)
     futures, seekers = _futures(situation, random), seekers_of(cases)
-    count, pools = len(futures.count), len(situation.pools.kind)
+    count, pools = len(futures.length), len(situation.pools.kind)
     claim = situation.left_out * cases.size * np.where(cases.is_tied, RULE_BROKEN, 1)
     claim[:opened] *= 2
     fixed = np.where(situation.open_to(cases), cases.direct + claim[:, None], _SHUT)
@@ -91,7 +91,7 @@ def price_places(
         _respond(values, cases.demand, opened, futures, net, temperature, full.copy(), flow)
         if pools:
             step = max(_POOL_DAMPING, 1 / (number + 1))
-            coming += step * (seekers.count(flow.shares / count, pools) - coming)
+            coming += step * (seekers.tally(flow.shares / count, pools) - coming)
         is_stopped = should_stop()
         if is_stopped or number >= _ROUNDS - _AVERAGED_ROUNDS:
             step = 1 / max(number + 1 - _ROUNDS + _AVERAGED_ROUNDS, 1)
@@ -119,7 +119,7 @@ def price_places(
         chance_full=np.where(situation.room[:, 0] > 0, full, 1),
         batch_shares=batch_shares,
         later_people=cases.size @ shares,
-        later_seekers=seekers.count(shares, pools),
+        later_seekers=seekers.tally(shares, pools),
         bonus=bonus[:opened],
         ceiling=ceiling,
     )
@@ -206,8 +206,8 @@ def _respond(
     flow: _Flow,
 ) -> None:
     """The first `opened` cases are the batch, and belong to every future."""
-    for future in range(len(futures.count)):
-        for position in range(opened + futures.count[future]):
+    for future in range(len(futures.length)):
+        for position in range(opened + futures.length[future]):
             case, weight = position, 1.0
             if position >= opened:
                 case = opened + futures.drawn[future, position - opened]

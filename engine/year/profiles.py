@@ -60,7 +60,7 @@ class Profiles(NamedTuple):
         )
 
     def then(self, others: "Profiles") -> "Profiles":
-        return Profiles(*map(np.concatenate, zip(self, others, strict=True)))
+        return self._make(map(np.concatenate, zip(self, others, strict=True)))
 
 
 def profiles_of(market: Market) -> Profiles:

@@ -53,6 +53,14 @@ class Situation(NamedTuple):
         return _open_to(profiles, self.room)
 
     @property
+    def taken(self) -> Ints:
+        """Each number of the batch's people that a locality can hold, even during a swap."""
+        sizes = self.batch.size
+        return np.arange(
+            int(min(sizes.sum(), self.room[:, 0].max() + 2 * sizes.max(initial=0))) + 1
+        )
+
+    @property
     def in_people(self) -> Floats:
         """By resource: how many people use one unit of it."""
         usual = self.examples.mean(self.examples.profiles.demand)

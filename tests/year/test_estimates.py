@@ -73,7 +73,7 @@ def test_what_a_newcomer_adds_to_a_pool(model, exact, error):
     profiles = profiles_of(market)
     seekers, pools = seekers_of(profiles), pools_holding(market, profiles, np.array([0, 0, -1, -1]))
     for coming in (0, 2):
-        later = seekers.count(np.array([[0], [0], [0], [coming]], float), 1)
+        later = seekers.tally(np.array([[0], [0], [0], [coming]], float), 1)
         assert later.shape == (1, len(KNOTS)) and later.sum() == pytest.approx(coming)
         others = [0.6, 0.2, *[0.3] * coming]
         added = exact([*others, 0.4], 3).sum() - exact(others, 3).sum()
