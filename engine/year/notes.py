@@ -88,7 +88,7 @@ def missed_floors(
     objective, nobody = Objective(model=verdict.model), np.zeros(len(instance.cases), np.bool_)
     for aim in {"least_chance", "fair_by"}.intersection(settings.aims):
         objective = with_aim(objective, aim, instance, settings, verdict, nobody)
-    return tuple(unmet_aims(instance, settings, objective, plan, verdict))
+    return tuple(unmet_aims(instance, settings, objective, plan, verdict, nobody))
 
 
 def missed_locks(instance: Instance, plan: Plan) -> tuple[str, ...]:

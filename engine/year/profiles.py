@@ -60,7 +60,8 @@ class Profiles(NamedTuple):
         )
 
     def then(self, others: "Profiles") -> "Profiles":
-        return self._make(map(np.concatenate, zip(self, others, strict=True)))
+        joined: list[np.ndarray] = [np.concatenate(both) for both in zip(self, others, strict=True)]
+        return Profiles(*joined)
 
 
 def profiles_of(market: Market) -> Profiles:
