@@ -36,7 +36,7 @@ def one_batch(app: App) -> None:
     app.go("Plan")
     app.click("Run")
     app.sees("a lottery that keeps")
-    take(app, "plan", page.get_by_test_id("stExpander").filter(has_text="Advanced"))
+    take(app, "plan", page.get_by_test_id("stPlotlyChart"))
     app.go("Results")
     take(app, "results", app.sees("Click a column"))
     app.tab("Review a case")
