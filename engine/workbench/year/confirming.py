@@ -61,7 +61,10 @@ def confirmed(state: State, shown: Outcome, day: date) -> State:
     event = batch_event(day, batch, tables.case_size[cases])
     year = replace(year, placements=(*year.placements, *placements), events=(*year.events, event))
     after = with_year(state, year, plan_outdated=False)
-    if tables.preference_problems and not len(after.open_cases):
+    if len(after.open_cases):
+        # The estimates for a case that waits counted on places that this batch has now taken.
+        return after
+    if tables.preference_problems:
         # Nobody is left whose wishes were not read, so later batches can go by theirs.
         project = to_project(after)
         after = rebuilt(after, replace(project, instance=replace(tables, preference_problems=())))

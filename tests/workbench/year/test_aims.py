@@ -14,13 +14,13 @@ URGENT = HEADER[:-1] + ",urgency\n"
 def test_a_later_batch_gets_its_wishes():
     bench = confirm(begun())
     bench.revise(replace(bench.tables, minimum=None))
-    add(bench, "Cy,C,0.5,,Twi\n", wishes="C,North,1\n")
+    assert planned_for(add(bench, "Cy,C,0.5,,Twi\n", wishes="C,South,1\n"))["C"] != "South"
     bench.configure(wishes=100)
     outcome = finish(bench)
-    assert planned_for(outcome)["C"] == "North"
+    assert planned_for(outcome)["C"] == "South"
     assert overview.batch_table(bench.state, outcome, None)["Their choice"][0] == "Number 1"
     confirm(bench)
-    assert planned_for(add(bench, "Di,D,0.5,,Twi\n", wishes="D,East,1\n"))["D"] == "East"
+    assert planned_for(add(bench, "Di,D,0.5,,Twi\n", wishes="D,South,1\n"))["D"] == "South"
 
 
 def test_an_urgent_case_gets_the_last_places_and_a_scenario_keeps_that_aim():

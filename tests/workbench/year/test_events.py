@@ -82,6 +82,7 @@ def test_a_scenario_from_before_a_confirmation_moves_no_confirmed_case(bench):
 def test_a_cancellation_frees_places_for_a_case_that_waits(bench):
     add(bench, PAIR + "Cu,C,,,Twi\nDi,D,0.5,ramp,Twi\n")
     assert confirm(bench).state.open_cases.tolist() == [2]
+    assert bench.state.current.foresight is None
     assert planned_for(happen(bench, events.cancelled, case="A"))["C"] == "North"
     event = bench.state.year.events[-1]
     assert (event.day, event.kind, event.reason) == (week(3), "cancelled", "as reported")
