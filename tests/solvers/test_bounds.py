@@ -10,6 +10,7 @@ from engine import Settings, score, solve
 from engine.models import MODELS
 from engine.models import representatives as fitting
 from engine.models.coordination import exact as coordination
+from engine.models.coordination.splits import values_with_sure_people
 from engine.models.registry import market_for
 from engine.problem.objective import Objective
 from engine.solvers.bounds import multipliers, prover
@@ -109,3 +110,14 @@ def test_splitting_by_pool_comes_within_two_percent(model, monkeypatch):
     monkeypatch.setattr(fitting, "_MOST_GROUPS", 10_000)
     result = solve(caseload(120, 8, 4, 0), Settings(model=model, evaluations=150_000))
     assert result.score.value < result.upper_bound < 1.02 * result.score.value
+
+
+@pytest.mark.parametrize("jobs", [10, 15, 20])
+def test_long_coordination_lists_stay_accurate_when_all_chances_are_low(jobs):
+    listed = coordination.representatives(
+        fitting.Applicants(jobs, np.linspace(0.0001, 0.003, 30), most=20, strength=20.0)
+    )
+    # Another order of the types has other rounding errors.
+    counts = listed.counts[:, [3, 2, 1, 0, 4]]
+    again = values_with_sure_people(listed.chances[-2::-1].copy(), counts, 20, jobs)
+    assert listed.values == pytest.approx(again, abs=2e-6)

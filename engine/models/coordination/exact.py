@@ -71,6 +71,8 @@ def representatives(applicants: Applicants) -> Representatives | None:
         return None
     most = min(applicants.most, _MOST_LISTED, 2 * jobs + 6)
     chances, errors = candidates(A_TRY_FOR_EACH_JOB, applicants, top=1.0)
+    # With many jobs and weaker types, the split's rounding errors would grow past a millionth.
+    errors[:, chances < 0.007 * (jobs - 8)] = np.inf
     types = 7 if most <= 5 else 6 if most <= 10 else 5
     chances = chances[next(islice(best_types(errors), types - 1, None))]
     counts = all_counts(np.ones(types, np.int64), most)
