@@ -10,7 +10,6 @@ from engine.problem.arrays import Floats, Ints
 
 _MOST_JOBS = 40
 _MOST_TYPES = 12
-_MOST_GROUPS = 60_000
 _LEAST_WEIGHT = 8
 # Weak types make many groups, so types are also fitted with these charges on their weakness.
 _CHARGES = 0.0, 2e-4, 1e-3, 4e-3
@@ -26,6 +25,8 @@ class Applicants(NamedTuple):
     """No pool holds more people."""
     strength: float
     """Good plans have no pool whose members' chances of work alone add up to more."""
+    groups: int = 60_000
+    """The most that are worth listing."""
 
 
 class Representatives(NamedTuple):
@@ -84,7 +85,10 @@ def fitted_groups(law: HiringLaw, applicants: Applicants) -> tuple[Floats, Ints]
     fits = []
     for charge in _CHARGES:
         for types in best_types(errors - charge * np.log(weights)):
-            if len(types) > _MOST_TYPES or _number_of_groups(weights[types], limit) > _MOST_GROUPS:
+            if (
+                len(types) > _MOST_TYPES
+                or _number_of_groups(weights[types], limit) > applicants.groups
+            ):
                 break
             fits.append((errors[[0, *types[:-1]], types].sum(), types))
     types = min(fits)[1]

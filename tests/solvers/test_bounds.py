@@ -13,7 +13,7 @@ from engine.models.coordination import exact as coordination
 from engine.models.coordination.splits import values_with_sure_people
 from engine.models.registry import market_for
 from engine.problem.objective import Objective
-from engine.solvers.bounds import multipliers, prover
+from engine.solvers.bounds import multipliers, prover, representatives
 from engine.solvers.bounds.allowance import Allowance
 from engine.solvers.bounds.decomposition import decomposition_bounds
 from engine.solvers.bounds.incumbent import Incumbent
@@ -29,7 +29,7 @@ COMPETING = [name for name in MODELS if MODELS[name].competition]
 @pytest.fixture(params=["fine", "coarse", "short", "unlisted"])
 def lists(request, monkeypatch):
     """Few types, short lists and no lists at all try the parts that a small instance would not."""
-    monkeypatch.setattr(fitting, "_MOST_GROUPS", 30 if request.param == "coarse" else 2000)
+    monkeypatch.setattr(representatives, "_MOST_GROUPS", 30 if request.param == "coarse" else 2000)
     if request.param == "short":
         monkeypatch.setattr(coordination, "_MOST_LISTED", 3)
         fitted = fitting.all_counts
@@ -107,7 +107,7 @@ def test_neither_way_of_using_the_lists_bounds_below_the_best_plan(model, lists,
 @pytest.mark.parametrize("model", COMPETING)
 def test_splitting_by_pool_comes_within_two_percent(model, monkeypatch):
     monkeypatch.setattr(prover, "pool_shapes", lambda _: None)
-    monkeypatch.setattr(fitting, "_MOST_GROUPS", 10_000)
+    monkeypatch.setattr(representatives, "_MOST_GROUPS", 10_000)
     result = solve(caseload(120, 8, 4, 0), Settings(model=model, evaluations=150_000))
     assert result.score.value < result.upper_bound < 1.02 * result.score.value
 

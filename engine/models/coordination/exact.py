@@ -74,6 +74,8 @@ def representatives(applicants: Applicants) -> Representatives | None:
     # With many jobs and weaker types, the split's rounding errors would grow past a millionth.
     errors[:, chances < 0.007 * (jobs - 8)] = np.inf
     types = 7 if most <= 5 else 6 if most <= 10 else 5
+    while types > 2 and comb(most + types, types) > applicants.groups:
+        types -= 1
     chances = chances[next(islice(best_types(errors), types - 1, None))]
     counts = all_counts(np.ones(types, np.int64), most)
     values = values_with_sure_people(chances[:-1], counts, most, jobs)

@@ -17,6 +17,7 @@ from engine.problem.arrays import Floats, Ints
 from engine.solvers.bounds.allowance import Allowance
 
 _POOLS_SAMPLED, _SEEKERS_SAMPLED = 40, 400
+_FEWEST_GROUPS, _GROUPS_A_CHOICE, _MOST_GROUPS = 2000, 100, 60_000
 # What a pool usually gains from a rise in one person's whole hiring curve. Slack costs 1.
 _USUAL_GAIN = 0.55
 
@@ -122,7 +123,12 @@ def _applicants(market: Market, law: HiringLaw, jobs: int) -> Applicants:
     chances = np.sort(chances[chances > 0]) if chances.any() else np.ones(1)
     seekers_a_job = (seekers / np.maximum(market.pool_jobs.sum(axis=0), 1))[pools[:, 1]].mean()
     crowding = np.clip(seekers_a_job * law.chance(chances, jobs).mean(), 1, 2)
-    return Applicants(jobs, chances, max(1, int(most)), float(1.1 * crowding * jobs + 2.5))
+    strength = float(1.1 * crowding * jobs + 2.5)
+    # With little left to decide, as in a week's batch, long lists would outlast the search.
+    constraints = market.instance.constraints
+    choices = np.count_nonzero(constraints.permitted[np.flatnonzero(constraints.may_wait)[:1000]])
+    groups = min(_FEWEST_GROUPS + _GROUPS_A_CHOICE * int(choices), _MOST_GROUPS)
+    return Applicants(jobs, chances, max(1, int(most)), strength, groups)
 
 
 def _thinned(rows: Ints, most: int) -> Ints:
