@@ -16,7 +16,7 @@ from engine.problem.objective import people_by_tier
 from engine.problem.plan import Plan
 from engine.problem.result import Progress, Result, ShouldStop
 from engine.problem.settings import AIMS, Settings
-from engine.rules import complete
+from engine.rules import broken_rules, complete
 from engine.solvers.pipeline import solve
 from engine.year.advice import Advice, advise
 from engine.year.caseloads import (
@@ -36,13 +36,14 @@ _MOST_EVALUATIONS = 600_000
 # A batch with more cases is left to the search's own budget.
 _LARGEST_WEEK = 300
 _LARGEST_PAIR_VALUE = 500
+_SMALL_PART = 0.1
 
 
 class Decision(NamedTuple):
     plan: Plan
     """For every case so far."""
     search: Result | None
-    """For the cases that took part, which with aims are all; None if no case was open."""
+    """For the cases that took part, which with aims are all; None if no search was needed."""
     situation: Situation
     advice: Advice
 
@@ -68,12 +69,20 @@ def decide(
     if not is_open.any():
         return Decision(placed, None, situation, advice)
 
+    rules, advised = mid_year(instance, placed), placed.locality_of.copy()
+    advised[situation.cases] = advice.locality_of
+    is_whole = (advised[instance.permitted.any(axis=1)] != NOWHERE).all() and not broken_rules(
+        rules, Plan(advised)
+    )
+    if is_whole and _advice_is_enough(instance, settings, situation):
+        return Decision(Plan(advised), None, situation, advice)
+
     if not (settings.evaluations or settings.seconds or len(situation.cases) > _LARGEST_WEEK):
         evaluations = _EVALUATIONS_PER_PAIR * max(staying.size, 1)
         settings = replace(settings, evaluations=min(evaluations, _MOST_EVALUATIONS))
     # Aims look at the whole year. Otherwise the cases that are no rivals only use up quotas.
     cases = np.flatnonzero(is_open | situation.is_rival | bool(settings.aims))
-    others, rules = placed.locality_of.copy(), mid_year(instance, placed)
+    others = placed.locality_of.copy()
     others[cases] = NOWHERE
     room = room_left(rules, others)
     places = room[:, 0].astype(np.int64)
@@ -92,6 +101,19 @@ def decide(
     search = step.close_the_year() if situation.forecast.is_nobody else step.follow_advice()
     others[cases] = search.plan.locality_of
     return Decision(Plan(others), search, situation, advice)
+
+
+def _advice_is_enough(instance: Instance, settings: Settings, situation: Situation) -> bool:
+    """A search on exact values gains nothing for a small part of the year, whose rivals are mostly
+    in other batches. Any further setting is for that search to honour."""
+    usual = Settings(model=settings.model, seed=settings.seed, move_cost=settings.move_cost)
+    return bool(
+        settings == usual
+        and not situation.forecast.is_nobody
+        and situation.batch.size.sum()
+        <= _SMALL_PART * (instance.people + situation.forecast.people)
+        and len(situation.cases) <= _LARGEST_WEEK
+    )
 
 
 def without_aims(settings: Settings) -> Settings:
