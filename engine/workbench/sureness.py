@@ -68,7 +68,9 @@ def trials(
     assumed: Sequence[Assumption], state: State, outcome: Outcome, should_stop: ShouldStop
 ) -> Iterator[Trial]:
     for one in assumed:
-        settings = Settings(seed=outcome.settings.seed, **outcome.question | {"model": one.model})
+        settings = replace(
+            Settings(**outcome.question), seed=outcome.settings.seed, model=one.model
+        )
         if outlook := state.outlook:
             best = outlook.plan(one.instance, settings, outcome.plan, None, should_stop).result
         else:
