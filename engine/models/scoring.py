@@ -12,6 +12,9 @@ from engine.problem.by_locality import values_at
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score, require_match
 
+KnownPools = dict[tuple[int, bytes], PoolScore]
+"""By locality and members, for one caseload, its jobs and a model."""
+
 
 def score(instance: Instance, plan: Plan, model: str | None = None) -> Score:
     """Score a plan, whether or not it keeps the rules. The same plan always gets the same score.
@@ -37,10 +40,10 @@ def score(instance: Instance, plan: Plan, model: str | None = None) -> Score:
     return score_in(market_for(instance, model or instance.default_model), plan)
 
 
-def score_in(market: Market, plan: Plan) -> Score:
-    """Each term of the market's objective, apart."""
+def score_in(market: Market, plan: Plan, known: KnownPools | None = None) -> Score:
+    """Each term of the market's objective, apart. `known` spares scoring a pool twice."""
     instance = market.instance
-    chances, variance, exact = _chances(market, plan)
+    chances, variance, exact = _chances(market, plan, {} if known is None else known)
     locality_of = plan.locality_of[instance.case_of]
     placed = locality_of != NOWHERE
     by_locality = np.bincount(locality_of[placed], chances[placed], len(instance.localities))
@@ -58,7 +61,7 @@ def score_in(market: Market, plan: Plan) -> Score:
     )
 
 
-def _chances(market: Market, plan: Plan) -> tuple[Floats, float, bool]:
+def _chances(market: Market, plan: Plan, known: KnownPools) -> tuple[Floats, float, bool]:
     """Each migrant's chance, the variance of their sum, and whether all are exact."""
     instance = market.instance
     chances, variance, exact = np.zeros(len(instance.migrants)), 0.0, True
@@ -70,7 +73,8 @@ def _chances(market: Market, plan: Plan) -> tuple[Floats, float, bool]:
         )
         return chances, variance, exact
     for locality, seekers in _pools(market, plan):
-        pool = pool_chances(market, seekers, locality)
+        key = locality, seekers.tobytes()
+        pool = known[key] = known.get(key) or pool_chances(market, seekers, locality)
         chances[market.migrant[seekers]] = pool.chances
         variance += pool.variance
         exact &= pool.exact

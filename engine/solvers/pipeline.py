@@ -24,7 +24,8 @@ from engine.solvers.solver import PROOF_TOLERANCE, Task
 
 _PLACES_ARE_SHORT = (
     "Not everyone can be placed, and maximising employment decides who waits: those least likely "
-    "to find work tend to be left out. Review the unplaced cases, and lock any that must go first."
+    "to find work tend to be left out. Review the unplaced cases, and put any that must go first "
+    "ahead with a priority (under Aims, or --priority) or a lock."
 )
 _SHORT_DESPITE_PRIORITY = (
     "Not everyone can be placed. Priority decides who waits, and within one priority those least "

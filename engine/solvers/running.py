@@ -31,7 +31,7 @@ def run_search(search: Callable[[Task], Steps], task: Task, monitor: Monitor) ->
     last = last_snapshot(search(task), task, monitor)
     completion = _finish(task, last, monitor)
     require_rules(task.market.instance, completion.plan)
-    score = score_in(task.market, completion.plan)
+    score = score_in(task.market, completion.plan, task.known_pools)
     return Found(completion.plan, score, completion.proven, last.upper_bound, last.front)
 
 

@@ -1,10 +1,11 @@
 """The one interface of all solvers: a generator that yields its best plan after each short step."""
 
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from engine.models.market import Market
+from engine.models.scoring import KnownPools
 from engine.problem.instance import Instance
 from engine.problem.objective import Objective
 from engine.problem.plan import Plan
@@ -26,6 +27,8 @@ class Task:
     start: Plan | None = None
     should_stop: Callable[[], bool] = lambda: False
     """For long calls between two yields. Otherwise the caller stops by closing the generator."""
+    known_pools: KnownPools = field(default_factory=dict)
+    """What the final scorer has already worked out."""
 
     def completed(self, plan: Plan) -> Completion:
         return completed(self.market.instance, self.market.objective, plan, self.should_stop)

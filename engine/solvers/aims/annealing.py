@@ -26,7 +26,7 @@ from engine.solvers.moves.setup import as_plan, new_state, put_plan
 from engine.solvers.moves.state import ONE_PERSON
 from engine.solvers.solver import Task
 
-_STEPS, _MOST_A_STEP = 500, 20_000
+_STEPS, _MOST_A_STEP = 350, 20_000
 _SECONDS_A_SHARE_STEP = 3e-9
 _FAVOURITES = 3
 _NO_FLOOR = -(2**61)

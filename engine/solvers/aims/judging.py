@@ -13,12 +13,12 @@ class Judge:
         self._task = task
         self.staying = _staying(task)
         """Case x locality, with the unplaced last: the move cost saved. It may have no rows."""
-        self.plan, self.score = plan, score_in(task.market, plan)
+        self.plan, self.score = plan, score_in(task.market, plan, task.known_pools)
 
     def offer(self, plan: Plan) -> Score:
         if plan == self.plan:
             return self.score
-        score = score_in(self._task.market, plan)
+        score = score_in(self._task.market, plan, self._task.known_pools)
         if self._terms(plan, score) > self._terms(self.plan, self.score):
             self.plan, self.score = plan, score
         return score

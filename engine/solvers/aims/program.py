@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from engine.mip.highs import Program, Solver
+from engine.mip.highs import Program, Solver, maximise
 from engine.mip.placement import Placement, with_columns, with_rows
 from engine.models.market import Market
 from engine.problem.arrays import Floats
@@ -30,22 +30,28 @@ from engine.solvers.aims.judging import Judge
 from engine.solvers.aims.pools import ListedPool, listed_pools
 
 _MOST_PAIRS, _MOST_PAIRS_WITH_POOLS, _FEW_PAIRS = 30_000, 300, 300
-_GAP, _EFFORT, _EFFORT_FOR_FEW = 0.002, 60, 20_000
+_GAP, _EFFORT, _EFFORT_IN_A_HURRY, _EFFORT_FOR_FEW = 0.004, 3000, 100, 20_000
+_PAIRS_KEPT_A_CASE = 3
+_EXACTLY = {"mip_abs_gap": 1e-8, "mip_feasibility_tolerance": 1e-8}
+_QUICKLY = {"mip_allow_restart": False, "mip_pool_soft_limit": 100}
 # Between plans that meet wishes equally, employment decides.
 _TIE_BREAK = 1e-4
 
 
-def program_for(market: Market, constraints: Constraints) -> "AimsProgram | None":
+def program_for(market: Market, constraints: Constraints, hurried: bool) -> "AimsProgram | None":
     """None if it would be too large."""
     pairs = np.count_nonzero(constraints.permitted)
     if not 0 < pairs <= (_MOST_PAIRS_WITH_POOLS if market.competition else _MOST_PAIRS):
         return None
     pools = listed_pools(market) if market.competition else []
-    return None if pools is None else AimsProgram(market, constraints, pools)
+    return None if pools is None else AimsProgram(market, constraints, pools, hurried)
 
 
 class AimsProgram:
-    def __init__(self, market: Market, constraints: Constraints, pools: list[ListedPool]) -> None:
+    def __init__(
+        self, market: Market, constraints: Constraints, pools: list[ListedPool], hurried: bool
+    ) -> None:
+        self._effort = _EFFORT_IN_A_HURRY if hurried else _EFFORT
         self._market, self._constraints = market, constraints
         self._placement = placement = Placement(constraints)
         self.is_small = len(placement.case) <= _FEW_PAIRS
@@ -90,16 +96,31 @@ class AimsProgram:
 
     def _maximise(self, gain: Floats, judge: Judge, should_stop: ShouldStop, gap: float) -> None:
         placement, pairs = self._placement, len(self._placement.case)
-        options = {"mip_rel_gap": 0.0 if self.is_small else gap, "mip_abs_gap": 1e-8}
-        options["mip_feasibility_tolerance"] = 1e-8 if self.is_small else 1e-6
-        solver = Solver(replace(self._program, objective=gain), integer=True, options=options)
         start = np.bincount(placement.pairs_of(judge.plan), minlength=pairs).astype(np.float64)
-        effort = _EFFORT_FOR_FEW if self.is_small else _EFFORT
+        program = replace(self._program, objective=gain)
+        options, effort = _QUICKLY | {"mip_rel_gap": gap}, self._effort
+        if self.is_small:
+            options, effort = _EXACTLY, _EFFORT_FOR_FEW
+        elif gap:
+            program = self._most_promising(program, start, should_stop)
+        solver = Solver(program, integer=True, options=options)
         values = solver.run(should_stop, effort=effort, start=start).values
         if values is not None:
             plan = placement.plan_of(np.flatnonzero(values[:pairs] > 0.5))
             if self._constraints.hold_for(plan.locality_of):
                 judge.offer(plan)
+
+    def _most_promising(self, program: Program, start: Floats, should_stop: ShouldStop) -> Program:
+        """With only the pairs in use, and those of the least reduced cost in the relaxation."""
+        prices = maximise(program, should_stop).prices
+        if prices is None:
+            return program
+        reduced_costs = (program.rows.T @ prices - program.objective)[: len(start)]
+        kept = _PAIRS_KEPT_A_CASE * len(self._market.instance.cases)
+        dropped = np.argsort(reduced_costs, kind="stable")[kept:]
+        upper = program.upper.copy()
+        upper[dropped] = start[dropped]
+        return replace(program, upper=upper)
 
     def _direct_chances(self) -> Any:
         """Migrant x pair."""

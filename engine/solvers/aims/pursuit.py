@@ -25,11 +25,10 @@ def pursue(task: Task, plan: Plan, first: Plan, lifts: bool) -> Steps:
     judge = Judge(task, plan)
     yield judge.snapshot()
     constraints = holding_balance(market.objective, market.instance, plan)
-    program = program_for(market, constraints)
+    program = program_for(market, constraints, task.start is not None)
     if not (budget.evaluations or budget.seconds):
-        budget.work = (
-            _SECONDS_BEFORE_PROOF if program and program.is_small else sensible_seconds(task)
-        )
+        is_small = program is not None and program.is_small
+        budget.work = _SECONDS_BEFORE_PROOF if is_small else budget.work or sensible_seconds(task)
     is_fit = constraints.hold_for(first.locality_of) and market.objective.is_balanced(
         market.instance, first
     )

@@ -9,7 +9,7 @@ import numpy as np
 from engine.aims.unmet import unmet_aims
 from engine.models.market import Market
 from engine.models.registry import market_for, seekers
-from engine.models.scoring import score_in
+from engine.models.scoring import KnownPools, score_in
 from engine.problem.arrays import Bools, Floats
 from engine.problem.instance import Instance
 from engine.problem.objective import FLOOR_TOLERANCE, Objective
@@ -19,11 +19,14 @@ from engine.problem.settings import AIMS, Settings
 from engine.rules import Completion, broken_rules, require_rules
 from engine.solvers.aims.balancing import Balanced, balanced
 from engine.solvers.aims.objectives import with_aim
+from engine.solvers.local_search.search import sensible_seconds
 from engine.solvers.monitor import Monitor
 from engine.solvers.registry import ALGORITHMS
 from engine.solvers.running import Found, last_snapshot, run_search
 from engine.solvers.solver import Snapshot, Steps, Task, completed
 
+# However many stages a re-plan has, it takes about as long as this many plain ones.
+_REPLANS_IN_ALL = 1.6
 # The paper's algorithms try weights for wishes from this range, by bisection of its logarithm.
 _WISH_WEIGHTS, _WISH_TRIES = (0.003, 30.0), 6
 # For them, a case that reaches the least chance is worth this many people in work.
@@ -47,10 +50,14 @@ class StagedSearch:
         self._stays = start is not None and settings.move_cost > 0
         self._share = 1 / (1 + len(settings.aims) + self._stays)
         self._balanced: Balanced | None = None
+        self._known_pools: KnownPools = {}
+        self._haste = 1.0
 
     def run(self, earlier: Result | None) -> Found:
         instance, settings = self._instance, self._settings
         known = list(_shared_stages(earlier, settings, instance))
+        searches = 1 + len(settings.aims) + self._stays - len(known)
+        self._haste = min(1.0, _REPLANS_IN_ALL / max(searches, 1))
         found = plain = self._scored(known[0]) if known else self._search(instance, self._start)
         stages, as_asked = [Stage(None, found.plan, found.score)], self._objective
         for number, aim in enumerate(settings.aims, 1):
@@ -202,10 +209,16 @@ class StagedSearch:
     ) -> Task:
         settings = replace(self._settings, move_cost=move_cost)
         budget = self._monitor.begin(settings.evaluations, settings.seconds, share)
-        return Task(market_for(rules, objective), settings, budget, start, self._should_stop)
+        market = market_for(rules, objective)
+        task = Task(market, settings, budget, start, self._should_stop, self._known_pools)
+        if start is not None and not (budget.evaluations or budget.seconds):
+            budget.work = sensible_seconds(task) * self._haste
+        return task
 
     def _scored(self, plan: Plan) -> Found:
-        return Found(plan, score_in(market_for(self._instance, self._objective), plan))
+        return Found(
+            plan, score_in(market_for(self._instance, self._objective), plan, self._known_pools)
+        )
 
 
 def _level(search: Callable[[Task], Steps], value: float, task: Task) -> Steps:
