@@ -13,7 +13,7 @@ look only at patterns that were chosen lately. A bound comes only from the full 
 """
 
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,7 +46,7 @@ class _Cases(NamedTuple):
     linear: Floats
     first_seeker: Ints
     trade: Ints
-    grade: NDArray[np.uint16]
+    grade: NDArray[Any]
     """Seeker x locality, or seeker x 1: their chance, rounded up to one of a fine grid."""
     list_of: Ints
     """Trade x locality. The list of pools without jobs is 0, and all who join them are nobody."""
@@ -90,8 +90,8 @@ class _Pools:
 
     def __init__(self, listed: TypeList, where: tuple[Ints, ...], allowance: Allowance) -> None:
         self.listed, self.size, self._allowance = listed, len(where[0]), allowance
-        self.where = (*where, slice(1, 1 + len(listed.chances)))
-        self._table = np.ascontiguousarray(np.vstack([listed.values, listed.counts.T]))
+        self.where: tuple[Any, ...] = (*where, slice(1, 1 + len(listed.chances)))
+        self._table = listed.table
         self._recent, self._chosen_in = np.zeros((2, 1), np.int64)
 
     def earnings(self, multipliers: Floats) -> float:
@@ -108,7 +108,7 @@ class _Pools:
         self._chosen_in = np.append(np.full(scans, round_number), self._chosen_in[kept])[first]
         chosen = self._best(self._table.take(self._recent, axis=1), multipliers)[0]
         self._chosen_in[chosen] = round_number
-        return self.listed.counts[self._recent[chosen]]
+        return self._table[1:, self._recent[chosen]].T
 
     def _best(self, table: Floats, multipliers: Floats) -> tuple[Ints, Floats]:
         chosen, earned = np.zeros(len(multipliers), np.int64), np.full(len(multipliers), -np.inf)
@@ -223,7 +223,7 @@ def warm_up(market: Market, constraints: Constraints) -> None:
 def _choose_patterns(
     table: Floats, multipliers: Floats, scratch: Floats, chosen: Ints, earned: Floats
 ) -> None:
-    """`table` has a column for each pattern: its value, and then its count of each type."""
+    """For each row of multipliers, the column of a `TypeList.table` that earns most."""
     for first in range(0, table.shape[1], _BLOCK):
         values = table[0, first : first + _BLOCK]
         for pool in range(len(multipliers)):

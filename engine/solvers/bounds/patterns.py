@@ -119,4 +119,4 @@ def _of_types(listed: TypeList, shape: PoolShape) -> Patterns:
     below, share, slack = listed.blends(shape.chances[:, 0])
     cover, people = np.zeros((len(listed.chances) + 1, len(share))), np.arange(len(share))
     cover[below, people], cover[below + 1, people] = 1 - share, share
-    return Patterns(shape, cover[1:], slack, listed.counts, listed.values)
+    return Patterns(shape, cover[1:], slack, listed.table[1:].T, listed.table[0])

@@ -38,9 +38,8 @@ class TypeList(NamedTuple):
     law: HiringLaw
     jobs: int
     chances: Floats
-    counts: Floats
-    """Pattern x type."""
-    values: Floats
+    table: Floats
+    """A column for each pattern: its value, and then its count of each type."""
 
     def blends(self, chances: Floats) -> Blends:
         """Any share is valid with its slack. This is the one that usually overstates least."""
@@ -98,12 +97,10 @@ class TypeLists(dict[int, TypeList]):
             self._allowance.spend(listed.work)
             crowded = _crowded(listed, applicants)
             values = np.append(listed.values, np.full(len(crowded), jobs))
-            self[jobs] = TypeList(
-                law, jobs, listed.chances, np.vstack([listed.counts, crowded]), values
-            )
+            table = np.vstack([values, np.vstack([listed.counts, crowded]).T])
+            self[jobs] = TypeList(law, jobs, listed.chances, np.ascontiguousarray(table))
         else:
-            counts = np.array([[0.0], [jobs]])
-            self[jobs] = HeadCount(law, jobs, np.ones(1), counts, counts[:, 0].copy())
+            self[jobs] = HeadCount(law, jobs, np.ones(1), np.array([[0.0, jobs], [0.0, jobs]]))
         return self[jobs]
 
 
