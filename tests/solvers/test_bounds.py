@@ -57,7 +57,7 @@ def test_no_real_pool_is_worth_more_than_its_list_says_at_any_multipliers(model,
             prices = alone * np.clip(level + random.normal(0, 0.03, len(alone)), 0, None)
             by_type = np.append(0, prices)
             earned = by_type[below] * (1 - share) + by_type[below + 1] * share + slack
-            bounds = (listed.values - listed.counts @ prices).max() + members @ earned
+            bounds = (listed.table[0] - prices @ listed.table[1:]).max() + members @ earned
             least_margin = min(least_margin, (bounds - values)[1:].min())
     assert -1e-9 <= least_margin < 0.01
 

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.caseloads import caseload, scored_families
 from engine import Settings, generate, solve
 from engine.solvers import budget
-from engine.solvers.bounds import prover
+from engine.solvers.bounds import prover, representatives
 from engine.solvers.bounds.allowance import Allowance
 from engine.solvers.local_search import search
 
@@ -52,6 +52,16 @@ def test_a_busy_machine_gives_the_same_plan_and_bound(name, monkeypatch):
     make_busy(monkeypatch)
     assert outcome(solve(*RUNS[name])) == outcome(quiet)
     assert quiet.optimal == (name == "a proof")
+
+
+def test_a_busy_machine_ends_the_multipliers_on_types_at_the_same_round(monkeypatch):
+    monkeypatch.setattr(prover, "pool_shapes", lambda _: None)
+    monkeypatch.setattr(representatives, "_MOST_GROUPS", 2000)
+    instance = caseload(120, 8, 4, 0)
+    quiet = solve(instance)
+    make_busy(monkeypatch)
+    assert outcome(solve(instance)) == outcome(quiet)
+    assert quiet.upper_bound < 1.04 * quiet.score.value
 
 
 def test_a_busy_machine_replans_alike(monkeypatch):
