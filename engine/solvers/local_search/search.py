@@ -41,7 +41,7 @@ def _new_prover(task: Task, plan: Plan) -> "Prover":
 
 
 def sensible_seconds(task: Task) -> float:
-    cases = len(task.market.instance.cases)
+    cases = int(task.market.instance.constraints.may_wait.sum())  # The locked need no search.
     afresh = max(1.0, 0.2 * float(cases) ** 0.5)
     return min(afresh, max(0.2, cases / 400)) if task.start else afresh
 
