@@ -20,7 +20,7 @@ def lottery_odds(constraints: Constraints) -> Floats:
     """
     classes = classes_of(constraints)
     demand, room = classes.demand, np.maximum(classes.room, 0)
-    odds = classes.open_to * room[:, PEOPLE]
+    odds = np.asarray(classes.open_to * room[:, PEOPLE], np.float64)
     for _ in range(_ROUNDS):
         odds /= np.maximum(odds.sum(axis=1, keepdims=True), 1e-300)
         before = odds.copy()

@@ -90,7 +90,7 @@ def solve(
         raise InputError(
             f"There is no algorithm “{settings.algorithm}”. Choose from {', '.join(ALGORITHMS)}."
         )
-    for plan in filter(None, (start, earlier and earlier.plan)):
+    for plan in filter(None, (start, earlier.plan if earlier else None)):
         require_match(instance, plan)
     should_stop, algorithm = should_stop or (lambda: False), ALGORITHMS[settings.algorithm]
     monitor = Monitor(on_progress)

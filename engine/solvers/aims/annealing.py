@@ -240,7 +240,7 @@ def _new_pursued(task: Task, judge: Judge) -> Pursued:
     return Pursued(
         has_wishes=objective.wishes is not None,
         bonus=bonus,
-        favourites=np.array(favourites or [[]], np.int64),
+        favourites=np.array(favourites, np.int64, ndmin=2),
         due=shares if objective.balance and not objective.places_most else np.zeros(0),
         totals=np.zeros(5, np.int64),
         best=np.zeros(cases, np.int64),

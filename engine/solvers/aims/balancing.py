@@ -119,16 +119,15 @@ def with_balance(
 ) -> Program:
     """Adds a column n for the people placed, and for each locality: load > due * n - 1."""
     program = with_columns(program, np.zeros((len(program.row_upper), 1)), 0, instance.people)
-    pairs, shape = (
-        np.arange(len(placement.case)),
-        (len(instance.localities), len(program.upper) - 1),
-    )
+    pairs = np.arange(len(placement.case))
+    shape = len(instance.localities), len(program.upper) - 1
     loads = sparse.csc_array(
         (instance.case_size[placement.case], (placement.locality, pairs)), shape
     )
     due = balance * instance.capacity / max(instance.capacity.sum(), 1)
     program = with_rows(program, np.append(loads.sum(axis=0), -1.0)[None], 0, 0)
-    return with_rows(program, sparse.hstack([loads, -due[:, None]]), _STRICTLY - 1, np.inf)
+    rows = sparse.hstack([loads, sparse.csc_array(-due[:, None])])
+    return with_rows(program, rows, _STRICTLY - 1, np.inf)
 
 
 def holding_balance(objective: Objective, instance: Instance, plan: Plan) -> Constraints:

@@ -55,7 +55,7 @@ class AimsProgram:
         self._market, self._constraints = market, constraints
         self._placement = placement = Placement(constraints)
         self.is_small = len(placement.case) <= _FEW_PAIRS
-        self._program = placement.program
+        self._program: Program = placement.program
         chances = self._add_pools(pools) if market.competition else self._direct_chances()
         instance, objective = market.instance, market.objective
         pair_values = np.broadcast_to(objective.pair_values, constraints.permitted.shape)
@@ -165,7 +165,7 @@ class AimsProgram:
         """`rows` may leave out the last columns."""
         rows = sparse.csc_array(rows, copy=True)
         rows.resize(rows.shape[0], len(self._program.upper))
-        self._program: Program = with_rows(self._program, rows, lower, upper)
+        self._program = with_rows(self._program, rows, lower, upper)
 
     def _padded(self, by_column: Floats) -> Floats:
         return np.pad(by_column, (0, len(self._program.upper) - len(by_column)))

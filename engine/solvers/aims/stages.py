@@ -105,7 +105,7 @@ class StagedSearch:
             seeking = np.bincount(
                 self._instance.case_of, seekers(self._instance, found.score.model)
             )
-            return served >= np.count_nonzero(seeking)
+            return served >= int(np.count_nonzero(seeking))
         return aim == "fair_by" and not self._objective.shortfall(found.score)
 
     def _settle_for(self, found: Found) -> None:
@@ -157,10 +157,12 @@ class StagedSearch:
     def _weigh(self, best: Found) -> Found:
         """For an algorithm that knows only values for each case and locality."""
         instance, objective = self._instance, self._objective
-        rules, serving = self._balanced_rules(best.plan).rules, np.zeros((1, 1))
+        rules = self._balanced_rules(best.plan).rules
+        serving: Floats = np.zeros((1, 1))
         if objective.least_chance:
             chances = market_for(instance, objective).direct
-            serving = _WORTH_OF_SERVING * (chances >= objective.least_chance - FLOOR_TOLERANCE)
+            is_served = chances >= objective.least_chance - FLOOR_TOLERANCE
+            serving = np.where(is_served, _WORTH_OF_SERVING, 0.0)
         wishes, (low, high) = objective.wishes, _WISH_WEIGHTS
         tries = 1 if wishes is None else _WISH_TRIES
         for _ in range(tries):

@@ -9,7 +9,7 @@ from engine.models.market import Market
 from engine.native.compiling import subroutine
 from engine.native.lookup import column_of
 from engine.native.references import by_reference
-from engine.problem.arrays import Floats, Ints, Words
+from engine.problem.arrays import Bools, Floats, Ints, Words
 from engine.problem.objective import FLOOR_TOLERANCE, GroupFloors
 from engine.solvers.aims.shares import Shares, fill_shares, new_shares
 from engine.solvers.moves.delta import describe, gather_members
@@ -58,9 +58,10 @@ def new_tracker(market: Market, state: SearchState) -> Tracker:
     case, cases = instance.case_of[migrant], np.arange(len(instance.cases))
     floors = objective.group_floors or GroupFloors(np.zeros_like(instance.case_of), np.zeros(1))
     least = max(objective.least_chance - FLOOR_TOLERANCE, 0.0)
-    can_reach = np.zeros(len(cases), np.bool_)
+    can_reach: Bools = np.zeros(len(cases), np.bool_)
     if least:
-        can_reach = ((without_rivals(market, cases) >= least) & instance.permitted).any(axis=1)
+        enough = (without_rivals(market, cases) >= least) & instance.permitted
+        can_reach = np.asarray(enough.any(axis=1))
     return Tracker(
         is_needed=bool(least) or objective.group_floors is not None,
         migrant=migrant.copy(),
@@ -69,7 +70,7 @@ def new_tracker(market: Market, state: SearchState) -> Tracker:
         group=floors.group_of[migrant],
         direct=direct,
         chance=np.zeros(len(case), np.int64),
-        case_floor=_whole(can_reach * least),
+        case_floor=_whole(np.where(can_reach, least, 0.0)),
         case_gap=np.zeros(len(cases), np.int64),
         group_floor=_whole(floors.floors - FLOOR_TOLERANCE),
         group_gap=np.zeros(len(floors.floors), np.int64),
