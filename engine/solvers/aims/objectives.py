@@ -32,7 +32,7 @@ def require_usable(instance: Instance, settings: Settings) -> None:
     """Whatever is wrong with an aim is said before any search."""
     if refused := refused_aims(settings, instance.default_model):
         names = [f"{quoted(aim)} (--{aim.replace('_', '-')})" for aim in refused]
-        able = [name for name, one in ALGORITHMS.items() if one and one.pursue]
+        able = [name for name, one in ALGORITHMS.items() if one.pursue]
         raise InputError(
             f"{ALGORITHMS[settings.algorithm].label} cannot honour {joined(names)} under the "
             f"{settings.model} model. Choose the algorithm {joined(able)}, or plan without that."

@@ -59,10 +59,12 @@ class StagedSearch:
         searches = 1 + len(settings.aims) + self._stays - len(known)
         self._haste = min(1.0, _REPLANS_IN_ALL / max(searches, 1))
         found = plain = self._scored(known[0]) if known else self._search(instance, self._start)
-        stages, as_asked = [Stage(None, found.plan, found.score)], self._objective
+        stages, floors_asked = [Stage(None, found.plan, found.score)], None
         for number, aim in enumerate(settings.aims, 1):
-            term = (aim, instance, settings, found.score, self._settled)
-            self._objective, as_asked = with_aim(self._objective, *term), with_aim(as_asked, *term)
+            self._objective = with_aim(
+                self._objective, aim, instance, settings, found.score, self._settled
+            )
+            floors_asked = floors_asked or self._objective.group_floors
             found = self._scored(known[number]) if number < len(known) else self._meet(aim, found)
             stages.append(Stage(aim, found.plan, found.score))
             self._settle_for(found)
@@ -71,6 +73,7 @@ class StagedSearch:
             stages[-1] = stages[-1]._replace(plan=found.plan, score=found.score)
         require_rules(instance, found.plan)
         self._monitor.end(Snapshot(found.plan, found.score.value, 1.0), stopped=self._should_stop())
+        as_asked = replace(self._objective, group_floors=floors_asked)
         notes = unmet_aims(instance, settings, as_asked, found.plan, found.score, self._settled)
         is_plain = found.plan == plain.plan
         return Found(
