@@ -11,7 +11,9 @@ from engine import InputError, Instance, Plan, RulesError, Settings, broken_rule
 from engine.aims import least_chance
 from engine.aims.priority import tiers_of, who_went_ahead
 from engine.aims.wishes import wishes_met
+from engine.mip.highs import Answer
 from engine.solvers import ALGORITHMS
+from engine.solvers.aims import balancing
 from tests.random_instances import EDGE_INSTANCES
 
 # For employment alone: Ada north and Bo south, 1.5 in all, and Cy waits.
@@ -193,6 +195,33 @@ def test_a_stopped_search_still_keeps_priority_and_balance(middling):
     assert stopped.stopped and (stopped.plan.locality_of[urgent] >= 0).all()
     people = stopped.plan.people_by_locality(instance)
     assert (people >= instance.capacity * people.sum() // instance.capacity.sum()).all()
+
+
+@pytest.fixture
+def shunned():
+    """Nobody may go south, so a balance keeps nearly everyone out of the north too."""
+    return Instance(
+        migrants=tuple(f"m{number}" for number in range(8)),
+        localities=("North", "South"),
+        capacity=[8, 8],
+        probability=np.full(8, 0.5),
+        allowed=np.tile([True, False], (8, 1)),
+    )
+
+
+def test_a_stop_before_any_balanced_plan_is_named_as_the_cause(shunned, monkeypatch):
+    monkeypatch.setattr(balancing, "maximise", lambda *_, **__: Answer())  # As when it is stopped.
+    with pytest.raises(RulesError) as caught:
+        solve(shunned, Settings(balance=1), should_stop=lambda: True)
+    assert caught.value.problems == ("Stopped before a plan with a balance of 1 was found.",)
+
+
+def test_a_balanced_plan_is_kept_where_the_fullest_one_is_out_of_reach(shunned, monkeypatch):
+    monkeypatch.setattr(balancing, "_MOST_PAIRS", 0)
+    worth = np.full((8, 2), -1.0)
+    worth[0] = 0
+    result = solve(shunned, Settings(balance=1, allow_unplaced=True), pair_values=worth)
+    assert result.plan.locality_of.tolist() == [0] + [-1] * 7
 
 
 def test_progress_rises_through_the_stages_and_ends_on_the_plan(middling):

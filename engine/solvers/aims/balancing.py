@@ -42,15 +42,21 @@ def balanced(
     if found := attempts.as_full(objective.balance):
         return found
     asked = f"A balance of {amount(objective.balance)}"
-    nearest = f"A balance of up to {amount(attempts.nearest())} leaves nobody else out."
+    nearest = f" A balance of up to {amount(attempts.nearest())} leaves nobody else out."
+    if should_stop():
+        nearest = ""  # Its search was cut short.
     try:
         fewer = attempts.with_fewer()
     except RulesError as error:
-        raise type(error)(f"{asked} {error} {nearest}") from None
+        if isinstance(error, NoPlanFoundError) and should_stop():
+            raise NoPlanFoundError(
+                f"Stopped before a plan with a balance of {amount(objective.balance)} was found."
+            ) from None
+        raise type(error)(f"{asked} {error}{nearest}") from None
     people = fewer.people_by_locality(instance)
     left_out = fullest.plan.people_placed(instance) - int(people.sum())
     harm = f"leaves {head_count(left_out)} more without a place"
-    note = f"{asked} {harm if left_out > 0 else 'keeps more urgent cases waiting'}. {nearest}"
+    note = f"{asked} {harm if left_out > 0 else 'keeps more urgent cases waiting'}.{nearest}"
     rules = replace(instance, minimum=people, capacity=people)
     require_feasible(rules, should_stop, known=fewer)
     return Balanced(rules, fewer, note, is_fullest=False)

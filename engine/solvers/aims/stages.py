@@ -135,11 +135,13 @@ class StagedSearch:
         return self._balanced
 
     def _balance_notes(self, plan: Plan) -> tuple[str, ...]:
+        if not self._objective.places_most:
+            return ()
         if plan.people_placed(self._instance) == self._instance.people or self._should_stop():
             note = self._balanced and self._balanced.note
         else:
             note = self._balanced_rules(plan).note
-        return (note,) if note and self._objective.places_most else ()
+        return (note,) if note else ()
 
     def _completed(self, rules: Instance, plan: Plan) -> Completion:
         return completed(rules, self._objective, plan, self._should_stop)
