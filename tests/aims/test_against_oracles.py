@@ -127,7 +127,8 @@ def test_a_hundred_cases_come_within_a_percent_of_the_integer_program():
 @pytest.mark.parametrize("model", MODELS)
 def test_floors_hold_by_the_final_scorer_in_a_caseload_too_large_to_list(model):
     instance = with_aim_columns(caseload(80, 5, 2, 3, largest_family=3, by_locality=True), 3)
-    aims = {"least_chance": 0.35, "fair_by": "group", "wishes": 6}
+    # At 0.6, every model's plain plan leaves some case below that could reach it.
+    aims = {"least_chance": 0.6, "fair_by": "group", "wishes": 6}
     result = solve(instance, Settings(model=model, evaluations=60_000, **aims))
     plain, lifted, _, last = (judged(instance, result.settings, one.plan) for one in result.stages)
     assert last[0][0] >= lifted[0][0] > plain[0][0]

@@ -144,7 +144,8 @@ def test_other_algorithms_honour_an_aim_or_refuse_it_by_name(algorithm):
     instance = with_aim_columns(caseload(12, 3, 2, 5, by_locality=True, spare_places=0.5), 5)
 
     def run(model="independent", **aims):
-        return solve(instance, Settings(model=model, algorithm=algorithm, evaluations=4000, **aims))
+        settings = Settings(model=model, algorithm=algorithm, evaluations=20_000, **aims)
+        return solve(instance, settings)
 
     for aim in ("priority", "fair_by", "least_chance"):
         with pytest.raises(InputError, match=f"cannot honour “{aim}”"):
