@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli import options
+from engine.cli.outputs import require_output
 from engine.cli.terminal import INTERRUPTED, Bar, say, stop_on_interrupt, warn
-from engine.problem.errors import InputError
 from engine.problem.wording import listed, quoted
-from engine.support.files import require_writable, write_atomically
+from engine.support.files import write_atomically
 
 if TYPE_CHECKING:
     from engine.learning.learner import Learning
@@ -79,9 +79,7 @@ def command(
     if model is not None:
         market_for(instance, model)  # A model that cannot be used is refused before the wait.
     model = model or instance.default_model
-    if out is not None:
-        _protect_input(history_file, source, out)
-        require_writable(out)
+    require_output(out, history_file, source, table="probabilities")
     history = read_history(history_file, mapping=mapping, **columns)
     warn(history.notices)
     with closing(Bar("Learning")) as bar, stop_on_interrupt() as interrupted:
@@ -108,17 +106,6 @@ def command(
         say(_text(learning))
         say(f"Probabilities:  {out or 'not saved; add --out probabilities.csv to save them'}")
     return 0
-
-
-def _protect_input(history_file: Path, source: Path, out: Path) -> None:
-    from engine.tables.schema import TABLES
-
-    is_table = out.stem.lower() in set(TABLES) - {"probabilities"}
-    if out.is_file() and (
-        out.resolve() in (history_file.resolve(), source.resolve())
-        or (out.parent.samefile(source) and is_table)
-    ):
-        raise InputError(f"{out} is part of the input. Give another name with --out.")
 
 
 def _fields(learning: Learning) -> dict[str, Any]:

@@ -56,6 +56,12 @@ def test_the_input_is_never_overwritten(learn, tmp_path, out):
     assert (tmp_path / out).read_bytes() == before
 
 
+def test_the_history_is_known_under_another_name(learn, tmp_path):
+    """As it is in other letter case, on Windows and macOS."""
+    (tmp_path / "same.csv").hardlink_to(tmp_path / "past.csv")
+    assert "part of the input" in learn("--out", "same.csv").err
+
+
 def test_a_competition_model_needs_jobs(learn):
     assert "needs a jobs table" in learn("--model", "correction").err
 
