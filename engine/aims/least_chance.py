@@ -10,10 +10,10 @@ from engine.models.market import Market
 from engine.models.registry import market_for, seekers
 from engine.problem.arrays import Bools, Floats
 from engine.problem.constraints import UNPLACED
-from engine.problem.instance import NOWHERE, Instance
+from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
 from engine.problem.objective import FLOOR_TOLERANCE
 from engine.problem.plan import Plan, Score
-from engine.problem.wording import listed, quoted
+from engine.problem.wording import named, quoted
 from engine.rules.reasons import exclusion
 
 SETTLED, LOCK, NEED, RULE, NO_JOB, TOO_LOW, NO_PLACE, RIVALS = CAUSES = (
@@ -89,9 +89,9 @@ class _Causes:
     def _nowhere(self, case: int, alone: Floats) -> tuple[str, str]:
         instance = self._instance
         if self._market.competition is not None and instance.jobs is not None and not alone.any():
-            kinds = np.unique(instance.profession_of[instance.case_of == case])
-            kinds = kinds[kinds >= 0]
-            if not instance.jobs[:, kinds].any():
-                names = listed([instance.professions[kind] for kind in kinds])
+            professions = np.unique(instance.profession_of[instance.case_of == case])
+            professions = professions[professions != NO_PROFESSION]
+            if not instance.jobs[:, professions].any():
+                names = named(instance.professions, professions, 5)
                 return NO_JOB, f"No locality has a job in {names}."
         return TOO_LOW, f"No locality offers it more than {alone.max():.1%}, even with no rivals."

@@ -140,23 +140,23 @@ def learn(
     used = [trait for trait in cohort.traits if trait.name not in cohort.unused]
     left_out = tuple(trait.name for trait in cohort.traits if trait not in used)
     folds = folds_of(cohort, seed)
-    pace = _Pace(4 * len(folds) * (1 + bool(left_out)) + 11, on_progress, should_stop)
+    progress = _Progress(4 * len(folds) * (1 + bool(left_out)) + 11, on_progress, should_stop)
 
     def validate(traits: Sequence[Trait], phase: str) -> Validated:
-        pace.advance(0, phase)
+        progress.advance(0, phase)
         candidates = candidates_for(cohort, traits)
-        return cross_validate(candidates, folds, pace.check, lambda: pace.advance(3, phase))
+        return cross_validate(candidates, folds, progress.check, lambda: progress.advance(3, phase))
 
     def gains_of(placing: Validated) -> Floats:
         return gains_by_row(
-            placing, whole, placements, seed, lambda: pace.advance(1, "Estimating the gain")
+            placing, whole, placements, seed, lambda: progress.advance(1, "Estimating the gain")
         )
 
     # The matrices are small, and several threads would slow each other and other planners.
     with threadpool_limits(1):
-        pace.advance(0, "Studying past placements")
-        placements = Placements(cohort, seed, pace.check)
-        pace.advance(4, "Studying past placements")
+        progress.advance(0, "Studying past placements")
+        placements = Placements(cohort, seed, progress.check)
+        progress.advance(4, "Studying past placements")
         validated = whole = validate(list(cohort.traits), "Comparing models")
         gains, cost = gains_of(whole), None
         if left_out:
@@ -165,10 +165,10 @@ def learn(
             lost = interval(with_all - gains, cohort.case_of, placements.share)
             cost = Cost(left_out, whole.losses[whole.method], lost)
         gain = interval(gains, cohort.case_of, placements.share)
-        return _finish(history, cohort, validated, gain, cost, pace)
+        return _finish(history, cohort, validated, gain, cost, progress)
 
 
-class _Pace:
+class _Progress:
     def __init__(
         self, steps: int, report: Callable[[float, str], None], should_stop: Callable[[], bool]
     ) -> None:
@@ -190,14 +190,14 @@ def _finish(
     validated: Validated,
     gain: Gain,
     cost: Cost | None,
-    pace: _Pace,
+    progress: _Progress,
 ) -> Learning:
     method, candidates, predicted = validated.method, validated.candidates, validated.predicted
-    later = on_later_arrivals(cohort, validated, pace.check)
-    pace.advance(3, "Fitting on every row")
-    fitted = candidates.fit_all(np.arange(len(cohort.outcome)), method, pace.check)[method]
+    later = on_later_arrivals(cohort, validated, progress.check)
+    progress.advance(3, "Fitting on every row")
+    fitted = candidates.fit_all(np.arange(len(cohort.outcome)), method, progress.check)[method]
     coefficients = fitted.coefficients[:, candidates.time_columns :].round(6)
-    pace.advance(3, "Checking the fit")
+    progress.advance(3, "Checking the fit")
     terms, importance = candidates.terms[method], checks.importance(validated)
     order = np.argsort(-importance, kind="stable").tolist()
     evidence = Evidence(
@@ -235,7 +235,7 @@ def _finish(
         checks.suitability(cohort, terms.traits, validated, coefficients),
         (*cohort.notices, *_doubts(cohort, model, later)),
     )
-    pace.advance(1, "Done")
+    progress.advance(1, "Done")
     return learning
 
 

@@ -57,8 +57,9 @@ class Solver:
         model.a_matrix_.value_ = program.rows.data
         defaults: dict[str, Any] = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
         if integer:
-            kinds, whole = highspy.HighsVarType, model.num_col_ - program.continuous
-            model.integrality_ = [kinds.kInteger] * whole + [kinds.kContinuous] * program.continuous
+            types, continuous = highspy.HighsVarType, program.continuous
+            integers = model.num_col_ - continuous
+            model.integrality_ = [types.kInteger] * integers + [types.kContinuous] * continuous
         else:
             defaults["solver"] = "ipm"  # Many plans tie, which stalls the simplex method.
         self._integer = integer

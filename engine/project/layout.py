@@ -11,7 +11,6 @@ from engine.tables.readers.exact import ExactSheet
 FORMAT = "Resettlement Planner project"
 FORMAT_VERSION = 2
 PLACE = "The project"
-REMEDY = "Undo the edit, or open an earlier copy."
 
 
 def columns_of(headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Columns:

@@ -7,11 +7,11 @@ from typing import Any, get_args
 
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
-from engine.project.layout import PLACE, REMEDY, columns_of
+from engine.project.layout import PLACE, columns_of
 from engine.project.record import Event, EventKind, Placement, Year
 from engine.tables.export.writing import Columns
 from engine.tables.formats.sources import Sheet
-from engine.tables.readers.exact import ExactBook, ExactSheet, exact_instance, exact_tables
+from engine.tables.readers.exact import REMEDY, ExactBook, ExactSheet, exact_instance, exact_tables
 
 _DAYS = ("first_day", "last_day", "as_of")
 _SWITCHES = ("even_pace", "has_cases")

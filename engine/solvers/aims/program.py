@@ -94,10 +94,12 @@ class AimsProgram:
         self._maximise(last, judge, should_stop, gap=_GAP)
         yield
 
-    def _maximise(self, gain: Floats, judge: Judge, should_stop: ShouldStop, gap: float) -> None:
+    def _maximise(
+        self, objective: Floats, judge: Judge, should_stop: ShouldStop, gap: float
+    ) -> None:
         placement, pairs = self._placement, len(self._placement.case)
         start = np.bincount(placement.pairs_of(judge.plan), minlength=pairs).astype(np.float64)
-        program = replace(self._program, objective=gain)
+        program = replace(self._program, objective=objective)
         options, effort = _QUICKLY | {"mip_rel_gap": gap}, self._effort
         if self.is_small:
             options, effort = _EXACTLY, _EFFORT_FOR_FEW

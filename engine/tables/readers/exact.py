@@ -22,7 +22,7 @@ from engine.tables.formats.grid import Cell, Grid
 from engine.tables.formats.sources import Sheet
 from engine.tables.schema import MATRICES, REQUIRED_TABLES, SCHEMA
 
-_REMEDY = "Undo the edit, or open an earlier copy."
+REMEDY = "Undo the edit, or open an earlier copy."
 _ORDERED = ("cases", "professions", "resources")
 _FURTHER, _UNREAD = "further columns", "unread tables"
 _LARGEST_WHOLE = 2**53
@@ -42,7 +42,7 @@ class ExactSheet:
     def fault(self, column: int | str, row: int, why: str) -> InputError:
         return InputError(
             f"{self._place}, row {row + 2}, column {quoted(self.headers[self.column(column)])}: "
-            f"{quoted(self.texts(column)[row])} {why}. {_REMEDY}"
+            f"{quoted(self.texts(column)[row])} {why}. {REMEDY}"
         )
 
     def expect(self, headers: Sequence[str], *names: Sequence[str]) -> None:
@@ -50,7 +50,7 @@ class ExactSheet:
         columns = [self.column(header) for header in headers]
         for column, expected in zip(columns, names, strict=False):
             if self.rows != len(expected):
-                raise InputError(f"{self._place}: there should be {len(expected)} rows. {_REMEDY}")
+                raise InputError(f"{self._place}: there should be {len(expected)} rows. {REMEDY}")
             for row, (found, name) in enumerate(zip(self.texts(column), expected, strict=True)):
                 if found != name:
                     raise self.fault(column, row, f"should be {quoted(name)}")
@@ -61,7 +61,7 @@ class ExactSheet:
             return header
         if header not in self._positions:
             raise InputError(
-                f"{self._place}, row 1: the column {quoted(header)} is missing. {_REMEDY}"
+                f"{self._place}, row 1: the column {quoted(header)} is missing. {REMEDY}"
             )
         return self._positions[header]
 
@@ -75,7 +75,7 @@ class ExactSheet:
         expected = list(zip(*keys.values(), strict=True))
         if self.rows != len(expected) or not all(key in rows for key in expected):
             raise InputError(
-                f"{self._place}: there should be {len(expected)} different rows. {_REMEDY}"
+                f"{self._place}: there should be {len(expected)} different rows. {REMEDY}"
             )
         return np.array([rows[key] for key in expected], np.int64)
 
@@ -119,7 +119,7 @@ class ExactBook:
 
     def sheet(self, title: str, headers: Sequence[str], *names: Sequence[str]) -> ExactSheet:
         if title not in self._sheets:
-            raise InputError(f"The project has lost its sheet “{title}”. {_REMEDY}")
+            raise InputError(f"The project has lost its sheet “{title}”. {REMEDY}")
         sheet = ExactSheet(self._sheets[title].grid)
         sheet.expect(headers, *names)
         return sheet
@@ -173,12 +173,9 @@ def exact_instance(book: ExactBook) -> Instance:
 def _grouped(
     sheet: ExactSheet, by: str, of: str, groups: Sequence[str]
 ) -> dict[str, tuple[str, ...]]:
-    kinds, texts = (
-        sheet.indices(by, groups, required=True),
-        sheet.texts(of),
-    )
+    group_of, texts = sheet.indices(by, groups, required=True), sheet.texts(of)
     return {
-        group: tuple(texts[row] for row in np.flatnonzero(kinds == index))
+        group: tuple(texts[row] for row in np.flatnonzero(group_of == index))
         for index, group in enumerate(groups)
     }
 
