@@ -39,6 +39,7 @@ def test_a_caseload_without_chances_is_planned_from_a_history(app, tmp_path):
         app.sees(sign)
     app.click("Use these chances")
     app.sees("Learned chances are in use")
+    app.sees("Place week by week")
 
     app.go("Results")
     app.click("Run")

@@ -59,7 +59,7 @@ def show(bench: Workbench, learning: "Learning", notices: tuple[str, ...]) -> No
             box = st.expander(f"{label} ({len(sentences)})", expanded and len(sentences) <= 12)
             box.markdown("\n".join(f"- {text.markdown(sentence)}" for sentence in sentences))
     if bench.state.learned == model:
-        st.page_link("pages/plan.py", label="In use: go on to Plan", icon=":material/check:")
+        _next_step(bench)
     else:
         st.button(
             "Use these chances",
@@ -67,6 +67,15 @@ def show(bench: Workbench, learning: "Learning", notices: tuple[str, ...]) -> No
             on_click=widgets.action(bench.use_chances, model),
             help="For the loaded caseload and for later batches, in place of their own numbers.",
         )
+
+
+def _next_step(bench: Workbench) -> None:
+    """Plan alone would spend a year's quotas on one week's arrivals."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(":material/check: In use. Next:", width="content")
+        st.page_link("pages/year.py", label="Place week by week", icon=":material/calendar_month:")
+        if bench.state.year is None:
+            st.page_link("pages/plan.py", label="Plan a single batch", icon=":material/tune:")
 
 
 def _trait(names: list[str], key: str) -> str | None:
