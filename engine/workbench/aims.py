@@ -14,7 +14,7 @@ from engine.aims.wishes import WishesMet, wishes_met
 from engine.models.registry import seekers
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
-from engine.problem.result import Result, ShouldStop
+from engine.problem.result import Result, ShouldStop, Stage
 from engine.problem.settings import AIMS, Settings
 from engine.solvers.aims.drawing import lottery_chances
 from engine.solvers.aims.objectives import unsettled
@@ -97,10 +97,8 @@ def groups_against_lottery(state: State, outcome: Outcome) -> pd.DataFrame:
     instance, model = outcome.instance, outcome.score.model
     groups = groups_of(instance, str(outcome.settings.fair_by))
     chances = {"Lottery": lottery_chances(unsettled(instance, state.confirmed), model)}
-    stages = outcome.result.stages if outcome.result else ()
-    for before, stage in pairwise(stages):
-        if stage.aim == "fair_by":
-            chances["Before this aim"] = before.score.chances
+    if before := _before(outcome, "fair_by"):
+        chances["Before this aim"] = before.score.chances
     chances["This plan"] = outcome.score.chances
     seeking = groups.totals(seekers(instance, model))
     shares = {name: groups.totals(one) / np.maximum(seeking, 1) for name, one in chances.items()}
@@ -108,6 +106,20 @@ def groups_against_lottery(state: State, outcome: Outcome) -> pd.DataFrame:
     table = pd.DataFrame({"Group": names, "Job seekers": seeking.astype(np.int64), **shares})
     order = np.argsort(shares["This plan"] - shares["Lottery"], kind="stable")
     return table.iloc[order[seeking[order] > 0]]
+
+
+def below_before(outcome: Outcome) -> int | None:
+    """How many cases were below the least chance before that aim; None if that plan is unknown."""
+    before = _before(outcome, "least_chance")
+    if before is None:
+        return None
+    least = outcome.settings.least_chance or 0.0
+    return len(cases_below(outcome.instance, before.plan, before.score, least))
+
+
+def _before(outcome: Outcome, aim: str) -> Stage | None:
+    stages = outcome.result.stages if outcome.result else ()
+    return next((before for before, stage in pairwise(stages) if stage.aim == aim), None)
 
 
 def still_below(state: State, outcome: Outcome) -> pd.DataFrame:

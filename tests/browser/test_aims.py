@@ -38,6 +38,7 @@ def test_each_aim_is_set_and_found_again_in_the_reopened_project(app, new_app, s
     app.sees("Below a chance of 20%")
     app.fill("Least chance of work (%)", 35)
     app.sees("Below a chance of 35%")
+    app.sees(re.compile(r"against \d+ without this aim"))
     app.choose("No group below a lottery", "By group")
     app.sees("Before this aim")
     app.sees(re.compile("^Families' wishes$")).click()

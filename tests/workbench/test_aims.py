@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.problem.instance import Instance
 from engine.project import project_bytes, read_project
 from engine.workbench import aims
 from engine.workbench.state import from_project, to_project
@@ -46,3 +47,15 @@ def test_groups_are_shown_against_the_lottery_before_and_after():
     table = aims.groups_against_lottery(bench.state, finish(bench)).set_index("Group")
     assert table.loc["y"].tolist() == pytest.approx([2, 3.1 / 6, 0.45, 0.55])
     assert table.loc["x"].tolist() == pytest.approx([1, 1.4 / 3, 0.9, 0.4])
+
+
+def test_a_least_chance_says_how_many_were_below_it_before():
+    # The best plan gives 0.9 and 0.2, and the exchange 0.4 and 0.6.
+    chances = np.array([[0.9, 0.4], [0.6, 0.2]])
+    bench = planned(
+        Instance(migrants=("A", "B"), localities=("N", "S"), capacity=[1, 1], probability=chances)
+    )
+    assert aims.below_before(bench.state.current) is None
+    bench.configure(least_chance=0.35)
+    outcome = finish(bench)
+    assert (aims.below_before(outcome), len(aims.still_below(bench.state, outcome))) == (1, 0)

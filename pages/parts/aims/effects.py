@@ -29,6 +29,8 @@ def show(bench: Workbench, state: State, outcome: Outcome) -> None:
     if settings.least_chance is not None:
         st.subheader(f"Below a chance of {amount(100 * settings.least_chance)}%", anchor=False)
         below = aims.still_below(state, outcome)
-        st.markdown(f"{counted(len(below), 'case')} with someone seeking work.")
+        before = aims.below_before(outcome)
+        against = "" if before is None else f", against {before:,} without this aim"
+        st.markdown(f"{counted(len(below), 'case')} with someone seeking work{against}.")
         if len(below):
             prose.table(prose.page(below, "aims-below"))

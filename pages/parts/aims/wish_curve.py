@@ -55,6 +55,11 @@ def show(bench: Workbench, state: State, outcome: Outcome) -> None:
         st.caption(f"{doing} Click a point to adopt its plan, or type a percentage under **Aims**.")
 
     live.watch([run], draw)
+    if state.year is not None:
+        st.caption(
+            "The curve counts those who have arrived. The stated cost also counts what later "
+            "arrivals gain or lose, so the two can differ."
+        )
     show_problems(run.problems)
 
 
