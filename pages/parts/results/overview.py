@@ -115,10 +115,14 @@ def _free_places(outcome: Outcome) -> go.Bar:
     placed = outcome.plan.people_by_locality(instance)
     free = instance.capacity - placed
     where = np.flatnonzero(free > 0)
+    # A locality with room for thousands would otherwise flatten everyone.
+    drawn = np.minimum(free, max(placed.max(), 1))
     return go.Bar(
         x=where.tolist(),
-        # A locality with room for thousands would otherwise flatten everyone.
-        y=np.minimum(free, max(placed.max(), 1))[where].tolist(),
+        y=drawn[where].tolist(),
+        text=[f"↑ {free[at]:,} free" if drawn[at] < free[at] else "" for at in where],
+        textposition="inside",
+        textfont={"color": colours.GREY},
         base=placed[where].tolist(),
         name="Free places",
         marker={"color": "rgba(0, 0, 0, 0)", "line": {"width": 1, "color": colours.GREY}},
