@@ -109,7 +109,7 @@ class Wording:
         if settled:
             yield f"The placement in {name} is settled, and no later plan moves it."
         elif instance.locked_to[case] != NOWHERE:
-            yield f"The case is locked to {name}, so no other locality was considered."
+            yield f"The case is locked to {name}, so the plan keeps it there."
         elif self.open_localities[case] == 1:
             yield f"{name} is the only locality open to {who}."
         if needs := instance.needs[case]:

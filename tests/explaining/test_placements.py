@@ -112,7 +112,7 @@ def test_a_case_that_had_no_choice_is_not_compared():
         ROOMY, locked_to=[2, -1, -1], needs=((), ("a clinic",), ()), offers=((), ("a clinic",), ())
     )
     locked, needy, settled = reasons(instance, [2, 1, 2], settled=[2]).values()
-    assert locked.startswith("The case is locked to East")
+    assert locked.startswith("The case is locked to East, so the plan keeps it there.")
     assert needy.startswith("South is the only locality open to this person. South offers a clinic")
     assert settled.startswith("The placement in East is settled")
     assert "North" not in locked + needy + settled
