@@ -84,6 +84,8 @@ def _change(bench: Workbench, state: State, outcome: Outcome) -> None:
     )
     for column, label, (value, delta) in zip(st.columns(3), _MEASURES, figures, strict=True):
         column.metric(label, value, delta, border=True, height=_MEASURE_HEIGHT)
+    if baseline and outcome.result and outcome.settings.move_cost:
+        st.caption("This re-plan moved as few cases as possible. **Run** may find a higher total.")
     summary.warn(*sentences.warnings(outcome))
 
 
