@@ -6,7 +6,7 @@ from engine.problem.wording import counted, head_count
 from engine.workbench import handover, people
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
-from pages.parts.common import bars, charts, prose, widgets
+from pages.parts.common import bars, charts, prose, text, widgets
 from pages.parts.results import review
 
 _GROUPS_CHARTED = 20
@@ -52,11 +52,12 @@ def left_behind(bench: Workbench, outcome: Outcome) -> None:
     st.subheader("Outcomes by group", anchor=False)
     groupings = people.groupings(outcome.instance)
     with st.container(width=320):
-        labels = list(groupings.values())[widgets.choice("Group by", list(groupings), "group-by")]
-    groups = people.by_group(outcome, labels)
+        name = list(groupings)[widgets.choice("Group by", list(groupings), "group-by")]
+    groups = people.by_group(outcome, groupings[name])
     worst = groups.dropna().head(_GROUPS_CHARTED)
     if len(worst):
         figure = bars.grouped(worst[["Group", "Share in work"]], "Share of job seekers in work")
         figure.update_layout(showlegend=False, xaxis={"tickformat": ".0%", "range": [0, 1]})
+        figure.update_yaxes(title_text=text.chart(name, 24))
         charts.show(figure.update_traces(hovertemplate="%{hovertext}: %{x:.0%}"), "groups")
     widgets.table(groups)

@@ -132,7 +132,8 @@ def _placement(weighed: _Weighed) -> None:
         st.markdown(f"**{where}**, {head_count(int(instance.case_size[case]))}")
         st.markdown(text.markdown(weighed.reason))
     members = people.assignments(outcome)[instance.case_of == case]
-    widgets.table(members[["Person", "Profession", "Chance of work"]], most_rows=4)
+    columns = ["Person", *["Profession"] * bool(instance.professions), "Chance of work"]
+    widgets.table(members[columns], most_rows=4)
 
 
 def _learned(learned: ChanceModel, instance: Instance, case: int, here: int) -> None:

@@ -20,6 +20,8 @@ def show(bench: Workbench, state: State) -> None:
         if nobody_placed:
             batch, adding, is_open = adding, batch, False
         with batch:
+            if nobody_placed:
+                st.subheader("Cases without a place", anchor=False)
             _batch(bench, state, outcome)
     with adding:
         st.subheader("Add more arrivals" if is_open else "Add this week's arrivals", anchor=False)
