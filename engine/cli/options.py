@@ -7,6 +7,9 @@ from typing import Any
 
 import click
 
+from engine.problem.errors import InputError
+from engine.problem.settings import Settings
+
 Command = Callable[..., Any]
 
 # The readers report a missing or unreadable file themselves, in the planner's terms.
@@ -21,6 +24,12 @@ model = click.option(
     metavar="M",
     help="interview, coordination, correction or independent. Default: interview, or independent "
     "without a jobs table.",
+)
+allow_unplaced = click.option(
+    "--allow-unplaced", is_flag=True, help="Maximise employment alone, not first the people placed."
+)
+plan_out = click.option(
+    "--out", type=PATH, metavar="FILE", help="Write the plan, as .csv or .xlsx."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 by_locality = click.option(
@@ -69,3 +78,10 @@ aims = partial(_settings, _AIMS)
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
+
+
+def settings_from(options: dict[str, Any]) -> Settings:
+    settings = Settings(**given(options))
+    if settings.priority_order and settings.priority is None:
+        raise InputError("--priority-order orders the words of a column. Name it with --priority.")
+    return settings

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli import options, year
+from engine.cli.outputs import require_output
 from engine.cli.summary import aim_fields, score_fields, score_text
 from engine.cli.terminal import INTERRUPTED, Bar, say, stop_on_interrupt, warn
-from engine.problem.settings import Settings
 from engine.problem.wording import head_count
 
 if TYPE_CHECKING:
@@ -38,12 +38,10 @@ if TYPE_CHECKING:
 @options.model
 @click.option("--algorithm", metavar="A", help="For each batch, as in solve. Default: auto.")
 @options.search
-@click.option(
-    "--allow-unplaced", is_flag=True, help="Maximise employment alone, not first the people placed."
-)
+@options.allow_unplaced
 @options.aims
 @options.mapping
-@click.option("--out", type=options.PATH, metavar="FILE", help="Write the plan, as .csv or .xlsx.")
+@options.plan_out
 @options.as_json
 def command(
     source: Path,
@@ -63,11 +61,11 @@ def command(
     """
     from engine.tables import read_instance, write_plan
 
-    settings = Settings(**options.given(chosen))
+    settings = options.settings_from(chosen)
     loaded = read_instance(source, mapping)
     warn(loaded.notices)
     earlier = year.read_like(like, mapping)
-    year.require_output(out, source, like)
+    require_output(out, source, like)
 
     from engine.year import replay
 

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.cli import options, year
+from engine.cli.outputs import require_output
 from engine.cli.summary import aim_fields, aims_text, result_fields, result_text
 from engine.cli.terminal import INTERRUPTED, Bar, say, stop_on_interrupt, warn
 from engine.problem.errors import InputError
-from engine.problem.settings import Settings
 from engine.problem.wording import joined
 
 if TYPE_CHECKING:
@@ -36,9 +36,7 @@ _BELIEFS = ("to_come", "in_year", "elapsed", "even_pace")
     "nsga2-2r or moead.",
 )
 @options.search
-@click.option(
-    "--allow-unplaced", is_flag=True, help="Maximise employment alone, not first the people placed."
-)
+@options.allow_unplaced
 @click.option("--start", type=options.PATH, metavar="PLAN", help="Re-plan from this plan.")
 @click.option(
     "--move-cost",
@@ -70,7 +68,7 @@ _BELIEFS = ("to_come", "in_year", "elapsed", "even_pace")
 @year.even_pace
 @options.aims
 @options.mapping
-@click.option("--out", type=options.PATH, metavar="FILE", help="Write the plan, as .csv or .xlsx.")
+@options.plan_out
 @options.as_json
 def command(
     source: Path,
@@ -91,7 +89,7 @@ def command(
     from engine.tables import read_instance, write_plan
 
     beliefs = options.given({name: chosen.pop(name) for name in _BELIEFS})
-    settings = Settings(**options.given(chosen))
+    settings = options.settings_from(chosen)
     if settings.move_cost and start is None:
         raise InputError("--move-cost counts moves from a plan. Give that plan with --start.")
     if "to_come" in beliefs and "in_year" in beliefs:
@@ -104,7 +102,7 @@ def command(
     first = _plan_in(start, instance, mapping, in_part=placed is not None)
     earlier = _plan_in(placed, instance, mapping, in_part=True)
     past = year.read_like(like, mapping)
-    year.require_output(out, source, like)
+    require_output(out, source, like)
 
     from engine.solvers.pipeline import solve
 

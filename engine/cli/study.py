@@ -9,7 +9,6 @@ import click
 from engine.cli import options
 from engine.cli.terminal import INTERRUPTED, Bar, complain, say, stop_on_interrupt, warn
 from engine.problem.errors import InputError
-from engine.problem.settings import Settings
 
 
 def _names(flag: str, name: str, text: str) -> Any:
@@ -67,7 +66,7 @@ def command(
     from engine.study import design, execution, outputs
     from engine.study.journal import Journal
 
-    settings = Settings(**options.given(chosen))
+    settings = options.settings_from(chosen)
     if instances is None:
         trials = design.generated_trials(
             sweeps, count or 10, settings.seed, by_locality=by_locality

@@ -1,4 +1,4 @@
-"""What `solve` and `replay` share: the earlier caseload, the plan's file and the year's figures."""
+"""What `solve` and `replay` share: the earlier caseload and the year's figures."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from engine.cli import options
 from engine.cli.terminal import warn
 from engine.problem.errors import InputError
 from engine.problem.wording import head_count
-from engine.support.files import require_writable
 
 if TYPE_CHECKING:
     from engine.problem.instance import Instance
@@ -44,18 +43,6 @@ def read_like(source: Path | None, mapping: Path | None) -> Instance | None:
         raise InputError(f"--like: {problem}" for problem in error.problems) from None
     warn(f"--like: {warning}" for warning in loaded.warnings)
     return loaded.instance
-
-
-def require_output(out: Path | None, *sources: Path | None) -> None:
-    """The plan can be written there, and would replace none of these tables."""
-    from engine.tables.schema import TABLES
-
-    if out is None:
-        return
-    for source in filter(None, sources) if out.is_file() else ():
-        if out.samefile(source) or (out.parent.samefile(source) and out.stem.lower() in TABLES):
-            raise InputError(f"{out} is part of the input. Give the plan another name with --out.")
-    require_writable(out)
 
 
 def in_exports(placed: Plan | None, planned: BatchPlan) -> dict[str, Any]:

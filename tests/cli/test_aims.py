@@ -26,3 +26,8 @@ def test_a_faulty_preferences_table_stops_only_wishes(resettle, tables):
 def test_an_aim_that_the_algorithm_cannot_honour_is_named(resettle, tables):
     ran = resettle("solve", tables, "--algorithm", "greedy", "--fair-by", "profession")
     assert ran.code == 2 and "--fair-by" in ran.err
+
+
+def test_an_order_of_priorities_without_its_column_is_refused(resettle, tables):
+    ran = resettle("solve", tables, "--priority-order", "urgent,soon")
+    assert ran.code == 2 and "Name it with --priority" in ran.err
