@@ -21,11 +21,11 @@ from engine.problem.arrays import Floats, Ints
 
 MOST_PEOPLE = LANES - 1
 MOST_JOBS = 24
-_STOCK = 5
+_TYPES = 5
 _GRID = 512
-_BLENDS = (_GRID + 2) * _STOCK
+_BLENDS = (_GRID + 2) * _TYPES
 
-# A row is a count of each of the three middle kinds, and its lanes count those who suit all jobs.
+# A row is a count of each of the three middle types, and its lanes count those who suit all jobs.
 # Rows are sorted by total, so a pool of k people uses the first _rows(k) of them.
 _COUNTS = np.array(
     sorted((c for c in np.ndindex((LANES,) * 3) if sum(c) <= MOST_PEOPLE), key=sum), np.int64
@@ -62,11 +62,11 @@ def _middle_chances(jobs: int) -> Floats:
 def _table(jobs: int) -> Floats:
     middle = _middle_chances(jobs)
     # Least squares on the powers, holding fast the total weight and the chance of suiting no job.
-    powers = np.arange(max(jobs, _STOCK - 1) + 1)[:, None]
+    powers = np.arange(max(jobs, _TYPES - 1) + 1)[:, None]
     emphasis = np.where((powers == 0) | (powers == jobs), 1e4, 1.0)
-    stock = (1 - np.array([0, 1, *middle])) ** powers
+    misses = (1 - np.array([0, 1, *middle])) ** powers
     grid = np.minimum(np.arange(_GRID + 2) / _GRID, 1)
-    blends = np.linalg.lstsq(stock * emphasis, (1 - grid) ** powers * emphasis)[0].T
+    blends = np.linalg.lstsq(misses * emphasis, (1 - grid) ** powers * emphasis)[0].T
 
     counts = np.column_stack([_COUNTS.repeat(LANES, axis=0), np.tile(np.arange(LANES), _ROWS)])
     values = values_with_sure_people(middle, counts, MOST_PEOPLE, jobs)
@@ -80,7 +80,7 @@ def _rows(people: int) -> int:
 
 @subroutine
 def _share(numbers: Any, at: int, between: float) -> Any:
-    return splat(numbers[at] + between * (numbers[at + _STOCK] - numbers[at]))
+    return splat(numbers[at] + between * (numbers[at + _TYPES] - numbers[at]))
 
 
 @subroutine
@@ -93,7 +93,7 @@ def blend(pool: Pool, workspace: Workspace) -> Any:
     weights[LANES] = 1.0
     for person in range(pool.people):
         position = pool.chances[person, 0] * _GRID
-        at, between = start + int(position) * _STOCK, position - int(position)
+        at, between = start + int(position) * _TYPES, position - int(position)
         none, every = _share(numbers, at, between), _share(numbers, at + 1, between)
         weak, fair = _share(numbers, at + 2, between), _share(numbers, at + 3, between)
         strong = _share(numbers, at + 4, between)
