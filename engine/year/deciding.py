@@ -16,7 +16,7 @@ from engine.problem.objective import people_by_tier
 from engine.problem.plan import Plan
 from engine.problem.result import Progress, Result, ShouldStop
 from engine.problem.settings import AIMS, Settings
-from engine.rules import broken_rules, complete
+from engine.rules import broken_rules, complete, require_feasible
 from engine.solvers.pipeline import solve
 from engine.year.advice import Advice, advise
 from engine.year.caseloads import (
@@ -239,6 +239,9 @@ class _LastStep:
         pair_values: Floats | None = None,
         earlier: Result | None = None,
     ) -> Result:
+        if rules.constraints.hold_for(self._proposal.locality_of):
+            # Minimums that were read off the proposal can be too tight to meet again in a hurry.
+            require_feasible(rules, self.should_stop, known=self._proposal)
         return solve(
             rules,
             settings,

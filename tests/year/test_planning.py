@@ -193,6 +193,14 @@ def test_a_stop_still_places_everyone():
     assert result.stopped and result.score.people_unplaced == 0
 
 
+@pytest.mark.parametrize("seed", [8, 19, 89, 160, 174, 204])
+def test_a_stop_in_the_last_batch_gives_a_plan_however_tight_the_minimums(seed):
+    instance = random_instance(seed, cases=7)
+    result = plan_batch(instance, should_stop=lambda: True).result
+    assert result.stopped and result.score.people_placed
+    assert keeps_rules(replace(instance, minimum=None, lower_limits=None), result.plan.locality_of)
+
+
 def test_a_plan_for_other_tables_is_refused():
     with pytest.raises(InputError, match="other cases"):
         plan_batch(people([[0.5, 0.4]], [1, 1]), Plan([0, 1]))
