@@ -24,6 +24,8 @@ def test_each_aim_is_set_and_found_again_in_the_reopened_project(app, new_app, s
     app.sees(re.compile("^About .* find work"))
     expect(app.page.get_by_role("combobox", name="Urgent cases first")).to_be_hidden()
     app.sees(re.compile("^Aims$")).click()
+    # A list closes when the page scrolls, as it may while the panel unfolds.
+    app.page.wait_for_function("!document.getAnimations().some(one => one.playState == 'running')")
 
     app.choose("Urgent cases first", "By urgency")
     app.sees("The aim is off until then")
