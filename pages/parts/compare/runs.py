@@ -145,13 +145,13 @@ def _curves(comparison: Comparison, against: str, close: bool) -> None:
             curve.progress_bar(active[0])
         elif active:
             statuses = [status_of(run) for run in active]
-            done = len(comparison.runs) - len(active)
-            message = f"{done} of {len(comparison.runs)} finished"
+            ended = len(comparison.runs) - len(active)
+            message = f"{ended} of {len(comparison.runs)} finished"
             if queued := sum(run.queue_position > 0 for run in active):
                 message += f", {queued} waiting for a free processor"
             if any(status.phase == "compiling" for status in statuses):
                 message += ". Compiling, which happens once and can take half a minute"
-            st.progress(fmean([1.0] * done + [min(one.fraction, 1) for one in statuses]), message)
+            st.progress(fmean([1.0] * ended + [min(one.fraction, 1) for one in statuses]), message)
     traces, curves, levels = [], [], []
     for entry in comparison.entries:
         if done := entry.run.result:

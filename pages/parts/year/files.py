@@ -1,6 +1,7 @@
 """Uploading a file of people for the year, and saying how it is read."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import streamlit as st
 
@@ -81,8 +82,12 @@ def _further_capacities(intake: Intake) -> None:
                 f"{text.markdown(field)} (the sum of)",
                 key=f"arrivals {field}",
                 current=[h for h in people.mapping.columns.get(field, ()) if h in people.headers],
-                store=lambda to, field=field: intake.change("migrants", "columns", field, to=to),
+                store=partial(_read_from, intake, field),
                 options=list(dict.fromkeys(people.headers)),
                 placeholder="none",
                 width=300,
             )
+
+
+def _read_from(intake: Intake, field: str, headers: list[str]) -> None:
+    intake.change("migrants", "columns", field, to=headers)
