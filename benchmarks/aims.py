@@ -41,7 +41,7 @@ def quality(sizes: list[int]) -> Iterator[list[object]]:
                 settings = Settings(**aims)
                 result = solve(instance, settings, earlier=plain)
                 peer = PlainProgram(instance, settings, lottery_chances(instance, "independent"))
-                ours, best = peer.reached(result.plan.locality_of), peer.bounds(1e-3, 30)
+                ours, best = peer.reached(result.plan.locality_of), peer.bounds(1e-3, 120)
                 share = ours.employed / best.employed
                 if settings.wishes is not None:
                     before = result.stages[-2].score.expected_employed / best.employed

@@ -36,6 +36,9 @@ HOOKS = {
     "starlette.formparsers:MultiPartParser": ["max_size=self.spool_max_size"],
     "streamlit.error_util:_log_uncaught_app_exception": ['"logger.enableRich"', "exc_info=ex"],
     "streamlit.runtime.app_session:AppSession.request_rerun": ['"runner.fastReruns"'],
+    "streamlit.runtime.scriptrunner.exec_code:exec_func_with_error_handling": [
+        "context_dg_stack.set(get_default_dg_stack_value())"
+    ],
     f"{RUNNER}:ScriptRunner": [
         "self._requests = ScriptRequests()",
         "self._requests.on_scriptrunner_yield()",

@@ -61,7 +61,9 @@ class App:
     def button(self, name: str) -> Locator:
         # A button's accessible name begins with the name of its icon.
         pattern = re.compile(rf"(^|\s){re.escape(name)}$")
-        return self.page.get_by_role("button", name=pattern).filter(visible=True)
+        # Streamlit shows a Stop button of its own while a slow page is drawn.
+        ours = self.page.locator(":not([kind=header])")
+        return self.page.get_by_role("button", name=pattern).and_(ours).filter(visible=True)
 
     def click(self, name: str) -> None:
         self.button(name).click()
@@ -72,6 +74,8 @@ class App:
     def choose(self, label: str, option: str) -> None:
         """Pick from a select box."""
         box = self.page.get_by_role("combobox", name=label)
+        box.scroll_into_view_if_needed()  # A list closes if the page scrolls once it is open.
+        self.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()
@@ -86,7 +90,7 @@ class App:
 
     def metric(self, label: str) -> Locator:
         metric = self.page.get_by_test_id("stMetric").filter(has_text=label)
-        return metric.get_by_test_id("stMetricValue")
+        return metric.get_by_test_id("stMetricValue").first
 
     def upload(self, files: Iterable[Path]) -> None:
         self.page.get_by_test_id("stFileUploaderDropzoneInput").set_input_files(list(files))

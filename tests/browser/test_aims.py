@@ -52,8 +52,8 @@ def test_each_aim_is_set_and_found_again_in_the_reopened_project(app, new_app, s
     dot = chart.locator(".scatterlayer .trace").first.locator(".point").last
     dot.hover(force=True)
     dot.click(force=True)
-    app.sees(re.compile(r"for at most (?!2%)[\d.]+% of employment"))
-    percentage = app.page.get_by_label("Employment to give up, at most (%)").input_value()
+    adopted = re.compile(r"for at most (?!2%)([\d.]+)% of employment")
+    percentage = adopted.search(app.sees(adopted).inner_text())[1]
     saved = app.download("Save project", tmp_path)
     assert read_project(saved).settings.question("interview") == {
         "model": "interview",

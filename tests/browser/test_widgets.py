@@ -100,3 +100,12 @@ def test_a_failed_download_says_why_and_names_nobody(app):
     app.sees("a fault of its own (ValueError)")
     assert "ValueError" in text_of(app.server.log)
     assert "Amal Haddad" not in text_of(app.server.log) + app.page.content()
+
+
+def test_a_page_that_follows_a_fragments_run_is_not_drawn_inside_it(app):
+    with held_up(app, "fragment", "Poll"):
+        send(app, lambda: app.click("Note"))
+    app.sees("Log: note.")
+    app.settle()
+    expect(app.page.get_by_role("heading", level=1)).to_have_count(1)
+    expect(app.page.locator(".st-key-beside").get_by_role("heading")).to_have_count(0)

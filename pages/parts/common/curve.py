@@ -69,7 +69,12 @@ def show(
     traces: Sequence[Trace], against: str, key: str, height: int = 280, view: View | None = None
 ) -> None:
     layout = charts.layout(height, f"{against.capitalize()} (log scale)", "Expected in work")
-    layout["xaxis"] |= {"type": "log", "showgrid": False, "tickformat": _TICKS[against]}
+    layout["xaxis"] |= {
+        "type": "log",
+        "showgrid": False,
+        "tickformat": _TICKS[against],
+        "nticks": 5,
+    }
     layout["yaxis"] |= {"gridcolor": colours.FAINT, "zeroline": False}
     if view:
         layout["yaxis"]["range"] = view.values

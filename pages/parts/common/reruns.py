@@ -6,6 +6,7 @@ keeps their clicks, and make one further run.
 """
 
 from streamlit import config
+from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 from streamlit.runtime.scriptrunner import get_script_run_ctx, script_runner
 from streamlit.runtime.scriptrunner_utils.script_requests import (
     RerunData,
@@ -34,6 +35,8 @@ class _PatientRequests(ScriptRequests):
 
     def on_scriptrunner_ready(self) -> ScriptRequest:
         self._script_asked = False
+        # A fragment that runs to its end leaves its container open, for the next run to draw in.
+        context_dg_stack.set(get_default_dg_stack_value())
         return super().on_scriptrunner_ready()
 
     def _request_rerun_locked(self, new_data: RerunData) -> bool:

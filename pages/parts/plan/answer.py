@@ -40,13 +40,14 @@ def answer(bench: Workbench, state: State, searching: bool) -> None:
     run = bench.run
     problems = run.problems if run else ()
     if searching:
-        st.header("Planning…", anchor=False)
-        st.caption("You can go on changing things, or stop and keep the best plan so far.")
+        # In a container, so that the figures below keep their place and are never drawn twice.
+        with st.container():
+            st.header("Planning…", anchor=False)
+            st.caption("You can go on changing things, or stop and keep the best plan so far.")
         for column, label in zip(st.columns(3), _MEASURES, strict=True):
             column.metric(label, "…", border=True, height=_MEASURE_HEIGHT)
     elif state.current:
-        show_problems(problems)
-        _change(bench, state, state.current)
+        _change(bench, state, state.current, problems)
         summary.learned_gain(state)
     elif problems:
         st.header("No plan for these inputs", anchor=False)
@@ -59,16 +60,18 @@ def answer(bench: Workbench, state: State, searching: bool) -> None:
         _welcome(state)
 
 
-def _change(bench: Workbench, state: State, outcome: Outcome) -> None:
+def _change(bench: Workbench, state: State, outcome: Outcome, problems: tuple[str, ...]) -> None:
     score, baseline = outcome.score, state.baseline
     if baseline and (baseline.score is score or baseline.score.model != score.model):
         baseline = None
     sentence = sentences.headline(outcome)
     if baseline:
         sentence += f", {sentences.compared(score, baseline.score, 'the baseline')}"
-    st.header(text.markdown(sentence), anchor=False)
-    gained.line(bench, state)
-    summary.provenance(outcome)
+    with st.container():
+        show_problems(problems)
+        st.header(text.markdown(sentence), anchor=False)
+        gained.line(bench, state)
+        summary.provenance(outcome)
     in_work = placed = None
     moved = 0
     if baseline:

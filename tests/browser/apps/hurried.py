@@ -37,6 +37,12 @@ def refuse():
     raise InputError("This plan has too many rows for Excel. Download it as CSV.")
 
 
+@st.fragment
+def poll():
+    hold_up("fragment")
+    st.button("Poll")
+
+
 def first():
     st.title("First")
     hold_up("page")
@@ -45,6 +51,8 @@ def first():
     if st.button("Note"):
         state.log.append("note")
     st.button("Redraw")
+    with st.container(key="beside"):
+        poll()
     widgets.download("Refused file", refuse, "plan.xlsx")
     widgets.download("Faulty file", lambda: float("Amal " + "Haddad"), "plan.csv")
     st.page_link(pages[1])
