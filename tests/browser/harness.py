@@ -58,6 +58,10 @@ class App:
         app = self.page.get_by_test_id("stApp")
         expect(app).to_have_attribute("data-test-script-state", "notRunning")
 
+    def redrawn(self, found: Locator) -> Locator:
+        """While a page is drawn, a widget that has moved is also still in its old place."""
+        return found.and_(self.page.locator(":not([data-stale=true] *)"))
+
     def button(self, name: str) -> Locator:
         # A button's accessible name begins with the name of its icon.
         pattern = re.compile(rf"(^|\s){re.escape(name)}$")
@@ -66,6 +70,7 @@ class App:
         return self.page.get_by_role("button", name=pattern).and_(ours).filter(visible=True)
 
     def click(self, name: str) -> None:
+        expect(self.button(name)).to_have_count(1)
         self.button(name).click()
 
     def tab(self, name: str) -> None:
@@ -73,15 +78,15 @@ class App:
 
     def choose(self, label: str, option: str) -> None:
         """Pick from a select box."""
-        box = self.page.get_by_role("combobox", name=label)
-        box.scroll_into_view_if_needed()  # A list closes if the page scrolls once it is open.
+        box = self.redrawn(self.page.get_by_role("combobox", name=label))
+        box.hover()  # It scrolls first, since a list closes if the page scrolls once it is open.
         self.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()
 
     def fill(self, label: str, value: object) -> None:
-        field = self.page.get_by_label(label, exact=True)
+        field = self.redrawn(self.page.get_by_label(label, exact=True))
         field.fill(str(value))
         field.press("Enter")
 
