@@ -52,9 +52,9 @@ for line in sys.stdin:
 """
 
 
-def start(checkout: Path) -> "subprocess.Popen[str]":
+def start(checkout: Path, program: str = WORKER) -> "subprocess.Popen[str]":
     return subprocess.Popen(
-        [sys.executable, "-u", "-c", WORKER],
+        [sys.executable, "-u", "-c", program],
         cwd=checkout,
         env={**os.environ, "PYTHONPATH": str(checkout)},
         stdin=subprocess.PIPE,

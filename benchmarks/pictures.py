@@ -61,10 +61,13 @@ def a_week(app: App) -> None:
     take(app, "learn", app.sees("this group does better here"))
     app.go("Year")
     app.click("Try an invented year in progress")
+    app.tab("Add arrivals")
     app.click("Try next week's invented arrivals")
     app.click("Add and plan")
     app.sees("ready to confirm")
-    take(app, "year", app.sees("Review or move a case"))
+    take(app, "year", app.page.locator("[class*='st-key-case-row-']").nth(4))
+    app.open_case("its tie")
+    take(app, "case", app.page.get_by_test_id("stPlotlyChart"))
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
+from itertools import product
 from pathlib import Path
 from time import perf_counter, process_time
 
@@ -17,7 +18,16 @@ import numpy as np
 
 from benchmarks.common import megabytes, print_table
 from benchmarks.scale import LAUNCHER
-from benchmarks.years import KINDS, Kind, Year, halved, invent, weeks_of, with_another_mix
+from benchmarks.years import (
+    KINDS,
+    Kind,
+    Year,
+    halved,
+    invent,
+    weeks_of,
+    with_another_mix,
+    with_every_rule,
+)
 from engine import Instance, Plan, Settings, read_instance, score, write_instance, write_plan
 from engine.year import Outlook, plan_batch, some_cases
 from engine.year.batches import batches_by
@@ -80,8 +90,10 @@ def pace_rows() -> Iterator[list[str]]:
 
 def speed_rows() -> Iterator[list[str]]:
     """A week late in the year, when there are most rivals and the last places must be packed."""
-    for families, localities, professions, model in SIZES:
+    for (families, localities, professions, model), has_rules in product(SIZES, (False, True)):
         year = invent(Kind(model, 0.03, families, WEEKS, localities, professions), 0)
+        if has_rules:
+            year = year._replace(instance=with_every_rule(year.instance, 0))
         weeks = weeks_of(year.instance)
         instance = some_cases(year.instance, np.flatnonzero(weeks <= WEEKS - 4))
         earlier = np.flatnonzero(weeks < WEEKS - 4)
@@ -107,7 +119,7 @@ def speed_rows() -> Iterator[list[str]]:
             )
         yield [
             f"{families:,} x {localities}",
-            model,
+            model + ", every rule" * has_rules,
             f"{seconds:.1f} s ({cpu_seconds:.1f} s)",
             f"{perf_counter() - began:.1f} s",
             f"{megabytes(int(ended.stderr)):.0f} MB",

@@ -1,15 +1,17 @@
 """Invented years of arrivals, each with an earlier year of the same kind of people."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
-from engine import Instance
+from engine import Instance, PlacementRules, Region, Requirement
 from engine.year import some_cases
 
 _TRAITS = 4
+_LANGUAGES = ("Arabic", "Dari", "Swahili", "Spanish")
 _SERVICES = ("clinic", "interpreter")
 
 
@@ -98,6 +100,98 @@ def invent(kind: Kind, seed: int) -> Year:
         )
     halves = np.split(np.arange(len(family)), 2)
     return Year(some_cases(both, halves[0]), some_cases(both, halves[1]), kind.model)
+
+
+class Ties(NamedTuple):
+    """How the cases of a year come to be locked."""
+
+    share: float
+    odds: np.ndarray
+    """By locality."""
+
+    def drawn(
+        self, permitted: np.ndarray, size: np.ndarray, room: np.ndarray, random: np.random.Generator
+    ) -> np.ndarray:
+        """By case: its locality, or -1. A tie beyond a locality's `room` for ties is dropped."""
+        room, locked_to = room.copy(), np.full(len(size), -1)
+        is_tied, order = random.random(len(size)) < self.share, random.permutation(len(size))
+        reached = (self.odds * permitted[order]).cumsum(axis=1)
+        wanted = (reached <= random.random(len(size))[:, None] * reached[:, -1:]).sum(axis=1)
+        for case, there in zip(order.tolist(), wanted.tolist(), strict=True):
+            if is_tied[case] and size[case] <= room[there]:
+                locked_to[case], room[there] = there, room[there] - size[case]
+        return locked_to
+
+
+def tied_year(number: int) -> tuple[Year, Ties]:
+    """Every other one has competition. 30% to 60% of cases have relatives, who cluster.
+
+    Every tie can be kept in hindsight.
+    """
+    rivalries = "interview", "coordination", "correction"
+    model = rivalries[number // 2 % 3] if number % 2 else "independent"
+    random = np.random.default_rng([number, 1])
+    spare, tied = random.uniform(0.08, 0.2), random.uniform(0.3, 0.6)
+    cases, weeks, localities = ((300, 40, 15), (200, 26, 10))[number % 2]
+    year = invent(Kind(model, spare, cases, weeks, localities), 1000 + number)
+    capacity = year.instance.capacity
+    ties = Ties(tied, random.dirichlet(60 * capacity / capacity.sum()))
+    this, like = (
+        replace(one, locked_to=ties.drawn(one.permitted, one.case_size, capacity, random))
+        for one in year[:2]
+    )
+    return Year(this, like, model), ties
+
+
+def with_every_rule(instance: Instance, seed: int) -> Instance:
+    """Links, distances, two requirements, months and regions, each of which binds now and then."""
+    random, weeks = np.random.default_rng(seed), weeks_of(instance)
+    cases, localities = instance.permitted.shape
+
+    def some(values: Sequence[str], share: float) -> np.ndarray:
+        return np.where(random.random(cases) < share, random.choice(values, cases), "")
+
+    soon_after = np.minimum(np.arange(cases) + random.integers(1, 20, cases), cases - 1)
+    own = {
+        "kin": np.where(random.random(cases) < 0.08, np.array(instance.cases)[soon_after], ""),
+        "tie": some(instance.localities, 0.3),
+        "language": some(_LANGUAGES, 0.6),
+        "medical": some(["complex"], 0.08),
+        "due": np.datetime64("2031-01-01") + 7 * weeks + random.integers(60, size=cases),
+    }
+    region = np.arange(localities) // 5
+    theirs = {
+        "lat": random.uniform(36, 44, localities).round(2),
+        "lon": random.uniform(-90, -78, localities).round(2),
+        "speaks": ["; ".join(random.permutation(_LANGUAGES)[:3]) for _ in range(localities)],
+        "clinic": random.choice(["Y", "N"], localities),
+        "a month": instance.capacity // 6 + 6,
+        "state": region,
+    }
+    limits = np.bincount(region, instance.capacity)
+    rules = PlacementRules(
+        with_case="kin",
+        near="tie",
+        distance=200,
+        unit="miles",
+        latitude="lat",
+        longitude="lon",
+        arrival="due",
+        monthly_capacity="a month",
+        region="state",
+        regions=tuple(Region(str(at), int(0.98 * n), int(0.6 * n)) for at, n in enumerate(limits)),
+        requirements=(
+            Requirement("language", "speaks"),
+            Requirement("medical", "clinic", "complex"),
+        ),
+    )
+    added = ((name, tuple(map(str, cells[instance.case_of]))) for name, cells in own.items())
+    return replace(
+        instance,
+        migrant_columns=(*instance.migrant_columns, *added),
+        locality_columns=tuple((name, tuple(map(str, cells))) for name, cells in theirs.items()),
+        rules=rules,
+    )
 
 
 def halved(year: Year) -> Year:

@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from engine.models import score
     from engine.problem.errors import InputError, NoPlanFoundError, RulesError
     from engine.problem.instance import Instance
+    from engine.problem.placement_rules import Place, PlacementRules, Region, Requirement
     from engine.problem.plan import Plan, Score
     from engine.problem.result import CurvePoint, FrontPoint, Progress, Result, Stage
     from engine.problem.settings import Settings
     from engine.project import Project, read_project, write_project
+    from engine.record import Record
     from engine.rules import broken_rules
     from engine.solvers.pipeline import solve
     from engine.tables import (
@@ -40,10 +42,15 @@ __all__ = [
     "LoadedPlan",
     "NoPlanFoundError",
     "Outlook",
+    "Place",
+    "PlacementRules",
     "Plan",
     "Progress",
     "Project",
+    "Record",
+    "Region",
     "Replay",
+    "Requirement",
     "Result",
     "RulesError",
     "Score",
@@ -68,6 +75,7 @@ __all__ = [
 # Lightest first. Importing on demand keeps numba out of commands that do not need it.
 _HOMES = (
     "problem.errors",
+    "problem.placement_rules",
     "problem.instance",
     "problem.plan",
     "problem.settings",
@@ -80,6 +88,7 @@ _HOMES = (
     "solvers.pipeline",
     "year",
     "learning",
+    "record",
 )
 
 sys.meta_path.append(FormerNames())

@@ -11,6 +11,7 @@ FORMER_NAMES = {
     "engine.generators": "engine.invented.generators",
     "engine.instance": "engine.problem.instance",
     "engine.plan": "engine.problem.plan",
+    "engine.project.record": "engine.project.year",
     "engine.result": "engine.problem.result",
     "engine.samples": "engine.invented.samples",
     "engine.search": "engine.solvers.pipeline",

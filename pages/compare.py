@@ -8,7 +8,7 @@ from pages.parts.compare import plans as compare_plans
 from pages.parts.compare import runs as compare_runs
 
 bench = open_page("Compare")
-if not summary.unplannable(bench.state):
+if not summary.lacks_chances(bench.state):
     with st.container():
         comparison = compare_runs.algorithms(bench)
     if comparison is None or not comparison.active:

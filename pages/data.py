@@ -8,6 +8,7 @@ from pages.parts.common.widgets import remembered
 from pages.parts.data import sources as data_sources
 from pages.parts.data import tables as data_tables
 from pages.parts.data import upload as data_upload
+from pages.parts.rules import form as rules_form
 
 SOURCES = {
     "Your files": data_upload.show,
@@ -35,4 +36,7 @@ with summary:
     data_tables.summary(bench, replacing=waiting)
 
 if not waiting:
+    st.subheader("Rules", anchor=False)
+    with st.container():
+        rules_form.show(bench, bench.state)
     data_tables.editor(bench)

@@ -31,10 +31,10 @@ state = bench.state
 if source == EXAMPLE:
     instance = load_sample("six")
     model = instance.default_model
-elif summary.unplannable(state):
+elif summary.lacks_chances(state):
     st.stop()
 else:
-    instance, model = state.instance, state.model
+    instance, model = state.rules, state.model
     if state.settings.aims:
         st.caption("This picture shows employment alone. Your other aims play no part in it.")
 

@@ -3,12 +3,21 @@
 import streamlit as st
 
 from engine.problem.wording import head_count
-from engine.workbench import sentences, yardsticks
+from engine.workbench import geography, sentences, yardsticks
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.report import report_html
 from engine.workbench.state import State
-from pages.parts.common import curve, gained, live, summary, text, widgets
+from pages.parts.common import (
+    column_choice,
+    curve,
+    gained,
+    live,
+    locality_map,
+    summary,
+    text,
+    widgets,
+)
 from pages.parts.common.page import open_page
 from pages.parts.common.problems import show_problems
 from pages.parts.results import how_sure, left_behind, review, who_goes_where
@@ -41,7 +50,8 @@ def plan_to_show(bench: Workbench) -> tuple[State, Outcome | None]:
 
 def results(bench: Workbench, state: State, outcome: Outcome) -> None:
     placed = f"{outcome.score.people_placed:,} of {head_count(outcome.instance.people)} placed"
-    st.header(text.markdown(f"{sentences.headline(outcome)}, with {placed}"), anchor=False)
+    headline = sentences.headline(outcome) + f", with {placed}" * outcome.instance.has_chances
+    st.header(text.markdown(headline), anchor=False)
     with st.container():
         gained.line(bench, state)
         summary.provenance(outcome)
@@ -58,14 +68,22 @@ def results(bench: Workbench, state: State, outcome: Outcome) -> None:
             "plan-report.html",
             icon=":material/description:",
         )
+        if state.tables.migrant_columns:
+            with st.popover("What the lists hold", type="tertiary"), st.container(width=500):
+                column_choice.show(bench, state, only_sent=True)
         with st.popover("Compare with your own plan", type="tertiary"):
             gained.uploader(bench)
     views = {
         "Who goes where": lambda: who_goes_where.show(bench, outcome),
+        "Map": lambda: locality_map.of_plan(bench, state, outcome),
         review.TAB: lambda: review.review(bench, state),
         "Who is left behind": lambda: left_behind.left_behind(bench, outcome),
         "How sure is this plan?": lambda: how_sure.how_sure(bench, state),
     }
+    if not outcome.instance.has_chances:
+        del views["How sure is this plan?"]
+    if not geography.has_map(state.tables):
+        del views["Map"]
     widgets.tabs(views, review.TABS)
 
 

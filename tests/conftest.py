@@ -1,6 +1,8 @@
 import json
 import os
+import secrets
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
@@ -32,8 +34,16 @@ class Ran:
 
 @pytest.fixture(scope="session", autouse=True)
 def _no_kept_projects(tmp_path_factory):
-    """No test may see, or touch, the years that a developer keeps."""
+    """No test may see, or touch, the records that a developer keeps."""
     os.environ["RESETTLE_PROJECTS"] = str(tmp_path_factory.mktemp("projects"))
+
+
+@pytest.fixture(autouse=True)
+def home(_no_kept_projects, monkeypatch):
+    """Where the workbench keeps this test's records. It does not exist until one is made."""
+    folder = Path(os.environ["RESETTLE_PROJECTS"]) / secrets.token_hex(6)
+    monkeypatch.setenv("RESETTLE_PROJECTS", str(folder))
+    return folder
 
 
 @pytest.fixture(scope="session", autouse=True)

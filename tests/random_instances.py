@@ -118,7 +118,7 @@ def feasible_plans(instance):
 def _may_go(instance, case, place):
     if instance.locked_to[case] not in (-1, place):
         return False
-    if place == -1:
+    if place == -1 or (instance.settled is not None and instance.settled[case]):
         return True
     if instance.allowed is not None and not instance.allowed[case, place]:
         return False

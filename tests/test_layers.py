@@ -15,6 +15,7 @@ LAYERS = [
     "invented learning",
     "solvers",
     "project year",
+    "record",
     "study workbench",
     "warmup",
     "cli __init__ __main__",

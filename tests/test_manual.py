@@ -14,7 +14,7 @@ from engine.cli.root import resettle as root_command
 from engine.solvers import ALGORITHMS
 from tests.processes import ROOT, text_of
 
-OWN_PAGES = {"study": "studies", "learn": "learning", "replay": "year"}
+OWN_PAGES = {"study": "studies", "learn": "learning", "replay": "year", "record": "record"}
 
 
 def page(name):
@@ -34,7 +34,7 @@ def _in_a_clone(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("_in_a_clone")
-@pytest.mark.parametrize("name", ["command-line", "studies", "aims"])
+@pytest.mark.parametrize("name", ["command-line", "studies", "aims", "record"])
 def test_the_commands_succeed(resettle, name):
     for line in "".join(blocks(name, "sh")).splitlines():
         ran = resettle(*shlex.split(line.removeprefix("resettle ")))
@@ -47,6 +47,7 @@ def test_the_python_examples_hold():
     for block in blocks("python-api", "python"):
         exec(block, names)
     assert names["result"].stopped
+    exec(blocks("record", "python")[0], names)
 
 
 def test_the_example_solver_runs(monkeypatch):
@@ -63,7 +64,8 @@ def test_every_link_and_picture_leads_somewhere():
 
 
 def test_every_option_is_documented():
-    for name, command in {"": root_command, **root_command.commands}.items():
+    of_record = [("record", one) for one in root_command.commands["record"].commands.values()]
+    for name, command in [("", root_command), *root_command.commands.items(), *of_record]:
         text = page("command-line") + (page(OWN_PAGES[name]) if name in OWN_PAGES else "")
         flags = [flag for option in command.params for flag in option.opts if flag.startswith("--")]
         assert [flag for flag in flags if flag not in text] == []
@@ -76,7 +78,7 @@ def test_every_public_name_and_field_is_documented():
 
 
 @pytest.mark.parametrize(
-    "package", ["", ".learning", ".models", ".project", ".rules", ".tables", ".year"]
+    "package", ["", ".learning", ".models", ".project", ".record", ".rules", ".tables", ".year"]
 )
 def test_every_public_name_has_a_numpydoc_docstring(package):
     module, undocumented = import_module(f"engine{package}"), []

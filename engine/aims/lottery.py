@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.problem.arrays import Floats
-from engine.problem.constraints import PEOPLE, Constraints
+from engine.problem.constraints import PEOPLE, Constraints, Regions
 from engine.problem.instance import NOWHERE
 from engine.rules.repair.classes import classes_of
 
@@ -29,12 +29,21 @@ def lottery_odds(constraints: Constraints) -> Floats:
         odds /= np.maximum(odds.sum(axis=1, keepdims=True), 1)
         for resource in range(demand.shape[1]):
             _fit(odds, classes.count, demand[:, resource], 0, room[:, resource])
+        _fit_regions(odds, classes.people, classes.constraints.regions)
         if np.abs(odds - before).max(initial=0) < _CLOSE_ENOUGH:
             break
     by_case = (constraints.locked_to[:, None] == np.arange(len(room))).astype(np.float64)
     free = constraints.locked_to == NOWHERE
     by_case[free] = odds[classes.class_of[free]]
     return by_case
+
+
+def _fit_regions(odds: Floats, people: Floats, regions: Regions) -> None:
+    if regions.exist:
+        load = regions.totals(people @ odds)
+        wanted = np.clip(load, regions.lower, np.maximum(regions.upper, 0))
+        odds *= regions.by_locality(np.divide(wanted, load, np.ones_like(load), where=load > 0), 1)
+        odds /= np.maximum(odds.sum(axis=1, keepdims=True), 1)
 
 
 def _fit(

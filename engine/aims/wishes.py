@@ -24,6 +24,8 @@ def wish_scores(instance: Instance) -> Floats:
     """Case x locality: 1/r at rank r, and 0 off the list."""
     if instance.preference_problems:
         raise InputError(instance.preference_problems)
+    if instance.wish_scores is not None:
+        return instance.wish_scores
     if instance.ranks is None:
         raise InputError(
             "There are no wishes to meet. Add a “preferences” table with the columns “case”, "

@@ -79,7 +79,7 @@ def command(
     if model is not None:
         market_for(instance, model)  # A model that cannot be used is refused before the wait.
     model = model or instance.default_model
-    require_output(out, history_file, source, table="probabilities")
+    require_output(out, history_file, source, mapping=mapping, table="probabilities")
     history = read_history(history_file, mapping=mapping, **columns)
     warn(history.notices)
     with closing(Bar("Learning")) as bar, stop_on_interrupt() as interrupted:

@@ -25,8 +25,20 @@ model = click.option(
     help="interview, coordination, correction or independent. Default: interview, or independent "
     "without a jobs table.",
 )
+algorithm = click.option(
+    "--algorithm",
+    metavar="A",
+    help="auto (the default), additive, greedy, gsemo, gsemo-s, gsemo-r, gsemo-sr, nsga2-100, "
+    "nsga2-2r or moead.",
+)
 allow_unplaced = click.option(
     "--allow-unplaced", is_flag=True, help="Maximise employment alone, not first the people placed."
+)
+without_chances = click.option(
+    "--without-chances",
+    is_flag=True,
+    default=None,
+    help="Plan by the rules, priority and wishes, and then by each locality's share of the places.",
 )
 plan_out = click.option(
     "--out", type=PATH, metavar="FILE", help="Write the plan, as .csv or .xlsx."

@@ -65,7 +65,7 @@ def command(
     loaded = read_instance(source, mapping)
     warn(loaded.notices)
     earlier = year.read_like(like, mapping)
-    require_output(out, source, like)
+    require_output(out, source, like, mapping=mapping)
 
     from engine.year import replay
 

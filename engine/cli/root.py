@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from engine.cli import generate, learn, replay, score, solve, study
+from engine.cli import generate, learn, record, replay, score, solve, study
 from engine.cli.launcher import launch
 from engine.cli.terminal import INTERRUPTED, complain, say
 from engine.problem.errors import InputError, NoPlanFoundError, RulesError
@@ -21,7 +21,7 @@ _EXIT_CODES = {InputError: 2, NoPlanFoundError: 4, RulesError: 3}
 
 @click.group(
     invoke_without_command=True,
-    commands=[module.command for module in (generate, solve, replay, score, learn, study)],
+    commands=[module.command for module in (generate, solve, record, replay, score, learn, study)],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(
@@ -35,7 +35,7 @@ _EXIT_CODES = {InputError: 2, NoPlanFoundError: 4, RulesError: 3}
     "--projects",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="FOLDER",
-    help="Where the dashboard keeps a year, once you choose to keep it. Default: "
+    help="Where the dashboard keeps the agency's record. Default: "
     "$RESETTLE_PROJECTS, or .resettlement-planner in your home folder.",
 )
 @click.version_option(VERSION, prog_name="Resettlement Planner")

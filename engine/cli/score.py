@@ -14,22 +14,32 @@ from engine.cli.terminal import say, warn
 @options.source
 @click.argument("plan_file", metavar="PLAN", type=options.PATH)
 @options.model
+@click.option("--without-chances", is_flag=True, help="Check the rules alone.")
 @options.mapping
 @options.as_json
 def command(
-    source: Path, plan_file: Path, model: str | None, mapping: Path | None, as_json: bool
+    source: Path,
+    plan_file: Path,
+    model: str | None,
+    mapping: Path | None,
+    as_json: bool,
+    without_chances: bool,
 ) -> None:
     """Check PLAN against the rules of INPUT, and say what it is worth."""
     from engine.rules import require_rules
     from engine.tables import read_instance, read_plan
 
-    loaded = read_instance(source, mapping)
+    loaded = read_instance(source, mapping, require_chances=not without_chances)
     warn(loaded.notices)
-    given = read_plan(loaded.instance, plan_file, mapping)
+    instance = loaded.instance.without_chances() if without_chances else loaded.instance
+    given = read_plan(instance, plan_file, mapping)
     warn(given.notices)
-    require_rules(loaded.instance, given.plan)
+    require_rules(instance, given.plan)
 
     from engine.models import score
 
-    verdict = score(loaded.instance, given.plan, model)
-    say(json.dumps(score_fields(verdict)) if as_json else score_text(verdict))
+    verdict = score(instance, given.plan, model)
+    if as_json:
+        say(json.dumps(score_fields(verdict, without_chances=without_chances)))
+    else:
+        say(score_text(verdict, without_chances=without_chances))

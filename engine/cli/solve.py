@@ -29,14 +29,10 @@ _BELIEFS = ("to_come", "in_year", "elapsed", "even_pace")
 @click.command("solve")
 @options.source
 @options.model
-@click.option(
-    "--algorithm",
-    metavar="A",
-    help="auto (the default), additive, greedy, gsemo, gsemo-s, gsemo-r, gsemo-sr, nsga2-100, "
-    "nsga2-2r or moead.",
-)
+@options.algorithm
 @options.search
 @options.allow_unplaced
+@options.without_chances
 @click.option("--start", type=options.PATH, metavar="PLAN", help="Re-plan from this plan.")
 @click.option(
     "--move-cost",
@@ -87,6 +83,7 @@ def command(
     so far.
     """
     from engine.tables import read_instance, write_plan
+    from engine.tables.export.provenance import warnings_fact
 
     beliefs = options.given({name: chosen.pop(name) for name in _BELIEFS})
     settings = options.settings_from(chosen)
@@ -96,19 +93,19 @@ def command(
         raise InputError("Give --expect or --expect-in-year, but not both.")
     if start is not None:
         _require_replanning(settings.algorithm)
-    loaded = read_instance(source, mapping)
+    loaded = read_instance(source, mapping, require_chances=not settings.without_chances)
     warn(loaded.notices)
-    instance = loaded.instance
+    instance = loaded.instance.without_chances() if settings.without_chances else loaded.instance
     first = _plan_in(start, instance, mapping, in_part=placed is not None)
     earlier = _plan_in(placed, instance, mapping, in_part=True)
-    past = year.read_like(like, mapping)
-    require_output(out, source, like)
+    past = year.read_like(like, mapping, require_chances=instance.has_chances)
+    require_output(out, source, like, mapping=mapping)
 
     from engine.solvers.pipeline import solve
 
     planned = None
     with closing(Bar("Searching")) as bar, stop_on_interrupt() as stop:
-        show = partial(_show, bar)
+        show = partial(show_progress, bar)
         if placed or like or beliefs:
             from engine.year import Outlook, plan_batch
 
@@ -128,7 +125,9 @@ def command(
     warn(result.notes)
     if out is not None:
         in_year = year.in_exports(earlier, planned) if planned else {}
-        write_plan(out, instance, result.plan, result.score, settings=result.settings, **in_year)
+        rules = year.as_exported(instance, earlier) if planned else instance
+        given = {"settings": result.settings, "about": warnings_fact(result.notes), **in_year}
+        write_plan(out, rules, result.plan, result.score, **given)
     if as_json:
         aims = aim_fields(instance, settings, result.plan, result.employment_given_up)
         batch = year.batch_fields(instance, planned) if planned else {}
@@ -161,6 +160,6 @@ def _require_replanning(algorithm: str) -> None:
         )
 
 
-def _show(bar: Bar, progress: Progress) -> None:
+def show_progress(bar: Bar, progress: Progress) -> None:
     detail = progress.phase if progress.point is None else f"best {progress.point.value:,.2f}"
     bar.show(progress.fraction, detail, compiling=progress.phase == "compiling")

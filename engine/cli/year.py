@@ -31,18 +31,31 @@ even_pace = click.option(
 )
 
 
-def read_like(source: Path | None, mapping: Path | None) -> Instance | None:
+def read_like(
+    source: Path | None, mapping: Path | None, *, require_chances: bool = True
+) -> Instance | None:
     from engine.tables import read_instance
 
     if source is None:
         return None
     # Its files have the same names as the input's, so a message must say which are meant.
     try:
-        loaded = read_instance(source, mapping)
+        loaded = read_instance(source, mapping, require_chances=require_chances)
     except InputError as error:
         raise InputError(f"--like: {problem}" for problem in error.problems) from None
     warn(f"--like: {warning}" for warning in loaded.warnings)
     return loaded.instance
+
+
+def as_exported(instance: Instance, placed: Plan | None) -> Instance:
+    """With the earlier placements, if a reason may turn on them."""
+    from dataclasses import replace
+
+    from engine.year import mid_year
+
+    if placed is None or not instance.rules:
+        return instance
+    return replace(mid_year(instance, placed), capacity=instance.capacity)
 
 
 def in_exports(placed: Plan | None, planned: BatchPlan) -> dict[str, Any]:

@@ -12,8 +12,9 @@ import numpy as np
 
 from engine.explaining.prospects import Prospects
 from engine.models.alone import without_rivals
-from engine.problem.arrays import Bools, Floats, Ints
+from engine.problem.arrays import Floats, Ints
 from engine.problem.instance import NOWHERE
+from engine.rules.reasons import has_room
 
 # Less than half a percentage point rounds away.
 CLEARLY = 0.005
@@ -45,20 +46,16 @@ class Elsewhere(NamedTuple):
 def look_elsewhere(prospects: Prospects, cases: Ints) -> dict[int, Elsewhere]:
     """For placed cases that have a job seeker."""
     instance = prospects.instance
-    demand = instance.constraints.demand
-    room = instance.constraints.room(prospects.plan.locality_of)
     share = prospects.in_work[cases] / prospects.job_seekers[cases]
     cases = cases[np.argsort(share, kind="stable")]
-    step = max(_PAIRS_AT_ONCE // len(room), 1)
+    step = max(_PAIRS_AT_ONCE // len(instance.localities), 1)
     work = WORK if len(cases) <= _MOST_CASES else 0
     found = {}
     for start in range(0, len(cases), step):
         some = cases[start : start + step]
         ceiling = np.where(instance.permitted[some], without_rivals(prospects.market, some), 0)
         ceiling[np.arange(len(some)), prospects.plan.locality_of[some]] = 0
-        fits: Bools = np.ones(ceiling.shape, np.bool_)
-        for column in range(room.shape[1]):
-            fits &= demand[some, column, None] <= room[:, column]
+        fits = has_room(instance, prospects.plan, some)
         roomy, full = np.where(fits, ceiling, 0), np.where(fits, 0, ceiling)
         to_beat = prospects.in_work[some] + CLEARLY * prospects.job_seekers[some]
         best_roomy, best_full = roomy.argmax(axis=1).tolist(), full.argmax(axis=1).tolist()

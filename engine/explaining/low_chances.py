@@ -14,6 +14,7 @@ from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score
 from engine.problem.settings import Settings
 from engine.problem.wording import counted, joined
+from engine.rules.reasons import has_room
 
 _OFFERS_WEIGHED = 5
 
@@ -61,7 +62,6 @@ class _Causes:
     ) -> None:
         self.wording, self.prospects, self.instance = wording, wording.prospects, wording.instance
         self.below, self.settled, self.by_hand = below, settled, by_hand
-        self.room = self.instance.constraints.room(self.prospects.plan.locality_of)
 
     def of(self, migrant: int) -> Cause:
         case = int(self.instance.case_of[migrant])
@@ -97,7 +97,7 @@ class _Causes:
         if not len(reachable):
             closed = self._closed(case, int(promising[0]))
             return f"No locality open to the case offers them {enough}. {closed}"
-        fits = (instance.constraints.demand[case] <= self.room[reachable]).all(axis=1)
+        fits = has_room(instance, self.prospects.plan, np.array([case]))[0, reachable]
         if fits.any() and self.prospects.work >= WORK:
             return f"{instance.localities[reachable[fits][0]]} has room, and might offer more."
         if offer := self._best_offer(migrant, case, reachable[fits]):

@@ -14,8 +14,10 @@ from engine.explaining.waiting import waiting_reasons
 from engine.models.registry import seekers
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score, require_match
+from engine.problem.rule_terms import distance_in_words
 from engine.problem.settings import Settings
 from engine.problem.wording import counted, joined
+from engine.rules.reasons import movers, why_not
 
 _MOST_CHANCES_LISTED = 4
 _CHOICES = ("first", "second", "third", "fourth", "fifth")
@@ -114,12 +116,31 @@ class Wording:
             yield f"{name} is the only locality open to {who}."
         if needs := instance.needs[case]:
             yield f"{name} offers {joined(needs)}, which {who} needs."
+        if not settled:
+            yield from self._rules_kept(case, here)
         if rank := self._rank(case, here):
             choice = f"{_CHOICES[rank - 1]} choice" if rank <= len(_CHOICES) else f"choice {rank}"
             yield f"{name} is {who}'s {choice}."
         yield from self._work(case, here)
         if elsewhere:
             yield self._comparison(case, here, elsewhere)
+
+    def _rules_kept(self, case: int, here: int) -> Iterator[str]:
+        instance, terms = self.instance, self.instance.terms
+        name, rules = instance.localities[here], instance.rules
+        together = terms.partners(case)
+        if len(together := together[self.prospects.plan.locality_of[together] == here]):
+            cases = joined([instance.cases[other] for other in together[:5]], len(together) - 5)
+            yield f"The case goes with {cases} ({rules.with_case})."
+        for tie in terms.ties.get(case, ()):
+            away, most = (
+                distance_in_words(far, rules.unit)
+                for far in (round(tie.distances[here]), tie.limit)
+            )
+            yield f"{name} is {away} from {tie.place} ({rules.near}), and may be up to {most}."
+        for (column, locality_column, value, accepted), own, _ in terms.needs.get(case, ()):
+            says = f"says {accepted or 'yes'}" if value else "lists it"
+            yield f"{column} is {own}, and {name} {says} under {locality_column}."
 
     def _who(self, case: int) -> str:
         return "the family" if self.instance.case_size[case] > 1 else "this person"
@@ -130,6 +151,9 @@ class Wording:
     def _work(self, case: int, here: int) -> Iterator[str]:
         instance, prospects = self.instance, self.prospects
         name, count = instance.localities[here], int(prospects.job_seekers[case])
+        if not instance.has_chances:
+            yield f"{name} has room for {self._who(case)}."
+            return
         if not count:
             if instance.case_size[case] > 1:
                 yield f"Nobody in the family is seeking work, and {name} has room for everyone."
@@ -187,6 +211,12 @@ class Wording:
         name = self.instance.localities[here]
         if self.instance.case_size[case] > self._above_minimum[here]:
             return f", but {name} would then fall below its minimum."
+        if len(movers(self.instance, case)) > 1:
+            return ", but the cases that go with it would have to move too."
+        if self.instance.regions.lower.any() and why_not(
+            self.instance, self.prospects.plan, case, there
+        ):
+            return f", but the region of {name} would then fall below its minimum."
         rank, rank_there = self._rank(case, here), self._rank(case, there)
         if self.settings.wishes is not None and rank and not 0 < rank_there <= rank:
             return f", but {self._who(case)} prefers {name}."

@@ -33,7 +33,7 @@ SAMPLES = {
     ),
     MID_YEAR: Sample(
         "Invented year in progress",
-        "An invented agency with 12 towns, half a year of weekly placements confirmed, last "
+        "An invented agency with 12 towns in four regions, half a year of weekly placements, last "
         "year's cases to go by, and next week's arrivals to try on the Year page.",
     ),
 }

@@ -10,9 +10,9 @@ import numpy as np
 from engine.learning.traits import level_key, numbers_in
 from engine.problem.arrays import Bools
 from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
+from engine.problem.text import words
 from engine.problem.wording import amount, head_count, quoted
 from engine.tables.findings import Note
-from engine.tables.text import words
 
 Columns: TypeAlias = Mapping[str, Sequence[str]]
 

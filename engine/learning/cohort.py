@@ -21,10 +21,10 @@ from engine.learning.traits import Trait, level_key, trait_from
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
+from engine.problem.text import name_key, natural_order, nearest, words
 from engine.problem.wording import counted, listed, quoted
 from engine.tables.findings import Note
 from engine.tables.readers.history import History
-from engine.tables.text import name_key, natural_order, nearest, words
 
 LEFT_OUT = "you left it out"
 GIVES_AWAY = "it gives the outcome away"

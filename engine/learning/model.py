@@ -18,8 +18,8 @@ from engine.models.registry import MODELS, market_for
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
+from engine.problem.text import name_key
 from engine.problem.wording import counted, listed, quoted
-from engine.tables.text import name_key
 
 _FORMAT = 1
 

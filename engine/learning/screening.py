@@ -17,11 +17,10 @@ from engine.learning.caseload import (
 )
 from engine.learning.traits import NOT_GIVEN, Trait, level_key, numbers_in, trait_from
 from engine.problem.arrays import Bools, Floats
-from engine.tables.inference.history_dates import is_date
+from engine.problem.dates import is_date
+from engine.problem.text import LIST_SEPARATORS, name_key, tidy, words
 from engine.tables.inference.vocabulary import field_of, resource_of
-from engine.tables.readers.columns import LIST_SEPARATORS
 from engine.tables.readers.history import History
-from engine.tables.text import name_key, tidy, words
 
 _IDENTIFIER = re.compile(
     r"\b((sur|fore|first|last|nick|vor|nach|familien)?names?|nom|prenom|nombre|apellidos?|id|"

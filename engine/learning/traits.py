@@ -9,9 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from engine.problem.arrays import Floats, Ints
+from engine.problem.text import NOTHING, name_key
 from engine.problem.wording import amount
-from engine.tables.inference.numbers import NOTHING
-from engine.tables.text import name_key
 
 NOT_GIVEN = "not given"
 # “None” is an answer, as to a question about schooling.

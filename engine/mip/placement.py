@@ -3,6 +3,7 @@
 sum over l of x[c, l] <= 1, and = 1 if the case may not wait                    for each case c
 lower[l, r] <= sum over c of demand[c, r] x[c, l] <= upper[l, r]      for each l and resource r
 total[r] - sum over c, l of demand[c, r] x[c, l] is within the unplaced's limits   for each r
+lower[g] <= the people placed in the localities of g <= upper[g]           for each region g
 """
 
 from dataclasses import replace
@@ -70,6 +71,17 @@ class Placement:
                 [count, upper[:UNPLACED].ravel(), (total - lower[UNPLACED])[limited]]
             ),
         )
+        self._regions, self._first_region = constraints.regions, len(self.program.row_upper)
+        if constraints.regions.exist:
+            self._add_regions(demand[self.case, PEOPLE])
+
+    def _add_regions(self, people: Floats) -> None:
+        regions, scale = self._regions, self._scales[PEOPLE]
+        pairs = np.flatnonzero(regions.of[self.locality] >= 0)
+        entries = people[pairs], (regions.of[self.locality[pairs]], pairs)
+        rows = sparse.csc_array(entries, (len(regions.upper), len(people)))
+        lower = np.where(regions.lower > 0, regions.lower * scale, -np.inf)
+        self.program = with_rows(self.program, rows, lower, regions.upper * scale)
 
     def pair_numbers(self) -> Ints:
         """Case x locality: each pair's column, or -1."""
@@ -77,17 +89,21 @@ class Placement:
         numbers[self.case, self.locality] = np.arange(len(self.case))
         return numbers
 
-    def unit_columns(self, localities: Ints, resources: Ints) -> Any:
-        """For each locality and resource given, a column that adds one unit to its load."""
+    def unit_columns(self, localities: Ints, resources: Ints, regions: Ints) -> Any:
+        """For each locality and resource given, and each region, a column that adds a unit."""
         rows = self._cases + localities * self._resources + resources
-        entries = self._scales[resources], (rows, np.arange(len(rows)))
+        rows = np.append(rows, self._first_region + regions)
+        scales = self._scales[np.append(resources, np.full(len(regions), PEOPLE))]
+        entries = scales, (rows, np.arange(len(rows)))
         return sparse.csc_array(entries, (len(self.program.row_upper), len(rows)))
 
     def prices(self, row_prices: Floats) -> Floats:
-        """Shaped like the limits: what one more unit of each would be worth."""
+        """Shaped like the limits: what one more unit of each would be worth, in its region too."""
         waiting = np.zeros(self._resources)
         waiting[self._limited] = -row_prices[self._waiting_row :][: len(self._limited)]
-        places = row_prices[self._cases : self._waiting_row].reshape(-1, self._resources)
+        places = row_prices[self._cases : self._waiting_row].reshape(-1, self._resources).copy()
+        of_regions = row_prices[self._first_region :][: len(self._regions.upper)]
+        places[:, PEOPLE] += self._regions.by_locality(of_regions, 0)
         return np.vstack([places, waiting]) * self._scales
 
     def pairs_of(self, plan: Plan) -> Ints:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,37 @@ from engine.problem.amounts import Amounts
 from engine.problem.arrays import Bools, Floats, Ints
 
 PEOPLE = 0
-"""The first resource. An instance's further capacities follow."""
+"""The first resource. An instance's further capacities follow, and then its months."""
 UNPLACED = -1
 """The last row of the limits, which is also where a plan's -1 leads."""
 BALANCE_ROUNDING = 1e-9
 """So that 0.7 of 10 people is 7, although floats make it a little less."""
+
+
+class Regions(NamedTuple):
+    """Limits on the people in groups of localities, which do not overlap."""
+
+    of: Ints
+    """By locality: its region, or -1."""
+    lower: Floats
+    upper: Floats
+    """By region; infinite for no limit."""
+
+    @property
+    def exist(self) -> bool:
+        return bool(len(self.upper))
+
+    def totals(self, by_locality: Floats) -> Floats:
+        """By region."""
+        return np.bincount(self.of + 1, by_locality, len(self.upper) + 1)[1:].astype(np.float64)
+
+    def by_locality(self, by_region: Floats, otherwise: float) -> Floats:
+        return np.append(by_region, otherwise)[self.of]
+
+    def less(self, by_locality: Floats) -> "Regions":
+        """The limits that these people leave."""
+        used = self.totals(by_locality)
+        return self._replace(lower=np.maximum(self.lower - used, 0), upper=self.upper - used)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,6 +64,7 @@ class Constraints:
     """Case x locality."""
     locked_to: Ints
     """By case: the one locality that is permitted, for a case that may not wait; otherwise -1."""
+    regions: Regions
 
     @cached_property
     def may_wait(self) -> Bools:
@@ -55,15 +83,22 @@ class Constraints:
         return np.column_stack(totals).astype(np.float64)
 
     def room(self, locality_of: Ints) -> Floats:
-        """Locality x resource: what this plan leaves free."""
+        """Locality x resource: what this plan leaves free of each locality's own limits."""
         return (self.upper - self.loads(locality_of))[:UNPLACED]
+
+    def region_room(self, locality_of: Ints) -> Floats:
+        """By locality: the places that this plan leaves free in its region."""
+        left = self.regions.less(self.loads(locality_of)[:UNPLACED, PEOPLE])
+        return left.by_locality(left.upper, np.inf)
 
     def hold_for(self, locality_of: Ints) -> bool:
         permitted = self.permitted[np.arange(len(locality_of)), locality_of]
-        load = self.loads(locality_of)
+        load, regions = self.loads(locality_of), self.regions
+        people = regions.totals(load[:UNPLACED, PEOPLE])
         return bool(
             np.where(locality_of == UNPLACED, self.may_wait, permitted).all()
             and ((self.lower <= load) & (load <= self.upper)).all()
+            and ((regions.lower <= people) & (people <= regions.upper)).all()
         )
 
     def with_resources(self, demand: Floats) -> "Constraints":
@@ -107,7 +142,7 @@ def balanced_minimums(capacity: Ints, balance: float, placed: int) -> Ints:
 
 
 def from_amounts(
-    resources: Sequence[Amounts], case_of: Ints, permitted: Bools, locked_to: Ints
+    resources: Sequence[Amounts], case_of: Ints, permitted: Bools, locked_to: Ints, regions: Regions
 ) -> Constraints:
     demand = [np.bincount(case_of, one.uses, len(permitted)) for one in resources]
     return Constraints(
@@ -117,4 +152,5 @@ def from_amounts(
         scale=np.array([one.scale for one in resources]),
         permitted=permitted,
         locked_to=locked_to,
+        regions=regions,
     )

@@ -33,11 +33,26 @@ class Wishes(NamedTuple):
     """Of employment plus pair values. Above it, only the scores count."""
 
 
+class LoadValues(NamedTuple):
+    """What the number of people in each locality is worth, in people in work."""
+
+    table: Floats
+    """Locality x people beyond `first`. The last column holds for any more."""
+    first: Ints
+    """By locality."""
+    scale: float
+    """A usual difference between two good plans. A search melts at about this, and no more."""
+
+    def total(self, people: Ints) -> float:
+        columns = np.clip(people - self.first, 0, self.table.shape[1] - 1)
+        return float(self.table[np.arange(len(people)), columns].sum())
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Objective:
     """The terms are listed in order: no gain in one makes up for a loss in an earlier one.
 
-    Employment plus pair values, which is a plan's *value*, comes last.
+    Employment plus pair and load values, which is a plan's *value*, comes last.
     """
 
     model: str
@@ -55,12 +70,23 @@ class Objective:
     wishes: Wishes | None = None
     pair_values: Floats = field(default_factory=lambda: np.zeros((1, 1)))
     """Case x locality, in people in work, or anything that broadcasts to it. Waiting is worth 0."""
+    load_values: LoadValues | None = None
+    """No bound knows these, so with them there is none."""
 
-    def plus(self, pair_values: Floats) -> "Objective":
-        return replace(self, pair_values=self.pair_values + pair_values)
+    def plus(self, pair_values: Floats, load_values: LoadValues | None = None) -> "Objective":
+        """Two tables of load values must be for the same people."""
+        ours, added = self.load_values, load_values or self.load_values
+        if ours is not None and load_values is not None:
+            table, scale = ours.table + load_values.table, max(ours.scale, load_values.scale)
+            added = LoadValues(table, ours.first, scale)
+        return replace(self, pair_values=self.pair_values + pair_values, load_values=added)
 
     def pair_value(self, instance: Instance, plan: Plan) -> float:
-        return total_value(np.broadcast_to(self.pair_values, instance.permitted.shape), plan)
+        """The value beyond employment."""
+        value = total_value(np.broadcast_to(self.pair_values, instance.permitted.shape), plan)
+        if self.load_values is not None:
+            value += self.load_values.total(plan.people_by_locality(instance))
+        return value
 
     def is_balanced(self, instance: Instance, plan: Plan) -> bool:
         people = plan.people_by_locality(instance)

@@ -124,7 +124,8 @@ class Result:
         """By aim: the people in work that it gives up, on top of the aims before it."""
         employed = [stage.score.value for stage in self.stages]
         # A later search can chance on a better plan, which shows that no more need be given up.
-        best = [max(employed[first:]) for first in range(len(employed))]
+        # A gain over the plan without aims is not counted as given up again.
+        best = [min(max(employed[first:]), employed[0]) for first in range(len(employed))]
         steps = zip(self.stages[1:], pairwise(best), strict=True)
         return {str(stage.aim): before - after for stage, (before, after) in steps}
 

@@ -23,7 +23,7 @@ _RANGES: dict[str, tuple[Any, float, float]] = {
 # The aims beyond employment, in the order in which a search takes them on.
 AIMS = ("priority", "balance", "least_chance", "fair_by", "wishes")
 # The settings that say what the best plan is. The others say how to look for it.
-_QUESTION = ("model", "allow_unplaced", *AIMS, "priority_order")
+_QUESTION = ("model", "allow_unplaced", *AIMS, "priority_order", "without_chances")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +60,9 @@ class Settings:
         A column of migrants. No group of it does worse than under a lottery.
     balance
         Each locality gets at least this part of its share, by capacity, of the people placed.
+    without_chances
+        Ignore chances of work. Plan by the rules, whom to place, priority and any wishes, and then
+        bring each locality near its share by capacity.
 
     Raises
     ------
@@ -84,6 +87,7 @@ class Settings:
     least_chance: float | None = None
     fair_by: str | None = None
     balance: float | None = None
+    without_chances: bool = False
 
     @property
     def aims(self) -> tuple[str, ...]:

@@ -3,8 +3,8 @@
 from engine.project.contents import Override, Project, Scenario
 from engine.project.layout import FORMAT_VERSION
 from engine.project.reading import read_project
-from engine.project.record import Event, Placement, Year
 from engine.project.writing import project_bytes, write_project
+from engine.project.year import Event, Placement, Year
 
 __all__ = [
     "FORMAT_VERSION",

@@ -1,7 +1,7 @@
 """What a project holds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from engine.learning import ChanceModel
@@ -9,7 +9,7 @@ from engine.problem.arrays import Ints
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
-from engine.project.record import Year
+from engine.project.year import Year
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ class Scenario:
         Its model and aims among them.
     plan : Plan
     overrides : tuple of Override
+    region_capacity : mapping of str to int, optional
+        By the name of each region that has a capacity.
     """
 
     name: str
@@ -54,6 +56,7 @@ class Scenario:
     settings: Settings
     plan: Plan
     overrides: tuple[Override, ...] = ()
+    region_capacity: Mapping[str, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +84,11 @@ class Project:
         How the latest files were read, as `read_instance` takes it.
     plan_outdated : bool
         Cases have arrived, or the forecast has changed, since `plan` was made.
+    record : str, optional
+        The agency's record with its log and earlier years, as text for the dashboard and
+        `Record.from_project`. Changes to the other fields become further events in it.
+    region_capacity : mapping of str to int, optional
+        The present what-if values, by the name of each region.
     """
 
     instance: Instance
@@ -96,3 +104,5 @@ class Project:
     year: Year | None = None
     mapping: Mapping[str, Any] | None = None
     plan_outdated: bool = False
+    record: str | None = field(default=None, repr=False)
+    region_capacity: Mapping[str, int] | None = None

@@ -9,7 +9,7 @@ from engine.tables.formats.grid import Cell
 from engine.tables.readers.exact import ExactSheet
 
 FORMAT = "Resettlement Planner project"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PLACE = "The project"
 
 

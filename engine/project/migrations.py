@@ -47,5 +47,10 @@ def _settings_as_json(sheet: Sheet) -> Grid:
     return replace(sheet.grid, rows=[*rows[:1], *below])
 
 
-_MIGRATIONS: dict[int, Callable[[Sheets], Sheets]] = {1: _from_1}
+def _from_2(sheets: Sheets) -> Sheets:
+    """Format 3 adds two kinds of document, the record and long texts, and sheets of rules."""
+    return {t: sheet for t, sheet in sheets.items() if t not in ("rules", "regions", "places")}
+
+
+_MIGRATIONS: dict[int, Callable[[Sheets], Sheets]] = {1: _from_1, 2: _from_2}
 """By the version that each starts from."""

@@ -6,7 +6,7 @@ from typing import Any
 from engine.learning import ChanceModel
 from engine.problem.errors import InputError
 from engine.project.contents import Project
-from engine.project.documents import read_documents
+from engine.project.documents import read_documents, with_long_cells
 from engine.project.layout import FORMAT, FORMAT_VERSION, PLACE
 from engine.project.migrations import upgraded
 from engine.project.scenario_sheets import read_scenarios
@@ -38,8 +38,10 @@ def read_project(data: bytes | str | Path) -> Project:
         data = read_file(Path(data), size_limits.Allowance())
     sheets = open_sheets({PLACE: data})
     sheets = upgraded(sheets, _version(ExactBook(sheets)))
+    documents = read_documents(ExactBook(sheets))
+    sheets = with_long_cells(sheets, documents)
     book = ExactBook(sheets)
-    instance, documents = exact_instance(book), read_documents(book)
+    instance = exact_instance(book)
     cover = book.sheet("project", [])
     return Project(
         instance,
@@ -49,6 +51,7 @@ def read_project(data: bytes | str | Path) -> Project:
         year=read_year(sheets, instance) if "year" in book or "confirmed" in book else None,
         mapping=_mapping(documents["mapping"]) if "mapping" in documents else None,
         plan_outdated="plan_outdated" in cover.headers and bool(cover.counts("plan_outdated")[0]),
+        record=documents.get("record"),
     )
 
 

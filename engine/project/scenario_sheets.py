@@ -17,6 +17,7 @@ from engine.tables.formats.grid import Cell
 from engine.tables.readers.exact import ExactBook, ExactSheet
 
 _CURRENT, _BASELINE = "current", "baseline"
+_REGIONS, _REGION_HEADERS = "what-if regions", ("scenario", "region", "capacity")
 _OVERRIDE_HEADERS = ("scenario", "case", "locality", "locked", "reason")
 _Parts = dict[str, dict[str, Any]]
 """By the key of each scenario, the arguments that make it."""
@@ -38,6 +39,13 @@ def scenario_sheets(project: Project) -> dict[str, Columns]:
         "scenarios": _settings_columns(states),
         "overrides": columns_of(_OVERRIDE_HEADERS, overrides),
     }
+    regions = [
+        (key, name, places)
+        for key, state in states.items()
+        for name, places in (state.region_capacity or {}).items()
+    ]
+    if regions:
+        sheets[_REGIONS] = columns_of(_REGION_HEADERS, regions)
     for title, attribute, keys in _what_ifs(instance):
         columns: Columns = [
             (key, _cells(instance, attribute, value))
@@ -58,6 +66,12 @@ def read_scenarios(book: ExactBook, instance: Instance) -> dict[str, Any]:
             rows = sheet.row_order(keys)
             for key in parts.keys() & sheet.headers:
                 parts[key][attribute] = _values(instance, attribute, sheet, key, rows)
+    if _REGIONS in book:
+        sheet = book.sheet(_REGIONS, _REGION_HEADERS)
+        sheet.indices("scenario", list(parts), required=True)
+        tried = sheet.texts("scenario"), sheet.texts("region"), sheet.counts("capacity").tolist()
+        for key, name, places in zip(*tried, strict=True):
+            parts[key].setdefault("region_capacity", {})[name] = places
     _read_overrides(book.sheet("overrides", _OVERRIDE_HEADERS), instance, parts)
     current = parts.pop(_CURRENT)
     del current["name"]

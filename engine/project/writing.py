@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from engine.project.contents import Project
-from engine.project.documents import documents_sheet
+from engine.project.documents import documents_sheet, without_long_cells
 from engine.project.layout import FORMAT, FORMAT_VERSION, PLACE, as_json
 from engine.project.scenario_sheets import scenario_sheets
 from engine.project.year_sheets import year_sheets
@@ -37,6 +37,8 @@ def project_bytes(project: Project) -> bytes:
         documents["learned"] = project.learned.to_json()
     if project.mapping is not None:
         documents["mapping"] = as_json(dict(project.mapping))
+    if project.record is not None:
+        documents["record"] = project.record
     sheets: dict[str, Columns] = {
         "project": [
             ("format", [FORMAT]),
@@ -45,12 +47,12 @@ def project_bytes(project: Project) -> bytes:
         ],
         **exact_tables(project.instance),
         **scenario_sheets(project),
-        "documents": documents_sheet(documents),
     }
     if project.year is not None:
         project.year.placed(project.instance)
         sheets |= year_sheets(project.year)
-    return _within_limits(sheets)
+    sheets = {title: without_long_cells(table, documents) for title, table in sheets.items()}
+    return _within_limits(sheets | {"documents": documents_sheet(documents)})
 
 
 def write_project(project: Project, path: str | Path) -> None:

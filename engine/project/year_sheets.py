@@ -1,4 +1,4 @@
-"""The sheets of a year's record."""
+"""The sheets of a project's year."""
 
 from collections.abc import Sequence
 from dataclasses import astuple, fields
@@ -8,7 +8,7 @@ from typing import Any, get_args
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.project.layout import PLACE, columns_of
-from engine.project.record import Event, EventKind, Placement, Year
+from engine.project.year import Event, EventKind, Placement, Year
 from engine.tables.export.writing import Columns
 from engine.tables.formats.sources import Sheet
 from engine.tables.readers.exact import REMEDY, ExactBook, ExactSheet, exact_instance, exact_tables

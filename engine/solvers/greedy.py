@@ -53,7 +53,10 @@ def greedy(task: Task) -> Steps:
         cases, resolution = cases[np.argsort(strength[cases], kind="stable")], _RESOLUTION
     pairs = np.flatnonzero(state.rules.permitted[cases])
     heap = (_UNKNOWN << _PAIR_BITS | _LAST_PAIR) - pairs
-    step, least = int(resolution * ONE_PERSON), int(market.linear.min(initial=0) * ONE_PERSON)
+    least_gain = market.linear.min(initial=0)
+    if (loads := market.objective.load_values) is not None:
+        least_gain += np.diff(loads.table).min(initial=0) * market.instance.case_size.max()
+    step, least = int(resolution * ONE_PERSON), int(least_gain * ONE_PERSON)
     may_lose = market.objective.places_most or not least
     queue = _Queue(heap, np.array([len(heap)]), cases, step, least, may_lose, is_noisy)
     places = max(1, min(market.instance.people, int(market.instance.capacity.sum())))

@@ -17,7 +17,7 @@ def write_atomically(path: str | Path, data: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
-    _sync_folder(target.parent)
+    sync_folder(target.parent)
 
 
 def require_writable(path: str | Path) -> None:
@@ -26,7 +26,7 @@ def require_writable(path: str | Path) -> None:
         pass
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     """Or a power cut could undo the renaming. Windows and some network drives do not allow it."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
-from engine.tables.text import words
+from engine.problem.text import words
 
 NumberKind: TypeAlias = Literal["count", "amount", "measure", "chance", "flag", "rank"]
 NAMES_OF = {

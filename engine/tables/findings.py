@@ -10,6 +10,7 @@ Fault = TypeVar("Fault")
 
 _MOST_OF_A_KIND = 15
 _MOST = 150
+UNUSED_COLUMNS = "kept for your reference"
 
 
 class Note(str):

@@ -5,8 +5,9 @@ Reading, writing, the template, editing, the mapping and saved projects all foll
 
 import math
 
+from engine.problem.placement_rules import RULE_COLUMNS
+from engine.problem.text import words
 from engine.tables.definitions import Column, Matrix, TableSchema
-from engine.tables.text import words
 
 _MIGRANT = Column(
     "migrant",
@@ -282,7 +283,42 @@ STANDALONE = {
 }
 """Tables that are read on their own."""
 
-EVERY_TABLE = SCHEMA | STANDALONE
+RULE_TABLES = {
+    "regions": TableSchema(
+        "Optional: limits on the people in all the localities of a region together.",
+        (
+            Column(
+                "region", "name", "name, state, province, area", "As in the localities' column."
+            ),
+            _CAPACITY.but(meaning="The most people. Empty: no limit."),
+            _MINIMUM.but(meaning="The fewest people."),
+        ),
+    ),
+    "places": TableSchema(
+        "Optional: where relatives live, for the column “near”.",
+        (
+            Column("place", "name", "name, city, town, location"),
+            Column("latitude", "name", "lat", "In degrees."),
+            Column("longitude", "name", "lon, lng, long", "In degrees."),
+        ),
+    ),
+    "rules": TableSchema(
+        "Optional: rules that go by columns with headers of your own.",
+        tuple(
+            Column(name, "name")
+            for name in ("rule", "column", "value", "locality_column", "accepted")
+        ),
+    ),
+}
+"""Together with the columns below, they give an instance its `PlacementRules`."""
+
+USUAL_HEADERS = {
+    "migrants": {name: name for name in RULE_COLUMNS["migrants"]} | {"within": "within_km"},
+    "localities": {name: name for name in RULE_COLUMNS["localities"]},
+}
+"""By table and field of `PlacementRules`. These columns stay among the user's own."""
+
+EVERY_TABLE = SCHEMA | STANDALONE | RULE_TABLES
 FIELDS = {
     name: {column.name: column.headers for column in table.columns}
     for name, table in EVERY_TABLE.items()
@@ -290,7 +326,9 @@ FIELDS = {
 TABLES = tuple(SCHEMA)
 REQUIRED_TABLES = tuple(name for name, table in SCHEMA.items() if table.required)
 MATRICES = {name: table.matrix for name, table in SCHEMA.items() if table.matrix}
-_ALL_WORDS = {word for fields in FIELDS.values() for known in fields.values() for word in known}
+_ALL_WORDS = {
+    word for name in SCHEMA | STANDALONE for known in FIELDS[name].values() for word in known
+}
 
 
 def is_header_word(text: str) -> bool:

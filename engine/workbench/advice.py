@@ -13,6 +13,7 @@ from engine.problem.instance import NO_PROFESSION, NOWHERE
 from engine.rules import broken_rules
 from engine.workbench.effects import Effects, Moves, best_few
 from engine.workbench.outcome import Outcome
+from engine.year import BatchPlan
 
 _CASES_TRIED = 8
 _SWAPPERS_TRIED = 3
@@ -52,12 +53,18 @@ def extra_places(outcome: Outcome, should_stop: Callable[[], bool]) -> list[Extr
             continue
         capacity = outcome.instance.capacity.copy()
         capacity[locality] += 1
-        roomier = replace(outcome.instance, capacity=capacity)
+        roomier = replace(outcome, instance=replace(outcome.instance, capacity=capacity)).rules
         for place, moves in sorted(uses, key=lambda use: merit(use[0]), reverse=True):
             if not broken_rules(roomier, effects.plan_after(moves)):
                 places.append(place)
                 break
     return sorted(places, key=merit, reverse=True)
+
+
+def extra_places_in_a_year(foresight: BatchPlan) -> list[ExtraPlace]:
+    """Best first, by the worth of a place to the rest of the year. Plan and Year both go by it."""
+    order, price = np.argsort(-foresight.price, kind="stable").tolist(), foresight.price
+    return [ExtraPlace(at, float(price[at]), 0) for at in order if price[at] >= _WORTH_SHOWING]
 
 
 def extra_jobs(outcome: Outcome, should_stop: Callable[[], bool]) -> list[ExtraJob]:

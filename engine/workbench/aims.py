@@ -73,9 +73,7 @@ def wish_curve(state: State, outcome: Outcome, stop: ShouldStop) -> Iterator[Wis
     best = -1.0
     for percentage in _PERCENTAGES:
         asked = replace(settings, wishes=percentage)
-        found = planned(
-            state.instance, asked, state.overrides, outcome.plan, state.outlook, earlier, stop
-        )
+        found = planned(state, asked, outcome.plan, earlier, stop)
         met, earlier = wishes_met(state.instance, found.plan), _reusable(found, state)
         if stop() or met is None:
             return
@@ -96,7 +94,7 @@ def groups_against_lottery(state: State, outcome: Outcome) -> pd.DataFrame:
     """Each group's share in work, the worst off first. The plan before the aim may be unknown."""
     instance, model = outcome.instance, outcome.score.model
     groups = groups_of(instance, str(outcome.settings.fair_by))
-    chances = {"Lottery": lottery_chances(unsettled(instance, state.confirmed), model)}
+    chances = {"Lottery": lottery_chances(unsettled(outcome.rules, state.confirmed), model)}
     if before := _before(outcome, "fair_by"):
         chances["Before this aim"] = before.score.chances
     chances["This plan"] = outcome.score.chances
@@ -114,7 +112,7 @@ def below_before(outcome: Outcome) -> int | None:
     if before is None:
         return None
     least = outcome.settings.least_chance or 0.0
-    return len(cases_below(outcome.instance, before.plan, before.score, least))
+    return len(cases_below(outcome.rules, before.plan, before.score, least))
 
 
 def _before(outcome: Outcome, aim: str) -> Stage | None:
@@ -123,7 +121,7 @@ def _before(outcome: Outcome, aim: str) -> Stage | None:
 
 
 def still_below(state: State, outcome: Outcome) -> pd.DataFrame:
-    instance, least = outcome.instance, outcome.settings.least_chance or 0.0
+    instance, least = outcome.rules, outcome.settings.least_chance or 0.0
     return pd.DataFrame(
         [
             (

@@ -7,6 +7,7 @@ import numpy as np
 from engine.explaining.elsewhere import CLEARLY
 from engine.problem.instance import NOWHERE
 from engine.rules import broken_rules, why_not
+from engine.rules.reasons import movers
 from engine.workbench.effects import Effects, best_few
 from engine.workbench.outcome import Outcome
 
@@ -33,7 +34,7 @@ class Options:
 
 
 def options(outcome: Outcome, case: int) -> Options:
-    instance, effects = outcome.instance, Effects(outcome)
+    instance, effects = outcome.rules, Effects(outcome)
     origin = int(effects.locality_of[case])
     reasons = {
         locality: why_not(instance, outcome.plan, case, locality)
@@ -41,7 +42,7 @@ def options(outcome: Outcome, case: int) -> Options:
         if locality != origin
     }
     gains = {
-        locality: effects.gain({case: locality})
+        locality: effects.gain(dict.fromkeys(movers(instance, case).tolist(), locality))
         for locality in reasons
         if instance.permitted[case, locality]
     }
@@ -68,7 +69,7 @@ def _shown(change: float) -> float:
 
 def _later(outcome: Outcome, case: int, alternative: Alternative) -> float:
     foresight, origin = outcome.foresight, int(outcome.plan.locality_of[case])
-    if foresight is None:
+    if foresight is None or not outcome.instance.has_chances:
         return 0.0
 
     def cost(who: int | None, where: int) -> float:
@@ -76,7 +77,8 @@ def _later(outcome: Outcome, case: int, alternative: Alternative) -> float:
         return 0.0 if where == NOWHERE else float(np.nansum(costs))
 
     partner, there = alternative.swap_with, alternative.locality
-    return cost(case, origin) - cost(case, there) + cost(partner, there) - cost(partner, origin)
+    own = sum(cost(one, origin) - cost(one, there) for one in movers(outcome.rules, case))
+    return own + cost(partner, there) - cost(partner, origin)
 
 
 def _best_swap(effects: Effects, case: int, locality: int) -> Alternative | None:

@@ -7,8 +7,10 @@ from engine.explaining.prospects import Prospects
 from engine.problem.constraints import PEOPLE
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import joined
+from engine.rules.reasons import month_of_resource
 from engine.workbench.alternatives import Options
 from engine.workbench.outcome import Outcome
+from engine.workbench.people import as_shown
 
 
 def every_locality(outcome: Outcome, case: int, options: Options) -> pd.DataFrame:
@@ -17,7 +19,7 @@ def every_locality(outcome: Outcome, case: int, options: Options) -> pd.DataFram
     The chance of work is the mean over the case's job seekers. Where the case is ruled out, it is
     what they would have if the rule were lifted.
     """
-    instance = outcome.instance
+    instance = outcome.rules
     prospects = Prospects(instance, outcome.plan, outcome.score)
     here, seeking = int(outcome.plan.locality_of[case]), int(prospects.job_seekers[case])
     unknown = _without_probability(instance, case)
@@ -49,6 +51,8 @@ def every_locality(outcome: Outcome, case: int, options: Options) -> pd.DataFram
         table.insert(3, "Change later", [later.get(there, np.nan) for there in rows])
     if instance.ranks is not None and instance.ranks[case].any():
         table.insert(1, "Wish", [str(instance.ranks[case, there] or "") for there in rows])
+    if not instance.has_chances:
+        return as_shown(table, instance)
     return table if seeking else table.drop(columns="Chance of work")
 
 
@@ -59,16 +63,30 @@ def _without_probability(instance: Instance, case: int) -> np.ndarray:
 
 def _obstacle(instance: Instance, case: int, there: int, short: np.ndarray) -> str | None:
     """In few enough words for a cell, if it is of a usual kind."""
+    if instance.is_held(case):
+        return "The case is on hold"
+    if instance.is_declined(case, there):
+        return "Declined the case"
     if lacking := [need for need in instance.needs[case] if need not in instance.offers[there]]:
         return f"Lacks {joined(lacking)}"
     if instance.allowed is not None and not instance.allowed[case, there]:
         return "Not allowed"
     if instance.locked_to[case] != NOWHERE:
         return "The case is locked"
+    if not instance.permitted[case, there] and instance.permitted_alone[case, there]:
+        return f"Ruled out by {instance.rules.with_case}"
+    for need in instance.terms.needs.get(case, ()):
+        if not need.is_met[there]:
+            return f"Ruled out by {need.requirement.column}: {need.value}"
+    for tie in instance.terms.ties.get(case, ()):
+        if not tie.near_enough[there]:
+            return f"Too far from {tie.place}"
     if not instance.permitted[case, there]:
         return "No probability given"
     if short[PEOPLE]:
         return "Too few places left"
+    if short.any() and (month := month_of_resource(instance, int(short.argmax()))):
+        return f"Too few places left for {month}"
     if short.any():
         return f"Too little {instance.resources[short.argmax() - 1]} capacity"
     return None

@@ -16,6 +16,7 @@ from engine.solvers.aims.objectives import refused_aims
 from engine.solvers.time_limit import at_most
 from engine.support.runs import Run, stop_all
 from engine.workbench.bench import Workbench
+from engine.workbench.following import is_same_search
 from engine.workbench.outcome import Outcome
 from engine.workbench.sentences import compared, margin
 from engine.workbench.state import State
@@ -51,9 +52,7 @@ class Comparison:
         stop_all(self.runs)
 
     def matches(self, state: State) -> bool:
-        return self.state.instance.fingerprint == state.instance.fingerprint and (
-            self.state.question == state.question
-        )
+        return is_same_search(self.state, state)
 
     def outcomes(self) -> dict[str, list[Outcome]]:
         """The finished plans of each algorithm, a seed each."""
@@ -80,7 +79,7 @@ def compare(
     shared = replace(state.settings, move_cost=0.0, **left_aside)
 
     def work(name: str, settings: Settings, run: Run[Outcome]) -> Outcome:
-        found = search(run, state.instance, settings, state.overrides, outlook=state.outlook)
+        found = search(run, state, settings)
         return replace(found, name=name)
 
     entries = []
@@ -90,7 +89,7 @@ def compare(
             name = label if seeds == 1 else f"{label}, seed {seed}"
             settings = replace(shared, algorithm=algorithm, seed=seed)
             if seconds is not None or not ALGORITHMS[algorithm].sets_own_budget:
-                settings = at_most(seconds or USUAL_SECONDS, state.instance, settings)
+                settings = at_most(seconds or USUAL_SECONDS, state.rules, settings)
             entries.append(
                 Entry(name, algorithm, bench.background.submit(partial(work, name, settings)))
             )

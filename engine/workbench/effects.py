@@ -19,7 +19,7 @@ Moves = Mapping[int, int]
 class Effects:
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome
-        self.instance = outcome.instance
+        self.instance = outcome.rules
         self.locality_of = outcome.plan.locality_of
         self.spare = self.instance.capacity - outcome.plan.people_by_locality(self.instance)
         self._present_value: dict[int, float] = {}

@@ -8,17 +8,17 @@ from engine.learning.caseload import column_named, columns_of
 from engine.learning.cohort import SameLocalityError
 from engine.learning.screening import field_named
 from engine.problem.instance import Instance
+from engine.record.outlook import people_to_come
 from engine.support.runs import Run
 from engine.tables.inference.history_dates import DayOrMonthError
-from engine.tables.readers.history import Headers, history_headers, read_history
+from engine.tables.readers.history import Headers, OutcomeWordsError, history_headers, read_history
 from engine.workbench.background import Background
-from engine.workbench.inputs import people_in_year
 from engine.workbench.state import State
 
 if TYPE_CHECKING:
     from engine.learning.learner import Learning
 
-Answer: TypeAlias = "Learning | DayOrMonthError | SameLocalityError"
+Answer: TypeAlias = "Learning | DayOrMonthError | OutcomeWordsError | SameLocalityError"
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ class HistoryUpload:
     day_first: bool | None = None
     same: dict[str, str] = field(default_factory=dict)
     """Localities of the history, each with the name that it stands for."""
+    meanings: dict[str, str] = field(default_factory=dict)
+    """The history's own words for outcomes, each with what it means."""
     keep: tuple[str, ...] = ()
     run: "Run[Answer] | None" = None
     notices: tuple[str, ...] = ()
@@ -65,7 +67,8 @@ class HistoryUpload:
         return self.run if self._asked == self._question(instance, choices) else None
 
     def start(self, background: Background, instance: Instance, choices: Choices) -> None:
-        day_first, same, keep = self.day_first, dict(self.same), self.keep
+        day_first, keep = self.day_first, self.keep
+        names = {"localities": dict(self.same), "outcomes": dict(self.meanings)}
 
         def work(run: "Run[Answer]") -> Answer:
             from engine.learning.learner import learn  # scikit-learn is slow to import.
@@ -78,7 +81,7 @@ class HistoryUpload:
                     locality=choices.locality,
                     case=choices.case,
                     day_first=day_first,
-                    mapping={"names": {"localities": same}},
+                    mapping={"names": names},
                 )
                 self.notices = history.notices
                 return learn(
@@ -89,7 +92,7 @@ class HistoryUpload:
                     on_progress=lambda done, phase: run.report((done, phase)),
                     should_stop=run.should_stop,
                 )
-            except (DayOrMonthError, SameLocalityError) as question:
+            except (DayOrMonthError, OutcomeWordsError, SameLocalityError) as question:
                 return question.with_traceback(None)
 
         self.stop()
@@ -101,8 +104,7 @@ class HistoryUpload:
 
     def doubts(self, learned: ChanceModel, state: State) -> tuple[str, ...]:
         """What the model does not know of this caseload, and where its jobs are too few."""
-        tables, year = state.tables, state.year
-        to_come = 0 if year is None else max(people_in_year(year, tables) - tables.people, 0)
+        tables, to_come = state.tables, people_to_come(state.snapshot) if state.snapshot else 0
         inputs = learned, tables.fingerprint, state.model, to_come
         if self._doubts[0] != inputs:
             self._doubts = inputs, learned.apply(tables, state.model, to_come=to_come).notices
@@ -111,4 +113,5 @@ class HistoryUpload:
     def _question(self, instance: Instance, choices: Choices) -> object:
         # Of a caseload, learning takes only its localities and which columns it fills.
         filled = [name for name, texts in columns_of(instance).items() if any(texts)]
-        return choices, self.day_first, dict(self.same), self.keep, instance.localities, filled
+        answers = self.day_first, dict(self.same), dict(self.meanings), self.keep
+        return choices, answers, instance.localities, filled

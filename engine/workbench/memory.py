@@ -28,3 +28,7 @@ class Memory:
 
     def forget(self, key: Key[T]) -> None:
         self._entries.pop(key.name, None)
+
+    def forget_all(self) -> None:
+        """All but the widgets' values."""
+        self._entries.clear()

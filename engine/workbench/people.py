@@ -14,6 +14,15 @@ UNPLACED = "Unplaced"
 LOW_CHANCE = 0.05
 ORDERS = ("Case", "Locality", "Profession", "Chance of work")
 SHARES = ("Chance of work", "Share in work")
+OF_WORK = (
+    *(*SHARES, "Job seekers", "Expected in work", "Change in work", "Difference", "Model", "Jobs"),
+    *("Change overall", "Change now", "Change later", "Worth of a place"),
+)
+
+
+def as_shown(table: pd.DataFrame, instance: Instance) -> pd.DataFrame:
+    """Without the columns that speak of work, where nobody has a chance of it."""
+    return table if instance.has_chances else table.drop(columns=list(OF_WORK), errors="ignore")
 
 
 def assignments(outcome: Outcome) -> pd.DataFrame:
@@ -73,6 +82,14 @@ def by_locality(outcome: Outcome) -> pd.DataFrame:
             "Expected in work": outcome.score.by_locality,
         }
     )
+
+
+def by_region(outcome: Outcome) -> pd.DataFrame:
+    """The regions that have a limit."""
+    instance = outcome.instance
+    placed = instance.regions.totals(outcome.plan.people_by_locality(instance).astype(np.float64))
+    table = pd.DataFrame(instance.rules.regions, columns=["Region", "Capacity", "Minimum"])
+    return table.astype({"Capacity": "Int64"}).assign(**{"People placed": placed.astype(np.int64)})
 
 
 def job_seekers(instance: Instance, model: str) -> int | None:
@@ -147,13 +164,15 @@ def unplaced_cases(outcome: Outcome) -> pd.DataFrame:
 
 
 def decisions(outcome: Outcome) -> pd.DataFrame:
-    localities = (*outcome.instance.localities, UNPLACED)
+    """The moves and holds that stand."""
+    instance = outcome.instance
+    decided = (*(f"Locked to {name}" for name in instance.localities), "On hold")
     return pd.DataFrame(
         [
-            (outcome.instance.cases[one.case], localities[one.locality], one.locked, one.reason)
+            (instance.cases[one.case], decided[one.locality], one.reason)
             for one in outcome.overrides
         ],
-        columns=["Case", "Locality", "Locked", "Reason"],
+        columns=["Case", "Decision", "Reason"],
     )
 
 

@@ -5,10 +5,10 @@ from html import escape
 
 import pandas as pd
 
-from engine.aims.statements import stated_aims
+from engine.aims.statements import aims_in_force
 from engine.models import MODELS
 from engine.problem.wording import head_count
-from engine.workbench import handover, people, sentences
+from engine.workbench import handover, logbook, people, sentences
 from engine.workbench.outcome import Outcome
 from engine.workbench.scenarios import side_by_side
 from engine.workbench.state import State
@@ -30,22 +30,28 @@ svg { width: 15rem; height: .8rem; display: block; }
 @page { margin: 18mm; }
 @media print { body { margin: 0; max-width: none; } }
 """
+_ESTIMATES = "These are estimates from the probabilities supplied"
 _BARS = (("Capacity", "#d9dce1"), ("People placed", "#56B4E9"), ("Expected in work", "#0B4F7C"))
 
 
 def report_html(state: State, outcome: Outcome, gains: str = "") -> str:
     """`gains` sets the headline beside a lottery or the agency's own plan."""
     body = [*_summary(state, outcome, gains), "<h2>Localities</h2>", *_localities(outcome)]
+    instance = outcome.instance
+    if instance.rules.regions:
+        body += _section("Regions", people.by_region(outcome).astype(object).fillna(""))
     if state.scenarios:
         body += _section("Scenarios", side_by_side([*state.scenarios, outcome]))
-    grouping, labels = next(iter(people.groupings(outcome.instance).items()))
-    body += _section(f"Outcomes by {grouping.lower()}", people.by_group(outcome, labels))
+    grouping, labels = next(iter(people.groupings(instance).items()))
+    groups = people.as_shown(people.by_group(outcome, labels), instance)
+    body += _section(f"Outcomes by {grouping.lower()}", groups)
     body += _section("Cases without a place", people.unplaced_cases(outcome))
-    body += _section(
-        f"Placed with less than a {people.LOW_CHANCE:.0%} chance of work",
-        handover.with_causes(outcome, people.almost_no_chance(outcome), people.LOW_CHANCE),
-    )
-    body += _section("Decisions made by hand", people.decisions(outcome))
+    if instance.has_chances:
+        body += _section(
+            f"Placed with less than a {people.LOW_CHANCE:.0%} chance of work",
+            handover.with_causes(outcome, people.almost_no_chance(outcome), people.LOW_CHANCE),
+        )
+    body += _section("Decisions made by hand", logbook.by_hand(state))
     body += _section("Cases by locality", _cases(outcome))
     facts = handover.made_with(state, outcome)
     body += _section("Made with", pd.DataFrame(facts.items(), columns=["Fact", "Value"]))
@@ -69,37 +75,41 @@ def _summary(state: State, outcome: Outcome, gains: str) -> list[str]:
     ]
     if baseline and baseline.plan != outcome.plan and baseline.score.model == score.model:
         lead.insert(3, f"That is {sentences.compared(score, baseline.score, 'the baseline')}.")
-    aims = stated_aims(outcome.settings, outcome.result)
+    method, basis = f"{MODELS[score.model].label} · {outcome.name}", _ESTIMATES
+    if not outcome.instance.has_chances:
+        lead, method, basis = [], outcome.name, "This is a proposal"
+    aims = aims_in_force(outcome.instance, outcome.settings, outcome.result)
     warnings = list(sentences.warnings(outcome))
     if state.learned:
         warnings.insert(0, f"{state.learned.source} {state.learned.sentence}")
     if not outcome.answers(state.instance, state.settings):
         warnings.append("The inputs were changed after this plan was made.")
-    about = (
-        f"{state.title} · {date.today():%Y-%m-%d} · {MODELS[score.model].label} · {outcome.name}"
-    )
+    about = f"{state.title} · {date.today():%Y-%m-%d} · {method}"
     return [
         f'<p class="quiet">{escape(about)}</p>',
         f"<h1>{escape(sentences.headline(outcome))}</h1>",
         *(f"<p>{escape(said)}</p>" for said in (gains, " ".join(lead), " ".join(aims)) if said),
         *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
-        '<p class="quiet">These are estimates from the probabilities supplied, to inform a '
-        "decision that people make. This report holds personal data.</p>",
+        f'<p class="quiet">{basis}, to inform a decision that people make. This report holds '
+        "personal data.</p>",
     ]
 
 
 def _localities(outcome: Outcome) -> list[str]:
-    table = people.by_locality(outcome)
+    table = people.as_shown(people.by_locality(outcome), outcome.instance)
     widest = max(int(table["Capacity"].max()), 1)
     bars = [
         f'<svg viewBox="0 0 {widest} 1" preserveAspectRatio="none" aria-hidden="true">'
         + "".join(
-            f'<rect width="{row[name]:.2f}" height="1" fill="{colour}"/>' for name, colour in _BARS
+            f'<rect width="{row[name]:.2f}" height="1" fill="{colour}"/>'
+            for name, colour in _BARS
+            if name in table
         )
         + "</svg>"
         for _, row in table.iterrows()
     ]
-    key = '<p class="quiet">Bars: in work (dark), placed (light), capacity (grey).</p>'
+    in_work = "in work (dark), " * outcome.instance.has_chances
+    key = f'<p class="quiet">Bars: {in_work}placed (light), capacity (grey).</p>'
     return [_table(table, bars), key]
 
 

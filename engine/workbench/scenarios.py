@@ -9,6 +9,7 @@ from engine.models import MODELS
 from engine.problem.arrays import Ints
 from engine.problem.instance import Instance
 from engine.workbench.outcome import Outcome
+from engine.workbench.people import as_shown
 from engine.workbench.sentences import real_difference
 
 
@@ -42,4 +43,4 @@ def side_by_side(outcomes: Sequence[Outcome]) -> pd.DataFrame:
         if any(other.broken for other in outcomes):
             row["Keeps the rules"] = not outcome.broken
         rows.append(row)
-    return pd.DataFrame(rows)
+    return as_shown(pd.DataFrame(rows), outcomes[-1].instance)

@@ -18,6 +18,9 @@ def locality_name(instance: Instance, locality: int) -> str:
 
 
 def headline(outcome: Outcome) -> str:
+    if not outcome.instance.has_chances:
+        placed, everyone = outcome.score.people_placed, outcome.instance.people
+        return f"{placed:,} of {head_count(everyone)} {'has' if placed == 1 else 'have'} a place"
     value = outcome.score.expected_employed
     seeking = int(seekers(outcome.instance, outcome.score.model).sum())
     if not seeking:
@@ -71,7 +74,8 @@ def quality(outcome: Outcome) -> str | None:
 
 def later_rivals(outcome: Outcome) -> str:
     """In a year, those who have come so far are scored with all of its jobs to themselves."""
-    if outcome.year is None or MODELS[outcome.score.model].competition is None:
+    competition = outcome.instance.has_chances and MODELS[outcome.score.model].competition
+    if outcome.year is None or not competition:
         return ""
     return "It leaves out later arrivals, who will compete for the same jobs."
 
@@ -86,6 +90,8 @@ def shortage(instance: Instance, settings: Settings) -> str | None:
     )
     if settings.priority is not None:
         return f"{short} Cases are placed in order of {quoted(settings.priority)}."
+    if not instance.has_chances:
+        return f"{short} Put urgent cases first under “Aims”, or lock any case that must be placed."
     return (
         f"{short} Maximising employment decides who: those least likely to find work tend to be "
         "left out. Put urgent cases first under “Aims”, or lock any case that must be placed."

@@ -1,22 +1,25 @@
-"""Everything that a planner has loaded and decided, as one value that can be undone or saved."""
+"""What one window shows: the record as it last saw it, and its own what-ifs and plans."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from engine.learning import ChanceModel
 from engine.problem.arrays import Bools, Ints
-from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
+from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
-from engine.project import Override, Project, Scenario, Year
-from engine.project.keeping import Kept
-from engine.workbench.inputs import applied, own_what_ifs, what_ifs_of, with_chances
+from engine.project import Override
+from engine.record import outlook, plans
+from engine.record.plans import WhatIfs
+from engine.record.rows import YearRow
+from engine.record.snapshot import Caseload, Snapshot
+from engine.workbench.handle import RecordHandle
 from engine.workbench.outcome import Outcome, scored
-from engine.workbench.year.outlook import YearOutlook
+from engine.year import mid_year
 
 # A re-plan moves a case only for more than a fiftieth of a job.
 FEW_MOVES_COST = 0.02
@@ -26,24 +29,60 @@ FIRST_PLAN = "First plan"
 @dataclass(frozen=True, eq=False, kw_only=True)
 class State:
     title: str
-    tables: Instance
-    """As loaded. In a year, every case so far, with the year's quotas and minimums."""
+    record: RecordHandle
+    snapshot: Snapshot | None = None
+    """None until the tables have a record."""
+    caseload: Caseload
     instance: Instance
-    """The tables with learned chances and the planner's capacities, jobs and locks. In a year,
-    confirmed cases are locked and no minimum is due yet."""
+    """The tables with the chances in use, the decisions about waiting cases, and the what-ifs."""
+    what_ifs: WhatIfs = field(default_factory=WhatIfs)
     notices: tuple[str, ...] = ()
     settings: Settings = Settings(move_cost=FEW_MOVES_COST)  # noqa: RUF009 (it is immutable)
-    overrides: tuple[Override, ...] = ()
+    """In a year, the model and aims among them are the record's."""
     outcome: Outcome | None = None
     """The latest plan, which may have been made for other inputs."""
     baseline: Outcome | None = None
     scenarios: tuple[Outcome, ...] = ()
-    learned: ChanceModel | None = None
-    mapping: Mapping[str, Any] | None = None
-    """How the latest files were read."""
-    year: Year | None = None
-    kept: Kept | None = None
-    """None until the planner chooses to keep the work on this computer."""
+
+    @classmethod
+    def loaded(cls, tables: Instance, title: str, record: RecordHandle) -> "State":
+        return cls(title=title, record=record, caseload=Caseload.numbered(tables), instance=tables)
+
+    @property
+    def tables(self) -> Instance:
+        """As loaded. In a year, every case so far, with the year's quotas and minimums."""
+        return self.caseload.tables
+
+    @property
+    def has_cases(self) -> bool:
+        return self.caseload.has_cases
+
+    @property
+    def seen(self) -> int:
+        """The last event that this state knows of."""
+        return self.snapshot.seq if self.snapshot else 0
+
+    def last_change_of(self, case: int) -> int:
+        """The last event that changed the case of this index since it was loaded; 0 for none."""
+        seq = self.snapshot.caseload_rows[case].seq if self.snapshot else 0
+        return seq if seq > self.record.loaded_at else 0
+
+    @property
+    def year(self) -> YearRow | None:
+        return self.snapshot.year if self.snapshot and self.snapshot.year.begun else None
+
+    @property
+    def learned(self) -> ChanceModel | None:
+        return self.snapshot.learned if self.snapshot else None
+
+    @property
+    def mapping(self) -> Mapping[str, Any] | None:
+        """How the latest files were read."""
+        return self.snapshot.setting("mapping") if self.snapshot else self.record.mapping
+
+    @cached_property
+    def overrides(self) -> tuple[Override, ...]:
+        return plans.overrides_of(self.snapshot) if self.snapshot else ()
 
     @property
     def model(self) -> str:
@@ -70,124 +109,50 @@ class State:
     @property
     def unplannable(self) -> str | None:
         """Why no plan can be made yet, and what to do."""
-        if self.year is not None and not self.year.has_cases:
+        if not self.has_cases:
             return "This year has no cases yet. Add its first arrivals on the Year page."
-        instance = self.instance
-        nobody_seeks = instance.jobs is not None and (instance.profession_of == NO_PROFESSION).all()
-        has_saved_plan = self.year is None and self.outcome is not None
-        if not (instance.has_chances or nobody_seeks or has_saved_plan):
-            return (
-                "Nobody in this caseload has a chance of work yet, so there is nothing to plan by. "
-                "Learn chances from past placements on the Learn page, or add a “probability” "
-                "column."
-            )
         return None
 
     @cached_property
     def placed(self) -> Plan:
-        """The confirmed placements alone."""
-        if self.year is None:
-            return Plan(np.full(len(self.tables.cases), NOWHERE))
-        return self.year.placed(self.tables)
+        """The placements so far."""
+        nobody = Plan(np.full(len(self.tables.cases), NOWHERE))
+        return self.snapshot.placed if self.snapshot else nobody
+
+    @cached_property
+    def rules(self) -> Instance:
+        """What a plan must keep, given the placements so far."""
+        return mid_year(self.instance, self.placed) if self.year else self.instance
 
     @property
     def confirmed(self) -> Bools:
-        """By case."""
+        """By case: it is offered, confirmed or has arrived."""
         return np.not_equal(self.placed.locality_of, NOWHERE)
 
     @property
     def open_cases(self) -> Ints:
-        """Those that are not confirmed: this week's, and any left waiting."""
-        has_cases = self.year is None or self.year.has_cases
-        return np.flatnonzero(~self.confirmed & has_cases)
+        """Those that have no placement: this week's, any left waiting, and those on hold."""
+        return np.flatnonzero(~self.confirmed & self.has_cases)
 
-    @property
-    def outlook(self) -> YearOutlook | None:
-        """What a search must be given in a year."""
-        return None if self.year is None else YearOutlook(self.year, self.tables, self.learned)
+    def with_chances(self, model: str | None) -> Instance:
+        """The tables, with the chances in use as this model reads them."""
+        return outlook.with_chances(self.snapshot, model) if self.snapshot else self.tables
 
+    def instance_for(self, model: str | None, what_ifs: WhatIfs) -> Instance:
+        instance = what_ifs.applied(self.caseload, self.with_chances(model))
+        return self.snapshot.with_decisions(instance) if self.snapshot else instance
 
-def to_project(state: State) -> Project:
-    def scenario(outcome: Outcome) -> Scenario:
-        return Scenario(
-            name=outcome.name,
-            settings=outcome.settings,
-            plan=outcome.plan,
-            overrides=outcome.overrides,
-            **own_what_ifs(outcome.instance, state.tables, outcome.year, outcome.overrides),
-        )
+    def with_inputs(self, **changes: Any) -> "State":
+        """With other settings, what-ifs or record, and the instance that follows from them."""
+        state = replace(self, **changes)
+        instance = state.instance_for(state.settings.model, state.what_ifs)
+        instance = instance.without_chances() if state.settings.without_chances else instance
+        return replace(state, instance=instance)
 
-    latest = state.outcome
-    return Project(
-        instance=state.tables,
-        settings=state.settings,
-        plan=latest.plan if latest else None,
-        plan_outdated=latest is not None
-        and (latest.outdated or (state.year is not None and state.current is None)),
-        overrides=state.overrides,
-        scenarios=tuple(map(scenario, state.scenarios)),
-        baseline=scenario(state.baseline) if state.baseline else None,
-        learned=state.learned,
-        year=state.year,
-        mapping=state.mapping,
-        **own_what_ifs(state.instance, state.tables, state.year, state.overrides),
-    )
+    def own(self, outcome: Outcome) -> Outcome:
+        """A plan for this state's instance, with what the record says of its cases."""
+        known: dict[str, Any] = {"snapshot": self.snapshot, "source": self.caseload}
+        return replace(outcome, overrides=self.overrides, **known)
 
-
-def from_project(project: Project, title: str) -> State:
-    """Plans are scored afresh, so a figure on screen never rests on what a file claims."""
-    tables, year = project.instance, project.year
-
-    @cache
-    def chances(model: str) -> Instance:
-        return with_chances(tables, project.learned, model, year)
-
-    def inputs(source: Project | Scenario, year: Year | None) -> Instance:
-        model = source.settings.model or tables.default_model
-        return applied(chances(model), what_ifs_of(source), year)
-
-    def outcome(one: Scenario) -> Outcome:
-        its_year = as_far_as_kept(year, tables, one.plan)
-        made = scored(one.name, inputs(one, its_year), one.settings, one.plan, one.overrides)
-        return replace(made, year=its_year, outdated=year is not None)
-
-    instance, latest = inputs(project, year), None
-    if project.plan is not None:
-        latest = scored("Saved plan", instance, project.settings, project.plan, project.overrides)
-        latest = replace(latest, year=year, outdated=project.plan_outdated)
-    return State(
-        title=title,
-        tables=tables,
-        instance=instance,
-        settings=project.settings,
-        overrides=project.overrides,
-        outcome=latest,
-        baseline=outcome(project.baseline) if project.baseline else None,
-        scenarios=tuple(map(outcome, project.scenarios)),
-        learned=project.learned,
-        mapping=project.mapping,
-        year=year,
-    )
-
-
-def rebuilt(state: State, project: Project) -> State:
-    """The state after a change to its project, with what a project does not hold."""
-    after = replace(from_project(project, state.title), notices=state.notices, kept=state.kept)
-    if after.outcome is not None and state.outcome is not None:
-        return replace(after, outcome=replace(after.outcome, name=state.outcome.name))
-    return after
-
-
-def chosen_baseline(project: Project) -> Scenario | None:
-    """A first plan is no yardstick once the people or their chances differ; a chosen one stays."""
-    return project.baseline if project.baseline and project.baseline.name != FIRST_PLAN else None
-
-
-def as_far_as_kept(year: Year | None, tables: Instance, plan: Plan) -> Year | None:
-    """A scenario stays as it was made, though some of its cases were confirmed elsewhere."""
-    if year is None:
-        return None
-    agrees = dict(
-        zip(tables.cases, year.placed(tables).locality_of == plan.locality_of, strict=True)
-    )
-    return replace(year, placements=tuple(one for one in year.placements if agrees[one.case]))
+    def scored(self, name: str, plan: Plan, settings: Settings | None = None) -> Outcome:
+        return self.own(scored(name, self.instance, settings or self.settings, plan))

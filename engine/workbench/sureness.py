@@ -14,8 +14,8 @@ from engine.problem.instance import Instance
 from engine.problem.plan import Score
 from engine.problem.result import ShouldStop
 from engine.problem.settings import Settings
+from engine.record.outlook import plan_open_cases
 from engine.solvers.pipeline import solve
-from engine.workbench.inputs import with_chances
 from engine.workbench.outcome import Outcome
 from engine.workbench.sentences import real_difference
 from engine.workbench.state import State
@@ -71,8 +71,9 @@ def trials(
         settings = replace(
             Settings(**outcome.question), seed=outcome.settings.seed, model=one.model
         )
-        if outlook := state.outlook:
-            best = outlook.plan(one.instance, settings, outcome.plan, None, should_stop).result
+        if state.snapshot is not None and state.year is not None:
+            inputs = state.snapshot, one.instance, settings, outcome.plan
+            best = plan_open_cases(*inputs, should_stop=should_stop).result
         else:
             best = solve(one.instance, settings, start=outcome.plan, should_stop=should_stop)
         if should_stop():
@@ -113,8 +114,7 @@ def _under(state: State, outcome: Outcome, model: str) -> Instance | None:
     instance = outcome.instance
     try:
         if state.learned:
-            chances = with_chances(state.tables, state.learned, model, outcome.year)
-            instance = replace(instance, probability=chances.probability)
+            instance = replace(instance, probability=state.with_chances(model).probability)
         market_for(instance, model)
     except InputError:
         return None

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from engine.problem.curves import extended
-from engine.problem.instance import Instance
 from engine.problem.plan import Plan
 from engine.problem.result import CurvePoint, Phase, Progress, Result, ShouldStop
 from engine.problem.settings import Settings
-from engine.project import Override
+from engine.record.outlook import plan_open_cases
 from engine.solvers.pipeline import solve
+from engine.solvers.without_chances import as_needed
 from engine.support.runs import Run
 from engine.workbench.outcome import Outcome, found
-from engine.workbench.year.outlook import YearOutlook
+from engine.workbench.state import State
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,9 @@ class SearchStatus:
 
 def search(
     run: Run[Outcome],
-    instance: Instance,
+    state: State,
     settings: Settings,
-    overrides: tuple[Override, ...],
     start: Plan | None = None,
-    outlook: YearOutlook | None = None,
     earlier: Result | None = None,
 ) -> Outcome:
     """`planned`, with its status reported to the run."""
@@ -51,33 +49,34 @@ def search(
             SearchStatus(settings.algorithm, progress.phase, progress.fraction, curve, seconds_left)
         )
 
-    stop = run.should_stop
-    return planned(instance, settings, overrides, start, outlook, earlier, stop, on_progress)
+    return planned(state, settings, start, earlier, run.should_stop, on_progress)
 
 
 def planned(
-    instance: Instance,
+    state: State,
     settings: Settings,
-    overrides: tuple[Override, ...],
     start: Plan | None,
-    outlook: YearOutlook | None,
     earlier: Result | None,
     should_stop: ShouldStop,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Outcome:
-    """With the state's `outlook`, the open cases are planned as a batch of its year."""
-    if outlook is not None:
-        batch = outlook.plan(instance, settings, start, on_progress, should_stop)
-        return replace(found(instance, batch.result, overrides), year=outlook.year, foresight=batch)
+    """In a year, the open cases are planned as a batch of it."""
+    instance, asked = (
+        state.instance,
+        replace(settings, model=settings.model or state.instance.default_model),
+    )
+    if state.snapshot is not None and state.year is not None:
+        batch = plan_open_cases(state.snapshot, instance, settings, start, on_progress, should_stop)
+        return state.own(replace(found(instance, batch.result), settings=asked, foresight=batch))
     result = solve(
         instance,
-        settings,
+        as_needed(instance, settings),
         start=start,
         on_progress=on_progress,
         should_stop=should_stop,
         earlier=earlier,
     )
-    return found(instance, result, overrides)
+    return state.own(replace(found(instance, result), settings=asked))
 
 
 def status_of(run: Run[Outcome]) -> SearchStatus:

@@ -14,7 +14,7 @@ from engine.tables import read_plan
 from engine.workbench import sentences
 from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
-from engine.workbench.outcome import Outcome, scored
+from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 
 OWN_PLAN = "Uploaded plan"
@@ -35,7 +35,7 @@ def lottery_run(bench: Workbench, state: State) -> Run[float]:
     """People in work under a lottery. In a year it draws the confirmed cases too."""
 
     def work(_: Run[float]) -> float:
-        return float(lottery_chances(unsettled(state.instance, state.confirmed), state.model).sum())
+        return float(lottery_chances(unsettled(state.rules, state.confirmed), state.model).sum())
 
     return bench.background.cached("lottery", (state.instance.fingerprint, state.model), work)
 
@@ -43,7 +43,7 @@ def lottery_run(bench: Workbench, state: State) -> Run[float]:
 def read_own_plan(bench: Workbench, files: Mapping[str, bytes]) -> None:
     state = bench.state
     loaded = read_plan(state.instance, files)
-    outcome = scored(OWN_PLAN, state.instance, state.settings, loaded.plan)
+    outcome = state.scored(OWN_PLAN, loaded.plan)
     bench.memory.put(_UPLOAD, Upload(state.tables, outcome, loaded.notices))
 
 
@@ -55,7 +55,7 @@ def own_plan(bench: Workbench, state: State) -> Upload | None:
     old = upload.outcome
     if (old.instance.fingerprint, old.question) == (state.instance.fingerprint, state.question):
         return upload
-    outcome = scored(OWN_PLAN, state.instance, state.settings, old.plan)
+    outcome = state.scored(OWN_PLAN, old.plan)
     return bench.memory.put(_UPLOAD, upload._replace(outcome=outcome))
 
 
@@ -66,7 +66,7 @@ def forget_own_plan(bench: Workbench) -> None:
 def gains(state: State, lottery: float | None, own: Upload | None) -> str:
     """Sentences to follow the present plan's headline; empty if there is nothing to compare."""
     outcome, parts = state.current, []
-    if outcome is None:
+    if outcome is None or not outcome.instance.has_chances:
         return ""
     if lottery is not None:
         error = _LOTTERY_ERROR * lottery

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.problem.arrays import Ints
+from engine.problem.dates import day_of, is_date
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.wording import listed, named, quoted
@@ -53,11 +54,11 @@ def batches_by(instance: Instance, column: str) -> Batches:
 
 def _ranks(texts: Sequence[str], where: str) -> Ints:
     readings = [[_read(text, form) for text in texts] for form in ("number", "iso", *_DATES)]
-    orders = {
-        tuple(np.unique(np.array(keys), return_inverse=True)[1].tolist())
-        for keys in readings
-        if None not in keys
-    }
+    orders = _orders(readings)
+    if not orders and all(map(is_date, texts)):
+        # Each week's file may spell its dates in its own way.
+        readings = [[day_of(text, day_first) for text in texts] for day_first in (True, False)]
+        orders = _orders(readings)
     if _numbered_alike(texts):
         keys = [float(_NUMBER.split(text)[2].replace(",", ".")) for text in texts]
         return np.unique(keys, return_inverse=True)[1]
@@ -74,6 +75,15 @@ def _ranks(texts: Sequence[str], where: str) -> Ints:
             "number, or every case a date such as 2025-03-01."
         )
     return np.array(orders.pop())
+
+
+def _orders(readings: Sequence[Sequence[float | None]]) -> set[tuple[int, ...]]:
+    """The ranks of the texts under each reading that fits them all."""
+    return {
+        tuple(np.unique(np.array(keys), return_inverse=True)[1].tolist())
+        for keys in readings
+        if None not in keys
+    }
 
 
 def _numbered_alike(texts: Sequence[str]) -> bool:

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.problem.arrays import Floats, Ints
+from engine.problem.constraints import UNPLACED
 from engine.problem.instance import NOWHERE, Instance
+from engine.problem.placement_rules import without_region_minimums
 from engine.problem.plan import Plan, require_match
 
 # For comparing fractional amounts in estimates. Plans are checked in exact arithmetic.
@@ -26,28 +28,7 @@ def some_cases(instance: Instance, cases: Ints) -> Instance:
     Instance
         With the same localities, quotas and jobs.
     """
-    position = np.full(len(instance.cases), -1)
-    position[cases] = np.arange(len(cases))
-    rows = np.flatnonzero(position[instance.case_of] >= 0)
-    return replace(
-        instance,
-        migrants=tuple(instance.migrants[row] for row in rows),
-        probability=instance.probability[rows],
-        profession_of=instance.profession_of[rows],
-        skills=None if instance.skills is None else instance.skills[rows],
-        case_of=position[instance.case_of[rows]],
-        size=instance.size[rows],
-        uses=instance.uses[rows],
-        migrant_columns=tuple(
-            (header, tuple(texts[row] for row in rows))
-            for header, texts in instance.migrant_columns
-        ),
-        cases=tuple(instance.cases[case] for case in cases),
-        locked_to=instance.locked_to[cases],
-        needs=tuple(instance.needs[case] for case in cases),
-        allowed=None if instance.allowed is None else instance.allowed[cases],
-        ranks=None if instance.ranks is None else instance.ranks[cases],
-    )
+    return instance.take(cases)
 
 
 def mid_year(instance: Instance, placed: Plan) -> Instance:
@@ -55,7 +36,8 @@ def mid_year(instance: Instance, placed: Plan) -> Instance:
 
     Placed cases are locked where they are, even if today's rules would not send them there. A
     quota that is below what they use is raised to that, so that it has no room left. Minimums are
-    dropped, since they are due only at the year's end.
+    dropped, since they are due only at the year's end. An open case whose lock cannot hold waits,
+    unless the instance has it as `settled`, as it has an officer's exception.
 
     Parameters
     ----------
@@ -74,25 +56,30 @@ def mid_year(instance: Instance, placed: Plan) -> Instance:
         If the plan was made for other cases or localities.
     """
     require_match(instance, placed)
-    at = placed.locality_of
-    settled = np.flatnonzero(at != NOWHERE)
-    allowed, needs = instance.allowed, list(instance.needs)
-    if allowed is not None:
-        allowed = allowed.copy()
-        allowed[settled, at[settled]] = True
-    for case in settled[~instance.permitted[settled, at[settled]]]:
-        needs[case] = tuple(need for need in needs[case] if need in instance.offers[at[case]])
-    load = loads(instance, at)
+    at = np.where(instance.is_settled, instance.locked_to, NOWHERE)
+    at = np.where(placed.locality_of == NOWHERE, at, placed.locality_of)
+    load, is_open = loads(instance, at), at == NOWHERE
     return replace(
         instance,
-        locked_to=np.where(at == NOWHERE, instance.locked_to, at),
-        allowed=allowed,
-        needs=tuple(needs),
-        probability=_with_numbers_at(instance, at[instance.case_of]),
+        locked_to=np.where(is_open, instance.locked_to, at),
+        settled=~is_open,
+        held=None if instance.held is None else instance.held & is_open,
+        declined=None if instance.declined is None else instance.declined & is_open[:, None],
         capacity=np.maximum(instance.capacity, load[:, 0]),
         limits=np.where(room_left(instance, at)[:, 1:] < 0, load[:, 1:], instance.limits),
         minimum=np.zeros_like(instance.minimum),
         lower_limits=np.zeros_like(instance.lower_limits),
+        rules=without_region_minimums(instance.rules),
+    )
+
+
+def with_minimums_due(rules: Instance, instance: Instance) -> Instance:
+    """`rules` are those of `mid_year` for this instance. No more is asked than a quota allows."""
+    return replace(
+        rules,
+        minimum=np.minimum(instance.minimum, instance.capacity),
+        lower_limits=np.minimum(instance.lower_limits, instance.limits),
+        rules=instance.rules,
     )
 
 
@@ -114,31 +101,23 @@ def demands(instance: Instance) -> Floats:
 
 
 def loads(instance: Instance, locality_of: Ints) -> Floats:
-    """Locality x resource, with people first."""
-    rules = instance.constraints
-    return rules.loads(locality_of)[:-1] / rules.scale
+    """Locality x resource: what is used of each of the year's quotas, with people first."""
+    return _of_the_year(instance, instance.constraints.loads(locality_of))
 
 
 def room_left(instance: Instance, locality_of: Ints) -> Floats:
-    """Likewise, of each quota; negative where it is exceeded."""
+    """Locality x resource: what is left of each quota; negative where it is exceeded."""
     rules = instance.constraints
-    return (rules.upper - rules.loads(locality_of))[:-1] / rules.scale
+    return _of_the_year(instance, rules.upper - rules.loads(locality_of))
 
 
 def still_missing(instance: Instance, locality_of: Ints) -> Floats:
-    """Likewise, from each minimum. No more is asked than the quota allows."""
+    """Locality x resource: what each minimum lacks. No more is asked than the quota allows."""
     rules = instance.constraints
     lower = np.minimum(rules.lower, rules.upper)
-    return np.maximum(lower - rules.loads(locality_of), 0)[:-1] / rules.scale
+    return _of_the_year(instance, np.maximum(lower - rules.loads(locality_of), 0))
 
 
-def _with_numbers_at(instance: Instance, locality_of_migrant: Ints) -> Floats:
-    """A missing number rules a locality out, so someone who is already there gets 0."""
-    missing = np.isnan(instance.probability)
-    rows = np.flatnonzero((locality_of_migrant != NOWHERE) & missing.any(1) & ~missing.all(1))
-    rows = rows[missing[rows, locality_of_migrant[rows]]]
-    if not len(rows):
-        return instance.probability
-    probability = instance.probability.copy()
-    probability[rows, locality_of_migrant[rows]] = 0
-    return probability
+def _of_the_year(instance: Instance, units: Floats) -> Floats:
+    """Without the unplaced, or the months, whose limits say nothing of later arrivals."""
+    return (units / instance.constraints.scale)[:UNPLACED, : 1 + len(instance.resources)]

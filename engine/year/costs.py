@@ -33,9 +33,10 @@ def later_costs(situation: Situation, should_stop: ShouldStop) -> LaterCosts:
         batch=batch._replace(is_tied=np.zeros_like(batch.is_tied)),
         examples=examples._replace(profiles=cases._replace(is_tied=np.zeros_like(cases.is_tied))),
         shortfall=np.zeros(situation.room.shape),
+        regions=situation.regions._replace(lower=0 * situation.regions.lower),
         floors=floors._replace(least_chance=0.0, surplus=floors.surplus + np.inf),
     )
     prices = price_places(plain, situation.random, should_stop)
     today, later = (marginals(plain.pools, prices.later_seekers * part) for part in (0, 1))
-    by_pair = seekers_of(batch).added_to(batch.demand @ prices.price.T, today - later)
-    return LaterCosts(by_pair, prices.price[:, 0])
+    of_places = batch.demand @ prices.price.T + batch.demand[:, :1] * prices.region_price
+    return LaterCosts(seekers_of(batch).added_to(of_places, today - later), prices.price[:, 0])

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaln, softmax
 
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.year.profiles import Profiles
@@ -15,8 +16,9 @@ _BY_CHANCE = 2.0
 _LEAST_EVIDENCE = 20
 # A lock on nearly every case records earlier decisions, and says nothing of later arrivals.
 _MOST_TIED = 0.8
-# Before any tie is seen, this many are imagined, in proportion to capacity.
-_TIES_BY_CAPACITY = 20
+# Before any tie is seen, about this many are imagined, give or take this much of its logarithm.
+_TIES_A_LOCALITY, _TIE_DOUBT = 4.0, 1.5
+_GRID = np.linspace(-3, 3, 13)
 _TIES_PER_LOCALITY = 15
 
 
@@ -70,18 +72,34 @@ def examples_from(
     return Examples(profiles.of(kept), np.full(len(kept), weight.sum() / len(kept)))
 
 
-def with_ties_spread(examples: Examples, capacity: Ints, random: np.random.Generator) -> Examples:
+def tie_prior(examples: Examples, capacity: Ints) -> Floats:
+    """By locality: the tied cases that are imagined to have been seen, in proportion to capacity.
+
+    The fewer they are, the sooner a cluster of relatives is believed. Their number is averaged over
+    how well each would explain the ties seen so far, by the Dirichlet-multinomial law.
+    """
+    profiles, weight = examples
+    seen = (weight * profiles.is_tied) @ profiles.permitted
+    share = np.maximum(capacity, 0.01) / np.maximum(capacity, 0.01).sum()
+    counts = _TIES_A_LOCALITY * len(capacity) * np.exp(_TIE_DOUBT * _GRID)
+    priors = counts[:, None] * share
+    fit = (gammaln(priors + seen) - gammaln(priors)).sum(axis=1) - _GRID**2 / 2
+    fit += gammaln(counts) - gammaln(counts + seen.sum())
+    return np.asarray(np.exp(softmax(fit) @ np.log(counts)) * share)
+
+
+def with_ties_spread(examples: Examples, prior: Floats, random: np.random.Generator) -> Examples:
     """A later case may be tied anywhere, though more likely where others have been."""
     profiles, weight = examples
     tied = np.flatnonzero(profiles.is_tied)
     if not len(tied):
         return examples
     seen = weight[tied] @ profiles.permitted[tied]
-    odds = (seen + _TIES_BY_CAPACITY * capacity / max(capacity.sum(), 1) + 1e-9).cumsum()
-    copies = -(-_TIES_PER_LOCALITY * len(capacity) // len(tied))
+    odds = (seen + prior).cumsum()
+    copies = -(-_TIES_PER_LOCALITY * len(prior) // len(tied))
     cases = np.repeat(tied, copies)
     marks = (random.permutation(len(cases)) + random.random()) / len(cases) * odds[-1]
-    anywhere = np.searchsorted(odds[:-1], marks)[:, None] == np.arange(len(capacity))
+    anywhere = np.searchsorted(odds[:-1], marks)[:, None] == np.arange(len(prior))
     free = np.flatnonzero(~profiles.is_tied)
     return Examples(
         profiles.of(free).then(profiles.of(cases)._replace(permitted=anywhere)),

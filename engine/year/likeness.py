@@ -8,13 +8,15 @@ import numpy as np
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
+from engine.problem.text import name_key, term_key
 from engine.problem.wording import named
-from engine.tables.text import name_key, term_key
 
 
 def restated(like: Instance, instance: Instance) -> Instance:
     """The people of `like` under the rules and jobs of `instance`. All is matched by name."""
-    if not like.has_chances:
+    if not instance.has_chances:
+        like = like.without_chances()
+    elif not like.has_chances:
         raise InputError(
             "The earlier caseload has no probabilities. Add them, or plan without that caseload."
         )
@@ -38,7 +40,12 @@ def restated(like: Instance, instance: Instance) -> Instance:
         uses=_uses(like, instance),
         ranks=None,
         preference_problems=(),
-        migrant_columns=(),
+        migrant_columns=like.migrant_columns,
+        rules=replace(instance.rules, with_case="", arrival=""),
+        settled=None,
+        wish_scores=None,
+        held=None,
+        declined=None,
     )
 
 

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from engine.aims.unmet import unmet_aims
+from engine.aims.catalogue import aims_of
+from engine.problem.arrays import Bools
 from engine.problem.constraints import balanced_minimums
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.objective import Objective
 from engine.problem.plan import Plan, Score
 from engine.problem.settings import Settings
 from engine.problem.wording import amount, head_count, joined, named, quoted
-from engine.solvers.aims.objectives import with_aim
+from engine.solvers.aims.objectives import context_of
 from engine.year.caseloads import room_left, still_missing
 from engine.year.forecast import Forecast
 from engine.year.likeness import differences
@@ -54,14 +55,16 @@ def missed_minimums(
 ) -> tuple[str, ...]:
     """Minimums that are missed at the year's end, or for which too few people are expected."""
     short = still_missing(instance, plan.locality_of)
+    held = plan.people_by_locality(instance)
+    of_regions = instance.regions.less(held.astype(np.float64)).lower
     if not forecast.is_nobody:
-        missing = short[:, 0].sum()
+        beyond = np.maximum(of_regions - instance.regions.totals(short[:, 0]), 0)
+        missing = short[:, 0].sum() + beyond.sum()
         warning = (
             f"The minimums still lack {head_count(missing)}, but only about "
             f"{amount(forecast.people)} more are expected. Some will probably be missed."
         )
         return (warning,) if missing > forecast.people else ()
-    held = plan.people_by_locality(instance)
     balanced = balanced_minimums(instance.capacity, settings.balance or 0, held.sum())
     short[:, 0] = np.maximum(short[:, 0], balanced - held)
     misses = [
@@ -73,6 +76,10 @@ def missed_minimums(
         )
         for locality, column in np.argwhere(short > 0)
     ]
+    misses += [
+        f"the region {quoted(instance.rules.regions[at].name)} by {head_count(of_regions[at])}"
+        for at in np.flatnonzero(of_regions)
+    ]
     warning = (
         f"If nobody else comes, the year ends short of a minimum"
         f"{' or the balance' if settings.balance else ''}: "
@@ -82,19 +89,23 @@ def missed_minimums(
 
 
 def missed_floors(
-    instance: Instance, plan: Plan, verdict: Score, settings: Settings
+    instance: Instance, plan: Plan, verdict: Score, settings: Settings, settled: Bools | None = None
 ) -> tuple[str, ...]:
     """Cases below the least chance and groups below a lottery, over the whole year."""
     objective, nobody = Objective(model=verdict.model), np.zeros(len(instance.cases), np.bool_)
-    for aim in {"least_chance", "fair_by"}.intersection(settings.aims):
-        objective = with_aim(objective, aim, instance, settings, verdict, nobody)
-    return tuple(unmet_aims(instance, settings, objective, plan, verdict, nobody))
+    context = context_of(instance, settings, verdict, nobody if settled is None else settled)
+    return tuple(
+        note
+        for aim in aims_of(settings)
+        if aim.is_floor
+        for note in aim.unmet(aim.added_to(objective, context), plan, context)
+    )
 
 
 def missed_locks(instance: Instance, plan: Plan) -> tuple[str, ...]:
     waiting = np.flatnonzero((instance.locked_to != NOWHERE) & (plan.locality_of == NOWHERE))
     warning = (
         f"No place was left for {named(instance.cases, waiting)} in the locality that the case is "
-        "locked to, so the plan breaks that lock."
+        "locked to, so it waits."
     )
     return (warning,) if len(waiting) else ()

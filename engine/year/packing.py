@@ -16,7 +16,6 @@ from engine.native.compiling import kernel, subroutine
 from engine.native.random import below, new_stream
 from engine.problem.arrays import Bools, Floats, Ints, Words
 from engine.problem.instance import NOWHERE
-from engine.year.allotting import Terms
 from engine.year.caseloads import SLACK
 from engine.year.situation import RULE_BROKEN, Situation
 
@@ -45,14 +44,22 @@ class _Arrivals(NamedTuple):
     in_people: Floats
 
 
+class _Batch(NamedTuple):
+    demand: Floats
+    room: Floats
+    is_open: Bools
+
+
 class Packing:
     """Learns from every plan that it is shown, on the same imagined arrivals."""
 
-    def __init__(self, situation: Situation, terms: Terms, random: np.random.Generator) -> None:
-        self._situation, self._terms, self._random = situation, terms, random
-        steps = _cases_to_come(situation) * len(terms.room) + 50
+    def __init__(self, situation: Situation) -> None:
+        self._situation, self._random, batch = situation, situation.random, situation.batch
+        self._batch = _Batch(batch.demand, situation.room, situation.open_to(batch))
+        self._shape = len(situation.room), len(situation.taken)
+        steps = _cases_to_come(situation) * len(situation.room) + 50
         self._each = int(np.clip(_WORK / steps / _PLANS, 4, _FUTURES / 8))
-        self._arrivals = _draw_arrivals(situation, min(_FUTURES, 32 * self._each), random)
+        self._arrivals = _draw_arrivals(situation, min(_FUTURES, 32 * self._each), self._random)
         self._rows: list[sparse.csr_array] = []
         self._changes: list[Floats] = []
 
@@ -63,14 +70,14 @@ class Packing:
 
     def cost_near(self, at: Ints) -> Floats | None:
         """Locality x people taken, in people left out; None if this plan runs no risk."""
-        terms = self._terms
+        batch = self._batch
         each, futures = self._each, len(self._arrivals.drawn)
-        load = _load(terms, at)
+        load = _load(batch, at)
         usual = self._losses(load[None], np.arange(futures)[None])[0]
         if usual.mean() < _SMALLEST_RISK:
             return None
         varied = np.repeat(load[None], _PLANS, axis=0)
-        _vary(terms, at, new_stream(int(self._random.integers(2**62))), at.copy(), varied)
+        _vary(batch, at, new_stream(int(self._random.integers(2**62))), at.copy(), varied)
         varied, copies = np.unique(varied, return_counts=True, axis=0)
         each = min(each * _PLANS // len(varied), futures)
         chosen = (self._random.integers(futures, size=(len(varied), 1)) + np.arange(each)) % futures
@@ -82,7 +89,7 @@ class Packing:
         features = self._features()
         design, changes = sparse.vstack(self._rows) @ features, np.concatenate(self._changes)
         effects = lsqr(design, changes, _RIDGE, iter_lim=200)[0]
-        cost: Floats = (features @ effects).reshape(terms.places_cost.shape)
+        cost: Floats = (features @ effects).reshape(self._shape)
         return cost - cost[:, :1]
 
     def _losses(self, loads: Floats, futures: Ints) -> Floats:
@@ -94,7 +101,7 @@ class Packing:
 
     def _cells(self, loads: Floats) -> sparse.csr_array:
         """Plan x cell of the table of costs."""
-        localities, width = self._terms.places_cost.shape
+        localities, width = self._shape
         cells = (loads[:, :, 0].astype(np.int64) + np.arange(localities) * width).ravel()
         starts = np.arange(0, len(cells) + 1, localities)
         return sparse.csr_array(
@@ -103,7 +110,7 @@ class Packing:
 
     def _features(self) -> sparse.csr_array:
         """Cell x effect. Localities share the effects of a gap and of a shortfall of each size."""
-        situation, shape = self._situation, self._terms.places_cost.shape
+        situation, shape = self._situation, self._shape
         locality, taken = (part.ravel() for part in np.indices(shape))
         gap = np.clip(situation.room[locality, 0] - taken, 0, _LARGEST_GAP)
         short = np.maximum(situation.shortfall[locality, 0] - taken, 0)
@@ -124,9 +131,9 @@ def _cases_to_come(situation: Situation) -> float:
     return float(people / situation.examples.mean(situation.examples.profiles.size))
 
 
-def _load(terms: Terms, at: Ints) -> Floats:
-    load = np.zeros((len(terms.room) + 1, terms.room.shape[1]))
-    np.add.at(load, at, terms.demand)
+def _load(batch: _Batch, at: Ints) -> Floats:
+    load = np.zeros((len(batch.room) + 1, batch.room.shape[1]))
+    np.add.at(load, at, batch.demand)
     return load[:-1]
 
 
@@ -150,7 +157,8 @@ def _draw_arrivals(situation: Situation, futures: int, random: np.random.Generat
         drawn=np.take_along_axis(np.where(comes, drawn, -1), order, axis=1),
         demand=cases.demand,
         permitted=cases.permitted,
-        loss=cases.size * np.where(cases.is_tied, RULE_BROKEN, 1) * is_open.any(axis=1),
+        # The values of places already hold the risk to tied cases.
+        loss=cases.size * (is_open.any(axis=1) & (cases.permitted.sum(axis=1) > 1)),
         pressure=situation.examples.mean(is_open * wanted[:, None]) * people.mean() / 2,
         gap_cost=(gaps > 0) * (0.3 + situation.examples.mean(cases.size[:, None] > gaps)),
         in_people=situation.in_people,
@@ -158,9 +166,9 @@ def _draw_arrivals(situation: Situation, futures: int, random: np.random.Generat
 
 
 @kernel
-def _vary(terms: Terms, at: Ints, stream: Words, varied: Ints, loads: Floats) -> None:
+def _vary(batch: _Batch, at: Ints, stream: Words, varied: Ints, loads: Floats) -> None:
     """In each copy of the plan's load, a few cases move at random."""
-    cases, localities = terms.is_open.shape
+    cases, localities = batch.is_open.shape
     for load in loads:
         for case in range(cases):
             varied[case] = at[case]
@@ -168,15 +176,15 @@ def _vary(terms: Terms, at: Ints, stream: Words, varied: Ints, loads: Floats) ->
         for _ in range(_TRIES_PER_MOVE * moves):
             case, target = below(stream, cases), below(stream, localities)
             source = varied[case]
-            fits = moves > 0 and source not in (NOWHERE, target) and terms.is_open[case, target]
+            fits = moves > 0 and source not in (NOWHERE, target) and batch.is_open[case, target]
             for resource in range(load.shape[1]):
-                used = load[target, resource] + terms.demand[case, resource]
-                fits &= used <= terms.room[target, resource] + SLACK
+                used = load[target, resource] + batch.demand[case, resource]
+                fits &= used <= batch.room[target, resource] + SLACK
             if fits:
                 varied[case], moves = target, moves - 1
                 for resource in range(load.shape[1]):
-                    load[source, resource] -= terms.demand[case, resource]
-                    load[target, resource] += terms.demand[case, resource]
+                    load[source, resource] -= batch.demand[case, resource]
+                    load[target, resource] += batch.demand[case, resource]
 
 
 @kernel

@@ -6,24 +6,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.aims.catalogue import aims_of
 from engine.models import score
+from engine.models.registry import market_for
+from engine.models.scoring import score_in
 from engine.problem.arrays import Floats, Ints
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, require_match
 from engine.problem.result import CurvePoint, Progress, Result, ShouldStop, Stage
 from engine.problem.settings import Settings
-from engine.year.advice import advise
+from engine.solvers.pipeline import as_asked
 from engine.year.announcing import announcing_compiler
-from engine.year.caseloads import without_confirmations
 from engine.year.costs import later_costs
 from engine.year.deciding import decide, without_aims
 from engine.year.forecast import Forecast
-from engine.year.notes import broken_by_history, missed_minimums, outlook_notes
+from engine.year.notes import broken_by_history, missed_locks, missed_minimums, outlook_notes
 from engine.year.outlook import Outlook
-from engine.year.situation import situation_of
-
-# The aims that change the advice itself, so that the search cannot see all that they cost.
-_STEERED = frozenset({"balance", "least_chance", "fair_by"})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -111,20 +109,18 @@ def plan_batch(
     ------
     InputError
         If a plan was made for other tables, or a setting or the outlook cannot be used.
-    RulesError
-        If an open case is locked where it cannot go.
     """
     placed = placed or Plan(np.full(len(instance.cases), NOWHERE))
     require_match(instance, placed)
     settings, outlook = settings or Settings(), outlook or Outlook()
-    settings = replace(settings, model=settings.model or instance.default_model)
+    instance, settings = as_asked(instance, settings)
     if start is not None:
         require_match(instance, start)
     stop, report = should_stop or (lambda: False), on_progress or (lambda _: None)
     began = time.monotonic()
     report(Progress(phase="checking", fraction=0))
     with announcing_compiler(lambda: report(Progress(phase="compiling", fraction=0))):
-        plan, search, situation, advice = decide(
+        plan, search, situation, advice, _, pace_cost = decide(
             instance,
             placed,
             settings,
@@ -133,17 +129,29 @@ def plan_batch(
             on_progress=lambda progress: report(replace(progress, point=None, plan=None)),
             should_stop=stop,
         )
-        seconds, verdict = time.monotonic() - began, score(instance, plan, settings.model)
+        seconds = time.monotonic() - began
+        verdict = (
+            replace(search.score, pair_value=0.0)
+            if search
+            else score(instance, plan, settings.model)
+        )
         costs = later_costs(situation, stop)
-        stages = search.stages if search else ()
-        is_steered = _STEERED.intersection(settings.aims) and not situation.forecast.is_nobody
-        if search and (is_steered or set(settings.aims) - set(search.aim_costs)):
+        stages = search.stages if search and not settings.without_chances else ()
+        is_steered = not situation.forecast.is_nobody and any(
+            aim.is_due_at_year_end for aim in aims_of(settings)
+        )
+        if (
+            search
+            and not settings.without_chances
+            and (is_steered or set(settings.aims) - set(search.aim_costs))
+        ):
             stages = _restated(instance, placed, settings, outlook, search, stop)
     evaluations = search.evaluations if search else 0
     notes = (
         *(search.notes if search else ()),
         *outlook_notes(instance, outlook, situation.forecast),
         *broken_by_history(instance, placed),
+        *missed_locks(instance, plan),
         *missed_minimums(instance, plan, settings, situation.forecast),
     )
     batch = np.flatnonzero(placed.locality_of == NOWHERE)
@@ -174,7 +182,7 @@ def plan_batch(
         chance_full=np.where(held >= quota, 1, advice.prices.chance_full),
         heading=np.minimum(held + advice.prices.later_people, np.maximum(quota, held)),
         forecast=situation.forecast,
-        pace_cost=advice.pace_cost,
+        pace_cost=pace_cost,
     )
 
 
@@ -187,17 +195,17 @@ def _restated(
     should_stop: ShouldStop,
 ) -> tuple[Stage, ...]:
     """The stages, valued by the employment that each gives up beside the advice without aims."""
-    instance = without_confirmations(instance, placed)
-    situation = situation_of(instance, placed, without_aims(settings), outlook)
-    advice = advise(instance, situation, outlook, np.zeros((1, 1)), should_stop)
-    locality_of = placed.locality_of.copy()
-    locality_of[situation.cases] = advice.locality_of
-    aimless = Stage(None, Plan(locality_of), score(instance, Plan(locality_of), settings.model))
+    plain = decide(instance, placed, without_aims(settings), outlook, should_stop=should_stop)
+    market = market_for(instance, plain.objective)
+    aimless, best = (
+        Stage(None, plain.plan, score(instance, plain.plan, settings.model)),
+        score_in(market, plain.plan).value,
+    )
     found = {stage.aim: stage for stage in search.stages}
     stages, latest = [aimless], found.get(None, Stage(None, search.plan, search.score))
     for aim in settings.aims:
         latest = found.get(aim, latest)
-        value = aimless.score.value - advice.loss(latest.plan.locality_of[situation.cases])
+        value = aimless.score.value - max(best - score_in(market, latest.plan).value, 0.0)
         verdict = replace(latest.score, pair_value=value - latest.score.expected_employed)
         stages.append(Stage(aim, latest.plan, verdict))
     return tuple(stages)

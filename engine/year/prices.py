@@ -3,7 +3,7 @@
 In each future, the batch and the drawn cases are shared out among localities, in fractions, to
 
     maximise    employment + the weight of the people placed + temperature x entropy
-    subject to  each locality's room and shortfall, in every resource.
+    subject to  each locality's room and shortfall, in every resource, and each region's.
 
 The entropy makes each case's shares a softmax of value less price, so prices follow by scaling, as
 in Sinkhorn's method, with momentum and a falling temperature. Under competition a case's value is
@@ -21,6 +21,8 @@ from engine.year.futures import Futures, draw_futures
 from engine.year.pools import marginals, seekers_of
 from engine.year.situation import RULE_BROKEN, Situation
 
+DIVERTED = 0.5
+"""The part of a later seeker who goes elsewhere when one more person joins a pool."""
 _ROUNDS = 100
 _COOLING_ROUNDS = 60
 _AVERAGED_ROUNDS = 20
@@ -38,8 +40,8 @@ _SHUT = -1e9
 class Prices(NamedTuple):
     price: Floats
     """Locality x resource; negative where a minimum is at risk."""
-    slope: Floats
-    """By locality: how much the price of a place rises with each further one taken."""
+    region_price: Floats
+    """By locality: what a place there also costs in its region."""
     chance_full: Floats
     batch_shares: Floats
     """Open case x locality: the shares at which these prices hold."""
@@ -49,8 +51,10 @@ class Prices(NamedTuple):
     """Pool x knot."""
     bonus: Floats
     """Open case x locality: what the floors add to its value."""
-    ceiling: Floats
-    """By locality: the most that a place can cost."""
+    later_surplus: Floats
+    """Example x locality: its value there, less all prices."""
+    temperature: float
+    """How much the later cases' choices are blurred."""
 
 
 class _Flow(NamedTuple):
@@ -60,8 +64,6 @@ class _Flow(NamedTuple):
     """Future x locality x resource."""
     squares: Floats
     """Likewise, with each demand squared."""
-    response: Floats
-    """By locality: the people lost for each unit of price, times the temperature."""
     shares: Floats
     """Case x locality, summed over the futures."""
 
@@ -73,22 +75,30 @@ def price_places(
     cases = situation.batch.then(situation.examples.profiles)
     futures, seekers = _futures(situation, random), seekers_of(cases)
     count, pools = len(futures.length), len(situation.pools.kind)
-    claim = situation.left_out * cases.size * np.where(cases.is_tied, RULE_BROKEN, 1)
-    claim[:opened] *= 2
+    claim = situation.left_out * cases.size
+    claim[:opened] *= 2 * np.where(situation.batch.is_tied, RULE_BROKEN, 1)
+    # The risk to later tied cases is for `place_values`. A few futures would make it noise.
+    claim[opened:][cases.permitted[opened:].sum(axis=1) == 1] *= cases.permitted.shape[1] == 1
     fixed = np.where(situation.open_to(cases), cases.direct + claim[:, None], _SHUT)
-    multipliers = _Multipliers(situation, count)
+    regions = situation.regions
+    multipliers = _Multipliers(situation, count, situation.room, situation.shortfall)
+    of_regions = _Multipliers(situation, count, regions.upper[:, None], regions.lower[:, None])
+    members = (regions.of[:, None] == np.arange(len(regions.upper))).astype(np.float64)
+    region_price = np.zeros(len(members))
     coming, shares = np.zeros((pools, situation.pools.chance.shape[2])), np.zeros(fixed.shape)
     price, full = np.zeros(situation.room.shape), np.zeros(len(situation.room))
-    response, floors = np.zeros(len(full)), situation.floors
+    floors = situation.floors
     weights = np.zeros(len(floors.surplus))
     bonus = floors.bonus(cases, weights)
 
     for number, temperature in enumerate(_temperatures(situation)):
         values = fixed + bonus
         if pools:
-            values = seekers.added_to(values, marginals(situation.pools, coming, less=0.5))
+            values = seekers.added_to(values, marginals(situation.pools, coming, less=DIVERTED))
         net, flow = multipliers.net, _new_flow(count, situation.room.shape, len(fixed))
-        _respond(values, cases.demand, opened, futures, net, temperature, full.copy(), flow)
+        charged, shared = net.copy(), of_regions.net[:, :, 0] @ members.T
+        charged[:, :, 0] += shared
+        _respond(values, cases.demand, opened, futures, charged, temperature, full.copy(), flow)
         if pools:
             step = max(_POOL_DAMPING, 1 / (number + 1))
             coming += step * (seekers.tally(flow.shares / count, pools) - coming)
@@ -96,32 +106,34 @@ def price_places(
         if is_stopped or number >= _ROUNDS - _AVERAGED_ROUNDS:
             step = 1 / max(number + 1 - _ROUNDS + _AVERAGED_ROUNDS, 1)
             price += step * (net.mean(axis=0) - price)
+            region_price += step * (shared.mean(axis=0) - region_price)
             full += step * ((multipliers.upper[:, :, 0] > 0).mean(axis=0) - full)
             shares += step * (flow.shares / count - shares)
-            response += step * (flow.response / count / temperature - response)
         if is_stopped:
             break
-        multipliers.update(flow, temperature)
+        multipliers.update(flow.load, flow.squares, temperature)
+        if regions.exist:
+            load, squares = ((table[:, :, 0] @ members)[..., None] for table in flow[:2])
+            of_regions.update(load, squares, temperature)
         # While it is still hot, every group does about as well as under a lottery.
         if len(weights) and number >= _COOLING_ROUNDS / 2:
             weights = floors.reweighted(weights, cases, flow.shares / count)
             bonus = floors.bonus(cases, weights)
 
-    ceiling = _highest_bids(values[opened:], cases.demand[opened:], price)
-    price[:, 0] = np.minimum(price[:, 0], ceiling)
+    later = (values - cases.demand[:, :1] * region_price)[opened:]
+    price[:, 0] = np.minimum(price[:, 0], _highest_bids(later, cases.demand[opened:], price))
     batch_shares = shares[:opened].copy()
     shares[:opened] = 0
-    least_response = situation.examples.mean(situation.examples.profiles.size) ** 2 / 2
-    is_bound = np.maximum(full, price[:, 0] < 0)
     return Prices(
         price=price,
-        slope=is_bound / (response + least_response / situation.spread),
+        region_price=region_price,
         chance_full=np.where(situation.room[:, 0] > 0, full, 1),
         batch_shares=batch_shares,
         later_people=cases.size @ shares,
         later_seekers=seekers.tally(shares, pools),
         bonus=bonus[:opened],
-        ceiling=ceiling,
+        later_surplus=later - cases.demand[opened:] @ price.T,
+        temperature=float(temperature),
     )
 
 
@@ -136,18 +148,25 @@ def _highest_bids(values: Floats, demand: Floats, price: Floats) -> Floats:
     return highest
 
 
+def people_to_place(situation: Situation, count: int) -> Floats:
+    """So many equally likely numbers of later people, in rising order.
+
+    People are placed as they come, so a future ends when the places do. Were it longer, it would
+    save places for the best of many who will never get one.
+    """
+    examples, room = situation.examples, situation.room[:, 0]
+    left = room[situation.open_to(examples.profiles).any(axis=0)].sum() - situation.batch.size.sum()
+    beyond_regions = situation.regions.totals(room) - situation.regions.upper
+    most = 0.99 * max(float(left - np.maximum(beyond_regions, 0).sum()), 0.0)
+    return np.minimum(situation.forecast.spread_over(count), most)
+
+
 def _futures(situation: Situation, random: np.random.Generator) -> Futures:
-    """People are placed as they come, so a future ends when the places do. Were it longer, it
-    would save places for the best of many who will never get one."""
-    examples, room = situation.examples, situation.room
-    usable = room[situation.open_to(examples.profiles).any(axis=0)].sum(axis=0)
-    left = np.maximum(usable - situation.batch.demand.sum(axis=0), 0) * situation.in_people
-    most = 0.99 * left[0]
-    cases = min(situation.forecast.people, most) / examples.mean(examples.profiles.size)
-    pairs = (min(cases, _MOST_DRAWN) + len(situation.batch.size) + 1) * len(room)
+    examples = situation.examples
+    cases = people_to_place(situation, 1)[0] / examples.mean(examples.profiles.size)
+    pairs = (min(float(cases), _MOST_DRAWN) + len(situation.batch.size) + 1) * len(situation.room)
     count = int(np.clip(_PAIRS_IN_A_ROUND / pairs, *_FUTURES))
-    people = np.minimum(situation.forecast.spread_over(count), most)
-    return draw_futures(examples, people, _MOST_DRAWN, random)
+    return draw_futures(examples, people_to_place(situation, count), _MOST_DRAWN, random)
 
 
 def _temperatures(situation: Situation) -> Floats:
@@ -159,25 +178,25 @@ def _temperatures(situation: Situation) -> Floats:
 
 
 class _Multipliers:
-    """Of the upper and the lower limits, each future x locality x resource."""
+    """Of the upper and the lower limits, each future x locality (or region) x resource."""
 
-    def __init__(self, situation: Situation, futures: int) -> None:
-        room, shortfall = situation.room, situation.shortfall
+    def __init__(self, situation: Situation, futures: int, room: Floats, shortfall: Floats) -> None:
+        in_people = situation.in_people[: room.shape[1]]
         self.upper, self._lower, self._rise, self._fall = np.zeros((4, futures, *room.shape))
         self._room = room
         # Aiming a little past a minimum meets it before the last batch, which may be small.
-        aim = np.minimum(shortfall * 1.05 + 2 / situation.in_people, room)
+        aim = np.minimum(shortfall * 1.05 + 2 / in_people, room)
         self._aim = np.where(shortfall > 0, aim, 0)
-        self._dearest = RULE_BROKEN * situation.left_out * situation.in_people
+        self._dearest = RULE_BROKEN * situation.left_out * in_people
         self._limits = np.maximum((np.isfinite(room) | (shortfall > 0)).sum(axis=1), 1)[:, None]
 
     @property
     def net(self) -> Floats:
         return self.upper - self._lower
 
-    def update(self, flow: _Flow, temperature: float) -> None:
-        load = flow.load + 1e-12
-        usual = (flow.squares + 1e-12 * self._dearest[0] / self._dearest) / load
+    def update(self, load: Floats, squares: Floats, temperature: float) -> None:
+        load = load + 1e-12
+        usual = (squares + 1e-12 * self._dearest[0] / self._dearest) / load
         step = temperature / usual / np.sqrt(self._limits)
         with np.errstate(divide="ignore"):
             over = np.clip(np.log(load / (self._room + 1e-9)), -1, 1)
@@ -191,7 +210,7 @@ class _Multipliers:
 
 def _new_flow(futures: int, shape: tuple[int, ...], cases: int) -> _Flow:
     load, squares = np.zeros((2, futures, *shape))
-    return _Flow(load, squares, np.zeros(shape[0]), np.zeros((cases, shape[0])))
+    return _Flow(load, squares, np.zeros((cases, shape[0])))
 
 
 @kernel
@@ -217,9 +236,6 @@ def _respond(
                 if odds[locality]:
                     share = odds[locality] / total
                     flow.shares[case, locality] += weight * share
-                    if position >= opened:
-                        torn = weight * share * (1 - share)
-                        flow.response[locality] += torn * demand[case, 0] ** 2
                     for resource in range(demand.shape[1]):
                         used = weight * share * demand[case, resource]
                         flow.load[future, locality, resource] += used

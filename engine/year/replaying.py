@@ -15,10 +15,10 @@ from engine.problem.plan import Plan, Score
 from engine.problem.result import ShouldStop
 from engine.problem.settings import Settings
 from engine.rules import require_feasible
-from engine.solvers.pipeline import solve
+from engine.solvers.pipeline import as_asked, solve
 from engine.year.announcing import announcing_compiler
 from engine.year.batches import batches_by
-from engine.year.caseloads import SLACK, demands, mid_year, room_left, some_cases
+from engine.year.caseloads import mid_year, some_cases
 from engine.year.deciding import decide, without_aims
 from engine.year.forecast import NOBODY
 from engine.year.likeness import differences
@@ -145,11 +145,11 @@ def replay(
         If the year's locks cannot all hold.
     """
     began, settings = time.monotonic(), settings or Settings()
-    settings = replace(settings, model=settings.model or instance.default_model)
+    instance, settings = as_asked(instance, settings)
     stop, report = should_stop or (lambda: False), on_progress or (lambda _: None)
     labels, batch_of = batches_by(instance, batch_by)
     nobody = Plan(np.full(len(batch_of), NOWHERE))
-    require_feasible(mid_year(instance, nobody))
+    require_feasible(replace(mid_year(instance, nobody), settled=None))
     ahead = Outlook(in_year=expect, like=like, even_pace=even_pace)
     ways = {"ours": (settings, ahead), "alone": (settings, None)}
     if even_pace:
@@ -200,41 +200,24 @@ def in_turn(
     should_stop: ShouldStop = lambda: False,
 ) -> Iterator[Plan]:
     """The plan after each batch. With no outlook, each is planned as if it were the last."""
+    instance, settings = as_asked(instance, settings)
     locality_of, batches = np.full(len(batch_of), NOWHERE), batch_of.max() + 1
     for batch in range(batches):
         so_far = np.flatnonzero(batch_of <= batch)
         arrived = tuple((batch_of[so_far] + 1) / batches)
         believed = Outlook() if outlook is None else replace(outlook, arrived=arrived)
         placed = Plan(locality_of[so_far])
-        known = _without_hopeless_locks(some_cases(instance, so_far), placed)
+        known = some_cases(instance, so_far)
         decision = decide(known, placed, settings, believed, should_stop=should_stop)
         locality_of[so_far] = decision.plan.locality_of
         yield Plan(locality_of.copy())
-
-
-def _without_hopeless_locks(instance: Instance, placed: Plan) -> Instance:
-    """A case that is locked to a locality which has filled up can only wait."""
-    room = np.maximum(room_left(instance, placed.locality_of), 0)
-    demand, waits = demands(instance), np.zeros(len(instance.cases), np.bool_)
-    for case in np.flatnonzero((instance.locked_to != NOWHERE) & (placed.locality_of == NOWHERE)):
-        left = room[instance.locked_to[case]]
-        waits[case] = (demand[case] > left + SLACK).any()
-        left -= 0 if waits[case] else demand[case]
-    if not waits.any():
-        return instance
-    allowed = np.ones_like(instance.permitted) if instance.allowed is None else instance.allowed
-    return replace(
-        instance,
-        locked_to=np.where(waits, NOWHERE, instance.locked_to),
-        allowed=~waits[:, None] & allowed,
-    )
 
 
 def with_hindsight(
     instance: Instance, settings: Settings, should_stop: ShouldStop = lambda: False
 ) -> Plan:
     """What `solve` makes of the whole year. If its minimums cannot hold, they come near."""
-    asked = Settings(**settings.question(), seed=settings.seed)
+    instance, asked = as_asked(instance, Settings(**settings.question(), seed=settings.seed))
     try:
         return solve(instance, asked, should_stop=should_stop).plan
     except RulesError:

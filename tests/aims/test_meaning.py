@@ -9,9 +9,12 @@ from benchmarks.aims_program import with_aim_columns
 from benchmarks.caseloads import caseload
 from engine import InputError, Instance, Plan, RulesError, Settings, broken_rules, score, solve
 from engine.aims import least_chance
+from engine.aims.catalogue import CATALOGUE
 from engine.aims.priority import tiers_of, who_went_ahead
 from engine.aims.wishes import wishes_met
 from engine.mip.highs import Answer
+from engine.problem.result import Stage
+from engine.problem.settings import AIMS
 from engine.solvers import ALGORITHMS
 from engine.solvers.aims import balancing
 from tests.random_instances import EDGE_INSTANCES
@@ -231,3 +234,38 @@ def test_progress_rises_through_the_stages_and_ends_on_the_plan(middling):
     fractions = [progress.fraction for progress in seen]
     assert fractions == sorted(fractions) and (seen[-1].fraction, seen[-1].plan) == (1, result.plan)
     assert result.curve[-1].evaluations == result.evaluations
+
+
+def test_the_catalogue_holds_every_aim_of_the_settings_in_order():
+    assert tuple(CATALOGUE) == AIMS
+
+
+def test_completing_by_priority_leaves_a_plan_that_lacks_nothing_as_it_is():
+    """Three would fit in the place of the first two, who are more urgent."""
+    instance = Instance(
+        migrants=("a", "b", "c", "d"),
+        localities=("A", "B"),
+        capacity=[14, 2],
+        size=[2, 1, 3, 2],
+        probability=np.array([[0.5, 0.79], [0, 0], [0.69, 0.51], [0, 0]]),
+        resources=("school",),
+        uses=np.array([[1], [1], [2], [2]]),
+        limits=np.array([[3], [3]]),
+        lower_limits=np.zeros((2, 1)),
+        migrant_columns=(("urgency", ("2", "1", "", "1")),),
+    )
+    assert solve(instance, Settings(priority="urgency")).plan.locality_of.tolist() == [1, 0, -1, 0]
+
+
+@pytest.mark.parametrize(
+    ("values", "costs"),
+    [((2, 3, 2.5), (0, 0)), ((2, 3, 1.5), (0, 0.5)), ((2, 1, 1.5), (0.5, 0)), ((3, 2, 1), (1, 1))],
+)
+def test_what_is_given_up_is_measured_from_the_plan_without_aims(values, costs):
+    result = solve(THREE)
+    scores = [replace(result.score, expected_employed=value) for value in values]
+    names = None, "priority", "least_chance"
+    stages = tuple(Stage(aim, result.plan, one) for aim, one in zip(names, scores, strict=True))
+    staged = replace(result, stages=stages)
+    assert tuple(staged.aim_costs.values()) == costs
+    assert staged.employment_given_up == max(values[0] - values[-1], 0)

@@ -43,7 +43,9 @@ def window(browser: Browser) -> BrowserContext:
 def new_app(window: BrowserContext) -> Iterator[Callable[[Server], App]]:
     """Makes browser sessions that have not opened any page yet."""
     yield lambda server: App(window.new_page(), server)
-    for page in window.pages:
+    for number, page in enumerate(window.pages):
+        if folder := os.environ.get("RESETTLE_SCREENSHOTS"):
+            page.screenshot(path=f"{folder}/last {number}.png")
         page.close()
 
 

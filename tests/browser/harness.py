@@ -1,5 +1,6 @@
 """A real dashboard on loopback, and a real Chromium to drive it."""
 
+import math
 import os
 import re
 import shutil
@@ -36,6 +37,7 @@ class App:
     def __init__(self, page: Page, server: Server) -> None:
         self.page = page
         self.server = server
+        self._last_click = (-math.inf, (0.0, 0.0))
 
     def open(self, path: str = "") -> "App":
         self.page.goto(f"{self.server.url}/{path}")
@@ -71,7 +73,21 @@ class App:
 
     def click(self, name: str) -> None:
         expect(self.button(name)).to_have_count(1)
+        box = self.button(name).bounding_box() or {"x": 0, "y": 0, "width": 0, "height": 0}
+        spot, (then, last) = (box["x"] + box["width"] / 2, box["y"]), self._last_click
+        if math.dist(spot, last) < 30:  # The page would take it for a double click.
+            time.sleep(max(0.0, then + 0.75 - time.monotonic()))
         self.button(name).click()
+        self._last_click = time.monotonic(), spot
+
+    def click_twice(self, name: str, milliseconds: int) -> None:
+        """A slow double click, whose second half lands on whatever is there by then."""
+        self.button(name).hover()
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.page.wait_for_timeout(milliseconds)
+        self.page.mouse.down()
+        self.page.mouse.up()
 
     def tab(self, name: str) -> None:
         self.page.get_by_role("tab", name=name).click()
@@ -84,6 +100,29 @@ class App:
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()
+
+    def pick(self, name: str) -> None:
+        """One of a row of pills."""
+        pill = self.page.get_by_test_id("stButtonGroup").locator("button")
+        self.redrawn(pill.filter(has_text=re.compile(rf"^{re.escape(name)}( \(|$)"))).first.click()
+
+    def open_case(self, text: str) -> None:
+        """From the worklist, by anything in its row."""
+        row = self.page.locator("[class*='st-key-case-row-']").filter(has_text=text)
+        self.redrawn(row.get_by_role("button")).first.click()
+        self.sees("What to record")
+        self.settle()
+
+    def record(self, action: str, button: str, reason: str = "", to: str = "") -> None:
+        """In the form of a case, or of the ticked ones."""
+        self.pick(action)
+        expect(self.button(button)).to_have_count(1)
+        self.settle()
+        if to:
+            self.choose("To", to)
+        if reason:
+            self.page.get_by_role("textbox", name=re.compile("^(Reason|Note)")).fill(reason)
+        self.click(button)
 
     def fill(self, label: str, value: object) -> None:
         field = self.redrawn(self.page.get_by_label(label, exact=True))

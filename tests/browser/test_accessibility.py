@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-_MOST_TAB_STOPS = 80
+_MOST_TAB_STOPS = 120
 AT_REST = "document.getAnimations().every(one => one.playState != 'running')"
 # Each tab, with words that show when it has been drawn.
 LEARN_TABS = {
@@ -17,8 +17,10 @@ LEARN_TABS = {
 }
 YEAR_TABS = {
     "Quotas": "The year is heading for",
-    "Record a change": "What has happened",
+    "Map": "A larger dot",
     "History": "Export a batch",
+    "Settings": "Change the rules",
+    "Columns": "Sent to the localities",
     "Forecast": "Whom to expect",
     "Aims": "Beyond employment",
     "Replay a past year": "Even pace",
@@ -109,12 +111,31 @@ def test_axe_finds_nothing_serious_in_learning_or_in_a_week_worked_by_keyboard(a
     app.page.emulate_media(color_scheme="light")
     app.go("Year")
     press(app, app.button("Try an invented year in progress"))
+    tab_to(app, app.page.get_by_role("tab", name="Worklist"))
+    keys = app.page.keyboard
+    keys.press("ArrowRight")
+    keys.press("Enter")
     press(app, app.button("Try next week's invented arrivals"))
     app.sees("Date of this batch")
     check("arrivals")
     press(app, app.button("Add and plan"))
     app.sees("ready to confirm")
-    check("This week")
+    check("the worklist")
+    press(app, app.page.locator("[class*='st-key-open-case-'] button").first)
+    tab_to(app, app.page.get_by_role("radio", name="Offer", exact=True))
+    check("a case")
+    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Space"):
+        keys.press(key)
+    expect(app.button("Put on hold")).to_be_visible()
+    tab_to(app, app.page.get_by_role("textbox", name="Reason"))
+    keys.type("papers missing")
+    press(app, app.button("Put on hold"))
+    app.sees("was put on hold")
+    press(app, app.button("Back to the list"))
+    tab_to(app, app.page.get_by_role("checkbox").first)
+    keys.press("Space")
+    press(app, app.button("Make the offer"))
+    app.sees("Offered (1)")
     press(app, app.button("Confirm this batch"))
     app.sees("is confirmed")
     for tab, sign in YEAR_TABS.items():

@@ -4,10 +4,11 @@ import re
 
 from playwright.sync_api import expect
 
-from engine.project import read_project
+from engine import Record
 from tests.browser.harness import serve
 from tests.browser.test_data import upload
 from tests.browser.test_deciding import rows
+from tests.record.agency import HADDAD, OKAFOR, TESFAY, bytes_beside, created
 from tests.workbench.year.office import FIRST_WEEK, HEADER, LOCALITIES
 
 # “Akte” is not guessed to be the case. North has four places and the only clinic.
@@ -22,8 +23,7 @@ def press(app, name):
 
 
 def exported(app, folder):
-    found = rows(app.download("Download CSV", folder))
-    return {name: row | {"made_with": ""} for name, row in found.items()}
+    return rows(app.download("Download CSV", folder))
 
 
 def first_two_weeks(app, folder):
@@ -33,14 +33,15 @@ def first_two_weeks(app, folder):
     app.sees("15 places in 3 localities")
     app.go("Year")
     app.page.get_by_label("Name (optional)").fill("Our year")
+    assert not (folder / "kept").exists()
     press(app, "Begin the year")
     app.sees("2 cases (3 people) are ready to confirm")
-    assert not (folder / "kept").exists()
-    press(app, "Keep on this computer")
-    expect(app.button("Keep on this computer")).to_have_count(0)
+    app.sees(re.compile("saved at once in .*agency.sqlite"))
     press(app, "Confirm this batch")
     app.sees("Batch 1 is confirmed")
 
+    app.tab("Add arrivals")
+    app.sees("A CSV file or workbook")
     upload(app, {"week 2.csv": (OWN_HEADER + SECOND_WEEK).encode()})
     app.sees("Each row is a case of its own")
     expect(app.button("Add and plan")).to_be_disabled()
@@ -49,14 +50,12 @@ def first_two_weeks(app, folder):
     app.sees("The file has 2 new cases (3 people)")
     press(app, "Add and plan")
     app.sees("2 cases (3 people) are ready to confirm")
-    app.sees("Review or move a case").click()
-    app.sees("Best alternatives")
-    app.choose("Case", "D")
-    app.sees(re.compile(r", 1 person$"))
-    app.fill("Reason (optional, exported with the plan)", "near her sister")
-    app.choose("Any locality", "East")
-    press(app, "Lock there and re-plan")
-    app.sees("This case is locked")
+    app.fill("Search", "Di")
+    app.sees("1 case found")
+    app.open_case("1 person")
+    app.record("Move", "Move the case", "near her sister", to="East")
+    app.sees("Moved to East")
+    press(app, "Back to the list")
     press(app, "Confirm this batch")
     app.sees("Batch 2 is confirmed")
     return exported(app, folder)
@@ -72,32 +71,31 @@ def test_three_weeks_a_restart_and_a_cancellation(browser, new_app, tmp_path):
     # The first server was killed, with no chance to save.
     with serve(tmp_path) as server:
         app = new_app(server).open()
-        press(app, "Continue")
         app.sees("6 people placed so far, and nobody waiting")
         assert exported(app, tmp_path) == batch
+        app.tab("Add arrivals")
+        app.sees("A CSV file or workbook")
         upload(app, {"all so far.csv": (OWN_HEADER + THIRD_WEEK).encode()})
         app.sees("The columns were read as they were last time")
         app.sees("Seen before, and not counted again: “C” and “D”")
         press(app, "Add and plan")
         app.sees("No place in this plan for “E”")
 
-        other = new_app(server).open("year")
+        other = new_app(server).open("plan")
         press(other, "Continue")
         for tab in (app, other):
             tab.sees("1 case (1 person) is ready to confirm")
             tab.settle()
         press(other, "Confirm this batch")
         other.sees("Batch 3 is confirmed")
-        press(app, "Confirm this batch")
-        app.sees("has been saved from another window")
-        press(app, "Catch up")
         app.sees("7 people placed so far, and 1 case waiting")
 
-        app.tab("Record a change")
-        app.choose("Case", "A")
-        app.sees("2 people, confirmed in North")
-        app.page.get_by_label("Reason", exact=True).fill("visa withdrawn")
-        press(app, "Record")
+        app.fill("Search", "amal")
+        app.sees("1 case found")
+        app.open_case("Confirmed in North")
+        app.record("Cancellation", "Record the cancellation", "visa withdrawn")
+        app.sees("placed in “North”, was cancelled")
+        press(app, "Back to the list")
         app.sees("1 case (2 people) is ready to confirm")
         press(app, "Confirm this batch")
         app.sees("7 people placed so far, and nobody waiting")
@@ -105,15 +103,96 @@ def test_three_weeks_a_restart_and_a_cancellation(browser, new_app, tmp_path):
         app.sees("The year is heading for")
         assert "Traceback" not in server.log.read_text("utf-8")
 
-    year = read_project(tmp_path / "kept" / "Our year" / "project.xlsx").year
-    assert [(one.case, one.locality, one.batch) for one in year.placements] == [
+    record = Record(tmp_path / "kept" / "agency.sqlite")
+    assert [(one.case, one.locality, one.batch) for one in record.cases()] == [
+        ("A", None, None),
         ("B", "South", 1),
         ("C", "North", 2),
         ("D", "East", 2),
-        ("F", "South", 3),
         ("E", "North", 4),
+        ("F", "South", 3),
     ]
-    assert (year.events[-2].kind, year.events[-2].reason) == ("cancelled", "visa withdrawn")
+    assert record.log("A")[-1].reason == "visa withdrawn"
+
+
+def test_offers_double_clicks_a_script_damage_and_erasure(new_app, fresh_server, tmp_path):
+    record = created(tmp_path / "kept" / "agency.sqlite")
+    app = new_app(fresh_server).open()
+    app.sees("3 cases (4 people) are ready to confirm")
+    record.hold(TESFAY, reason="papers missing", by="The script")
+    app.sees("On hold (1)")
+    app.sees("2 cases (3 people) are ready to confirm")
+    app.settle()
+    app.button("Offer this batch").dblclick()
+    app.sees("Offered (2)")
+    app.open_case(OKAFOR)
+    app.record("Refusal", "Record the refusal", "no housing")
+    app.sees("Refused by")
+    app.sees("Proposed for")
+    press(app, "Back to the list")
+    app.pick("Offered")
+    app.open_case(HADDAD)
+    app.record("Acceptance", "Record the acceptance")
+    app.sees("Confirmed in North")
+    app.pick("Birth")
+    app.sees("The baby's name")
+    app.settle()
+    app.button("Record the birth").dblclick()
+    app.sees(f"was born to “{HADDAD}”")
+    app.record("Transfer", "Record the transfer", "a job", to="East")
+    app.sees("which “East” does not offer")
+    press(app, "Record it as an exception")
+    app.sees(", as an exception")
+    press(app, "Back to the list")
+    assert [event.kind for event in record.log(HADDAD)][-3:] == ["accepted", "born", "transferred"]
+
+    record.path.write_bytes(b"damaged")
+    app.sees("is damaged, or is not a record")
+    press(app, "Restore this backup")
+    app.sees("The backup is restored")
+    app.tab("Settings")
+    app.tab("Backups and erasure")
+    app.choose("Case to erase", HADDAD)
+    app.sees("I understand that this cannot be undone").click()
+    press(app, "Erase")
+    app.sees("The personal data is erased")
+    app.tab("History")
+    app.sees("“Erased case 1” was transferred from “North” to “East”")
+    assert HADDAD.encode() not in bytes_beside(record)
+    record.export(1, tmp_path / "batch.csv")
+    assert rows(tmp_path / "batch.csv")["Erased person 1"]["case"] == "Erased case 1"
+    assert "Traceback" not in fresh_server.log.read_text("utf-8")
+
+
+def test_slow_double_clicks_and_a_colleague_change_no_choice(new_app, fresh_server, tmp_path):
+    record = created(tmp_path / "kept" / "agency.sqlite")
+    app = new_app(fresh_server).open()
+    app.sees("3 cases (4 people) are ready to confirm")
+    app.page.locator("[class*='st-key-case-row-']").filter(has_text=HADDAD).locator("label").click()
+    app.sees("For the 1 ticked case")
+    expect(app.button("Confirm this batch")).to_be_disabled()
+    app.pick("Confirm")
+    record.confirm(TESFAY, by="A colleague")
+    app.sees("2 cases (3 people) are ready to confirm")
+    app.settle()
+    app.click_twice("Confirm without an offer", 400)
+    app.sees("1 case (1 person) is ready to confirm")
+    expect(app.button("Confirm this batch")).to_be_enabled()
+    assert [one.case for one in record.cases() if one.status == "open"] == [OKAFOR]
+
+    app.pick("Confirmed")
+    app.open_case(HADDAD)
+    app.record("Transfer", "Record the transfer", "a job", to="East")
+    app.sees("which “East” does not offer")
+    app.pick("Note")
+    expect(app.button("Record it as an exception")).to_have_count(0)
+
+    app.go("Data")
+    app.sees("Apply changes")
+    record.cancel(OKAFOR, reason="visa withdrawn", by="A colleague")
+    app.sees("Your changes are added to theirs")
+    press(app, "Show the latest")
+    expect(app.button("Show the latest")).to_have_count(0)
 
 
 def test_a_past_year_is_replayed_three_ways(app):

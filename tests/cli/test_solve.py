@@ -162,3 +162,21 @@ def test_ctrl_c_keeps_the_best_plan_so_far(resettle, tmp_path):
     assert "stopped early" in text_of(log)
     assert "Traceback" not in text_of(log)
     assert resettle("score", folder, out, "--json").json["people_placed"] == 40
+
+
+@pytest.mark.parametrize("command", [("solve",), ("replay", "--batch-by", "week")])
+@pytest.mark.parametrize("out", ["own/people.csv", "own/towns.csv", "names.json", "link.csv"])
+def test_no_input_is_overwritten_whatever_its_name(resettle, tmp_path, monkeypatch, command, out):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own/people.csv").write_text("Wer,probability,week\nAda,0.5,1\n")
+    (tmp_path / "own/towns.csv").write_text("locality,capacity\nNorth,1\n")
+    (tmp_path / "link.csv").hardlink_to(tmp_path / "own/people.csv")
+    names = '{"migrants": {"file": "people.csv", "columns": {"migrant": "Wer"}}}'
+    (tmp_path / "names.json").write_text(names)
+    before, arguments = (tmp_path / out).read_bytes(), (*command, "own", "--mapping", "names.json")
+    ran = resettle(*arguments, "--out", out)
+    assert ran.code == 2 and "part of the input" in ran.err
+    assert (tmp_path / out).read_bytes() == before
+    for _ in range(2):  # An earlier plan beside the tables is no input.
+        assert resettle(*arguments, "--out", "own/plan.csv").code == 0

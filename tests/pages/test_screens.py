@@ -1,5 +1,6 @@
 """Every screen, without a browser, on edge instances and after faults."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,14 +8,19 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from engine.models import MODELS
+from engine.record import decisions
 from engine.support.runs import Runner
-from engine.workbench import people, watching
+from engine.workbench import deciding, people, watching
 from engine.workbench.bench import Workbench
 from engine.workbench.sessions import Sessions
+from engine.workbench.year import actions, steps
+from engine.workbench.year.families import Family
+from engine.workbench.year.worklist import LISTS
 from pages.parts.common import session
 from tests.random_instances import EDGE_INSTANCES
 from tests.workbench.desk import NORTH, PATIENCE, THREE
 from tests.workbench.test_people import FAMILIES
+from tests.workbench.year.office import CALENDAR, confirm, happen
 
 TITLES = {"map": "Search space"}
 TABS = {
@@ -63,8 +69,9 @@ def everywhere(screen, pages=("data", "learn", "year", "study", "map")):
     screen.bench.memory.choices |= {"map-source": "Your data", "compare-seconds": 1}
     assert screen.click("plan", "Run") == []
     assert screen.bench.state.current is not None
-    screen.bench.keep_scenario("Kept")
-    assert screen.click("compare", "Compare") == []
+    deciding.keep_scenario(screen.bench, "Kept")
+    if screen.bench.instance.has_chances:
+        assert screen.click("compare", "Compare") == []
     for page, tabs in TABS.items():
         for tab in tabs:
             screen.bench.memory.choices[f"{page}-tab"] = tab
@@ -77,7 +84,10 @@ def everywhere(screen, pages=("data", "learn", "year", "study", "map")):
 def test_edge_instances_work_on_every_page(name, monkeypatch):
     screen = Screen(EDGE_INSTANCES[name], monkeypatch)
     everywhere(screen)
-    assert "solutions are feasible" in screen.app.header[0].value
+    if screen.bench.instance.has_chances:
+        assert "solutions are feasible" in screen.app.header[0].value
+    else:
+        assert "by their chances" in screen.app.info[0].value
 
 
 @pytest.mark.parametrize("model", list(MODELS)[1:])
@@ -101,6 +111,39 @@ def test_with_aims_every_page_states_them_or_says_that_it_leaves_them_aside(monk
     screen.show("results")
     assert any("placed in order of “urgency”" in line.value for line in screen.app.caption)
     assert "The places open to it went to" in screen.app.table[0].value["Why"][0]
+
+
+@pytest.mark.parametrize("is_empty", [False, True])
+def test_every_view_of_a_year_works(is_empty, monkeypatch):
+    screen = Screen(FAMILIES, monkeypatch)
+    bench = screen.bench
+    steps.begin(bench, bench.state, **CALENDAR)
+    confirm(bench)
+    happen(bench, decisions.birth, name=bench.tables.cases[0])
+    if is_empty:
+        happen(bench, decisions.cancel, names=bench.tables.cases)
+    settings = "Rules", "Columns", "Aims", "Forecast", "Next year", "Backups and erasure"
+    for tab, key, views in (
+        ("Worklist", "year-list", LISTS),
+        ("Add arrivals", "type-a-case", [False, True]),
+        ("Quotas", "", [""]),
+        ("History", "history-view", ["Everything", "A past day"]),
+        ("Settings", "year-setting", settings),
+    ):
+        for view in views:
+            bench.memory.choices |= {"year-tab": tab, key: view}
+            assert screen.show("year") == [], (tab, view)
+            assert {tab, view} & {one.label for one in screen.app.tabs}
+            shown = [one.value for kind in ("markdown", "caption") for one in screen.app.get(kind)]
+            shown += [one.value.to_csv() for one in screen.app.table]
+            assert not re.findall("model|algorithm|log loss|json", " ".join(shown), re.I), view
+    case = bench.state.snapshot.cases[0]
+    for action in actions.available([Family(bench.state, case)]):
+        bench.memory.choices |= {"year-case": case.id, f"action {case.id} {[case.status]}": action}
+        assert screen.show("year") == [], action
+        assert actions.ACTIONS[action].button in [button.label for button in screen.app.button]
+    for page in ("data", "plan", "results", "compare", "learn"):
+        assert screen.show(page) == [], page
 
 
 def test_a_solver_that_raises_leaves_a_message_the_plan_and_a_clean_log(monkeypatch, caplog):

@@ -110,7 +110,7 @@ def test_every_setting_is_saved():
     settings = replace(worked_project().settings, algorithm="moead", evaluations=7, samples=9)
     settings = replace(settings, mutation_probability=1e-7, population_size=4, move_cost=0.02)
     settings = replace(settings, priority="7", priority_order=("now", "1"), fair_by="true")
-    settings = replace(settings, wishes=0, least_chance=0.1, balance=0.5)
+    settings = replace(settings, wishes=0, least_chance=0.1, balance=0.5, without_chances=True)
     assert all(getattr(settings, item.name) != item.default for item in fields(Settings))
     assert read_project(project_bytes(Project(load_sample("six"), settings))).settings == settings
 

@@ -7,12 +7,17 @@ import numpy as np
 import pytest
 
 from engine.project import Override, project_bytes, read_project
-from engine.workbench.state import from_project
+from engine.record.projects import record_of
+from engine.workbench import saving
 from tests.project.test_project import assert_same_work, rewritten
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 WORKED = FIXTURES / "project-v1-worked.xlsx"
 SISTER, PAPERS = Override(4, 2, True, "near her sister"), Override(1, -1, False, "papers missing")
+
+
+def from_project(project, title):
+    return saving.from_project(project, record_of(project), title)
 
 
 def test_work_done_in_the_first_release_opens_whole():

@@ -1,4 +1,4 @@
-"""Programs written against release 9669f3e keep working, and what it stored still opens."""
+"""Programs written against a release keep working, and what it stored still opens."""
 
 import inspect
 import json
@@ -15,16 +15,17 @@ from engine.solvers import ALGORITHMS
 from tests.processes import ROOT, text_of
 
 HERE = Path(__file__).parent
-SURFACE = json.loads(text_of(HERE / "surface.json"))
+SURFACES = [json.loads(text_of(path)) for path in sorted(HERE.glob("surface-*.json"))]
+NAMES = [pair for surface in SURFACES for pair in surface["names"].items()]
 EXAMPLES = dict(
     re.findall(r"^## (\S+)\n(.*?)(?=^## |\Z)", text_of(HERE / "examples.md"), re.M | re.S)
 )
 
 
-@pytest.mark.parametrize("name", SURFACE["names"])
-def test_a_released_name_takes_what_it_took(name):
+@pytest.mark.parametrize(("name", "released"), NAMES, ids=[name for name, _ in NAMES])
+def test_a_released_name_takes_what_it_took(name, released):
     module, attribute = name.split(":")
-    found, released = getattr(import_module(module), attribute), SURFACE["names"][name]
+    found = getattr(import_module(module), attribute)
     assert [one for one in released.get("attributes", ()) if not hasattr(found, one)] == []
     if "positional" in released or "keyword" in released:
         parameters = inspect.signature(found).parameters
@@ -38,7 +39,7 @@ def test_a_released_name_takes_what_it_took(name):
 
 
 def test_released_flags_remain():
-    for name, flags in SURFACE["flags"].items():
+    for name, flags in (pair for surface in SURFACES for pair in surface["flags"].items()):
         command = root_command.commands[name] if name else root_command
         assert set(flags) <= {flag for option in command.params for flag in option.opts}
 

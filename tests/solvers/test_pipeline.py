@@ -99,7 +99,7 @@ def test_the_public_names_are_those_that_were_promised():
     promised = """InputError Instance Plan Progress Result RulesError Score Settings broken_rules
         generate read_instance read_plan score solve write_instance write_plan"""
     added = """BatchPlan ChanceModel CurvePoint FrontPoint Learning Loaded LoadedPlan
-        NoPlanFoundError Outlook Project Replay Stage learn plan_batch read_history read_project
-        replay write_project"""
+        NoPlanFoundError Outlook Project Record Replay Stage learn plan_batch read_history
+        read_project replay write_project Place PlacementRules Region Requirement"""
     assert engine.__all__ == sorted([*promised.split(), *added.split()])
     assert all(getattr(engine, name).__name__ == name for name in engine.__all__)

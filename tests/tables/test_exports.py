@@ -98,3 +98,31 @@ def test_one_batch_is_exported_with_its_own_totals():
     ]
     assert "Northtown" not in book
     assert len(rows(exported(settings=SETTINGS, cases=[]))) == 1
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("Lutheran Social Services of Ohio, Columbus", "Lutheran Social Services of Ohio, Toledo"),
+        ("a/b", "a:b"),
+        ("é" * 150 + "north", "é" * 150 + "south"),
+        ("NUL", "nul.x"),
+    ],
+)
+def test_an_office_has_the_same_name_whoever_else_gets_people(names):
+    def named(instance, cases):
+        options = {"settings": SETTINGS, "cases": cases}
+        archive = zipfile.ZipFile(io.BytesIO(exported(instance, kind="zip", **options)))
+        titles = list(sheets(exported(instance, kind="xlsx", **options)))[3:]
+        return list(zip(archive.namelist(), titles, strict=True))
+
+    instance = replace(SIX, localities=names)
+    first, second = named(instance, None)
+    assert named(instance, [1]) == [second] and named(instance, [0]) == [first]
+    assert named(replace(SIX, localities=names[::-1]), None) == [second, first]
+    assert first[0] != second[0] and first[1] != second[1]
+    assert all(
+        len(file.encode()) < 255 and file[:3].lower() != "nul" for file, _ in (first, second)
+    )
+    if "Ohio" in names[0]:
+        assert [first[0], second[0]] == [f"{name}.xlsx" for name in names]

@@ -5,9 +5,10 @@ from datetime import date, datetime
 import numpy as np
 import pytest
 
+from engine.problem.dates import may_be_same_day
 from engine.problem.errors import InputError
-from engine.tables.inference.history_dates import DayOrMonthError, may_be_same_day
-from engine.tables.readers.history import history_headers, read_history
+from engine.tables.inference.history_dates import DayOrMonthError
+from engine.tables.readers.history import OutcomeWordsError, history_headers, read_history
 from tests.tables.helpers import says, workbook
 
 NAN = np.nan
@@ -156,3 +157,15 @@ def test_kinds_of_household_are_not_cases():
     history = read(f"household,locality,work\n{rows}")
     assert len(set(history.case_of)) == 80
     assert "household" in history.columns
+
+
+def test_an_agencys_own_words_for_outcomes_are_one_question():
+    rows = ["Full time"] * 4 + ["Moved away"] * 3 + ["Unemployed", "Pupil", "Pupil"]
+    files = {"past.csv": "\n".join(["locality,status", *(f"A,{row}" for row in rows)]).encode()}
+    with pytest.raises(OutcomeWordsError, match=r"“Full time”.* mean work") as asked:
+        read_history(files, "status")
+    assert asked.value.rows == {"Full time": 4, "Moved away": 3, "Pupil": 2}
+    meanings = {"full time": "in work", "Moved away": "unknown", "Pupil": "not seeking"}
+    history = read_history(files, "status", mapping={"names": {"outcomes": meanings}})
+    np.testing.assert_array_equal(history.outcome, [1] * 4 + [np.nan] * 3 + [0, np.nan, np.nan])
+    assert history.not_seeking.tolist() == [False] * 8 + [True] * 2

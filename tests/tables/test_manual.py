@@ -4,16 +4,21 @@ import json
 import re
 from pathlib import Path
 
+from engine import solve
 from engine.tables import read_instance
 from engine.tables.inference.mapping_options import OPTIONS
+from engine.tables.readers.rules import KINDS_OF_RULE
 from engine.tables.schema import SCHEMA
 from tests.tables.helpers import assert_same, read, workbook
 
-PAGE = (Path(__file__).parents[2] / "docs" / "data-format.md").read_text(encoding="utf-8")
+PAGE, RULES = (
+    (Path(__file__).parents[2] / "docs" / name).read_text(encoding="utf-8")
+    for name in ("data-format.md", "rules.md")
+)
 
 
-def examples(language):
-    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.S)
+def examples(language, page=PAGE):
+    return re.findall(rf"```{language}\n(.*?)```", page, re.S)
 
 
 def test_the_tables():
@@ -42,7 +47,16 @@ def test_the_prepared_table():
 
 def test_every_column_and_option_is_described():
     columns = [column.name for table in SCHEMA.values() for column in table.columns]
-    assert [name for name in (*SCHEMA, *columns, *OPTIONS) if f"`{name}`" not in PAGE] == []
+    names = (*SCHEMA, *columns, *OPTIONS, *KINDS_OF_RULE)
+    assert [name for name in names if f"`{name}`" not in PAGE + RULES] == []
+
+
+def test_the_rules():
+    kinds = "migrants", "localities", "places", "regions", "rules"
+    tables = dict(zip(kinds, examples("csv", RULES), strict=True))
+    instance = read(**tables, jobs=None).instance
+    # Only Cleveland is near Erie, and A then takes its one place for January.
+    assert solve(instance).plan.locality_of.tolist() == [0, 0, 1]
 
 
 def test_the_mapping():

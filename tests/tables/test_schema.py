@@ -22,12 +22,15 @@ PUPILS = "migrant,profession,probability,uses school\na,baker,0.5,1\nb,welder,0.
 NO_CHANCES = "migrant,case,profession,age\na,F,baker,31.5\nb,F,,4\nc,G,welder,50\n"
 
 
-def test_the_schema_stores_every_field_of_an_instance():
-    stored = {*NAMES_OF.values(), "resources"}
+def test_the_schema_stores_every_field_of_an_instance_but_the_records_decisions():
+    stored, decisions = (
+        {*NAMES_OF.values(), "resources", "rules"},
+        {"held", "declined", "settled", "wish_scores"},
+    )
     for table in SCHEMA.values():
         stored |= {column.attribute for column in (*table.columns, *table.per_resource)}
         stored |= {table.own_columns, table.problems}
-    assert stored - {""} == {item.name for item in fields(Instance)}
+    assert stored - {""} == {item.name for item in fields(Instance)} - decisions
 
 
 @pytest.mark.parametrize(

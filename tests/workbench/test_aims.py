@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 from engine.problem.instance import Instance
-from engine.project import project_bytes, read_project
-from engine.workbench import aims
-from engine.workbench.state import from_project, to_project
-from tests.workbench.desk import THREE, finish, planned
+from engine.workbench import aims, deciding
+from tests.workbench.desk import THREE, finish, planned, saved_and_opened
 
 # Bo's first choice costs 0.3, by a swap with Ada. Cy's as well costs 0.4 in all.
 WISHFUL = replace(
@@ -24,10 +22,10 @@ def test_an_aim_replans_at_once_and_taking_it_off_brings_the_first_plan_back():
     wishful = finish(bench)
     assert wishful.plan.locality_of.tolist() == [2, 0, 1]
     assert wishful.result.aim_costs == {"wishes": pytest.approx(0.4)}
-    bench.keep_scenario("Wishes")
+    deciding.keep_scenario(bench, "Wishes")
     bench.configure(wishes=None)
     assert finish(bench).plan == first
-    reopened = from_project(read_project(project_bytes(to_project(bench.state))), "Again")
+    reopened = saved_and_opened(bench.state)
     assert (reopened.settings.wishes, reopened.scenarios[0].settings.wishes) == (None, 25)
 
 
@@ -37,7 +35,9 @@ def test_the_curve_holds_each_better_plan_and_a_point_can_be_adopted():
     figures = [(one.met.score, round(one.outcome.score.expected_employed, 6)) for one in points]
     assert figures == [(0, 1.8), (1, 1.6), (2, 1.4)]
     bench.adopt(points[1].outcome)
-    assert bench.state.current is points[1].outcome and bench.state.settings.wishes == 12
+    assert (
+        bench.state.current.result is points[1].outcome.result and bench.state.settings.wishes == 12
+    )
 
 
 def test_groups_are_shown_against_the_lottery_before_and_after():

@@ -8,11 +8,11 @@ import pytest
 
 from engine.problem.errors import InputError, RulesError
 from engine.problem.instance import Instance
-from engine.project import Override, project_bytes, read_project
+from engine.project import Override, project_bytes
 from engine.support.runs import Runner
-from engine.workbench import watching
+from engine.workbench import deciding, sources, watching
 from engine.workbench.bench import UNDO_STEPS, Workbench
-from engine.workbench.state import to_project
+from engine.workbench.saving import to_project
 from tests.workbench.desk import (
     ADA,
     BO,
@@ -62,7 +62,7 @@ def test_a_reset_returns_to_the_baseline_itself(bench):
     bench.set_capacity(NORTH, 3)
     finish(bench)
     bench.reset()
-    assert bench.state.current is bench.state.baseline
+    assert bench.state.current.score is bench.state.baseline.score and bench.run is None
 
 
 def test_a_stale_answer_is_never_taken_and_quick_changes_are_one_step(bench, gate):
@@ -109,10 +109,10 @@ def test_rules_that_cannot_hold_are_explained_and_nothing_is_lost():
 
 
 def test_a_swap_is_scored_at_once_and_noted(bench):
-    bench.move(Override(CY, NORTH, locked=True, reason="aunt"), swap_with=ADA)
+    deciding.move(bench, bench.state, CY, NORTH, "aunt", swap_with=ADA)
     moved = bench.state.current
     assert value(moved) == 0.1 + 0.6 + 0.7
-    assert moved.notes == {CY: "Locked by hand: aunt", ADA: "Moved by hand: exchanged with Cy"}
+    assert moved.notes == {CY: "Moved by hand: aunt"} and where(moved) == [EAST, SOUTH, NORTH]
     bench.undo()
     assert bench.state.overrides == () and bench.instance.locked_to[CY] == -1
 
@@ -120,39 +120,39 @@ def test_a_swap_is_scored_at_once_and_noted(bench):
 def test_a_move_that_breaks_a_rule_changes_nothing(bench):
     before = bench.state
     with pytest.raises(RulesError, match="North"):
-        bench.move(Override(CY, NORTH, locked=False, reason=""))
+        deciding.move(bench, bench.state, CY, NORTH, "")
     assert bench.state is before
 
 
-def test_replanning_keeps_locks_and_forgets_loose_moves_that_it_undoes():
+def test_replanning_keeps_every_move_until_it_is_unlocked():
     bench = planned(replace(THREE, capacity=[3, 3, 3]))
-    bench.move(Override(ADA, EAST, locked=True, reason=""))
-    bench.move(Override(BO, EAST, locked=False, reason=""))
+    deciding.move(bench, bench.state, ADA, EAST, "")
+    deciding.move(bench, bench.state, BO, EAST, "")
     bench.replan()
-    assert where(finish(bench)) == [EAST, NORTH, NORTH]
-    assert [override.case for override in bench.state.overrides] == [ADA]
-    bench.unlock(ADA)
+    assert where(finish(bench)) == [EAST, EAST, NORTH]
+    assert [override.case for override in bench.state.overrides] == [ADA, BO]
+    deciding.release(bench, bench.state, ADA)
     bench.replan()
-    assert where(finish(bench)) == [NORTH] * 3
+    assert where(finish(bench)) == [NORTH, EAST, NORTH]
 
 
 def test_a_lock_to_a_full_locality_makes_room(bench):
-    bench.lock_and_replan(ADA, EAST)
+    deciding.lock_and_replan(bench, bench.state, ADA, EAST)
     assert value(finish(bench)) == 0.1 + 1.3
 
 
 def test_a_lock_to_a_forbidden_locality_is_refused():
     bench = planned(replace(THREE, needs=(("clinic",), (), ()), offers=(("clinic",), (), ())))
     with pytest.raises(RulesError, match="clinic"):
-        bench.lock_and_replan(ADA, EAST)
+        deciding.lock_and_replan(bench, bench.state, ADA, EAST)
 
 
 def test_a_scenario_brings_back_its_inputs(bench):
     bench.set_capacity(NORTH, 3)
     finish(bench)
-    bench.keep_scenario("Roomy")
+    deciding.keep_scenario(bench, "Roomy")
     with pytest.raises(InputError, match="no other scenario"):
-        bench.keep_scenario(" Roomy ")
+        deciding.keep_scenario(bench, " Roomy ")
     bench.reset()
     bench.adopt(bench.state.scenarios[0])
     assert bench.instance.capacity[NORTH] == 3 and value(bench.state.current) == 2.4
@@ -161,11 +161,11 @@ def test_a_scenario_brings_back_its_inputs(bench):
 def test_saved_work_opens_whole(bench):
     bench.set_capacity(NORTH, 3)
     finish(bench)
-    bench.keep_scenario("Roomy")
-    bench.move(Override(BO, SOUTH, locked=True, reason="=school"))
+    deciding.keep_scenario(bench, "Roomy")
+    deciding.move(bench, bench.state, BO, SOUTH, "=school")
     bench.configure(seed=5, algorithm="greedy")
     other = Workbench(Runner(), THREE, "Other")
-    other.open_project(read_project(project_bytes(to_project(bench.state))), "Saved")
+    sources.open_project(other, project_bytes(to_project(bench.state)), "Saved")
     state = other.state
     assert state.tables.fingerprint == THREE.fingerprint
     assert state.instance.fingerprint == bench.instance.fingerprint
@@ -181,30 +181,34 @@ def test_saved_work_opens_whole(bench):
 def test_an_edit_keeps_the_work_and_beats_a_slider(bench):
     bench.set_capacities([2, 2, 1])
     finish(bench)
-    bench.keep_scenario("Kept")
-    bench.revise(replace(THREE, capacity=[3, 1, 1]))
+    deciding.keep_scenario(bench, "Kept")
+    sources.edit(bench, bench.state, replace(THREE, capacity=[3, 1, 1]))
     assert bench.instance.capacity.tolist() == [3, 2, 1]
     assert value(finish(bench)) == 2.4 and len(bench.state.scenarios) == 1
-    bench.revise(replace(THREE, localities=("A", "B", "C")))
-    assert bench.state.outcome is None and bench.state.scenarios == ()
+    sources.edit(bench, bench.state, replace(THREE, localities=("A", "B", "C")))
+    assert bench.instance.capacity.tolist() == [1, 1, 1] and value(finish(bench)) == 1.8
+    assert where(bench.state.scenarios[0]) == [-1] * 3
 
 
 def test_work_goes_by_name_when_rows_are_added_and_sorted(bench):
     bench.set_capacities([3, 1, 2])
     finish(bench)
-    bench.move(Override(BO, EAST, locked=True, reason="school"))
-    bench.keep_scenario("Kept")
-    bench.revise(
+    deciding.move(bench, bench.state, BO, EAST, "school")
+    deciding.keep_scenario(bench, "Kept")
+    sources.edit(
+        bench,
+        bench.state,
         Instance(
             migrants=("Di", "Bo", "Ada"),
             localities=("East", "North"),
             capacity=[1, 1],
             probability=np.array([[0.1, 0.5], [0.2, 0.8], [0.1, 0.9]]),
-        )
+        ),
     )
-    assert where(finish(bench)) == [1, 0, 1] and bench.instance.capacity.tolist() == [2, 3]
-    assert bench.state.overrides == (Override(1, 0, True, "school"),)
-    assert where(bench.state.scenarios[0]) == [-1, 0, 1]
+    assert (bench.tables.cases, bench.tables.localities) == (("Ada", "Bo", "Di"), ("North", "East"))
+    assert where(finish(bench)) == [0, 1, 0] and bench.instance.capacity.tolist() == [3, 2]
+    assert bench.state.overrides == (Override(1, 1, True, "school"),)
+    assert where(bench.state.scenarios[0]) == [0, 1, -1]
 
 
 def test_kept_work_is_repeated_only_for_new_inputs(bench):

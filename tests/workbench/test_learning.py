@@ -10,9 +10,10 @@ from engine.learning import learner
 from engine.learning.cohort import SameLocalityError
 from engine.project import project_bytes, read_project
 from engine.support.runs import Runner
+from engine.workbench import sources
 from engine.workbench.bench import Workbench
 from engine.workbench.learning import Choices, HistoryUpload
-from engine.workbench.state import to_project
+from engine.workbench.saving import to_project
 from tests.learning.examples import TRADES, caseload, two_towns, two_towns_learning
 from tests.tables.helpers import unzipped
 from tests.workbench.desk import PATIENCE
@@ -63,11 +64,11 @@ def test_stop_ends_learning_without_a_result(monkeypatch):
 
 def test_a_saved_project_scores_a_later_batch_without_the_history():
     bench, model = Workbench(Runner(), TRADES, "Test"), two_towns_learning().model
-    bench.use_chances(model)
+    sources.use_chances(bench, model)
     np.testing.assert_equal(bench.instance.probability, model.rates(TRADES))
     saved = project_bytes(to_project(bench.state))
     assert b"".join(unzipped(saved).values()).count(b"sailor") < 5
     later = caseload(trade=["sailor"])
     np.testing.assert_equal(read_project(saved).learned.rates(later), model.rates(later))
-    bench.use_chances(None)
+    sources.use_chances(bench, None)
     assert not bench.instance.has_chances

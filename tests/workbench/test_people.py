@@ -6,9 +6,10 @@ import pytest
 
 from engine.problem.instance import Instance
 from engine.project import Override
-from engine.workbench import people
+from engine.support.runs import Runner
+from engine.workbench import deciding, people
+from engine.workbench.bench import Workbench
 from engine.workbench.report import report_html
-from engine.workbench.state import State
 from tests.workbench.desk import outcome_of
 
 # Ann gets the one cook's job half of the time. There is none for Ben, and no room for Dee.
@@ -87,7 +88,9 @@ def test_the_report_holds_the_facts_and_no_markup_of_the_users():
     instance = replace(FAMILIES, localities=(name, "South"), cases=("A", name, "D"))
     outcome = outcome_of(instance, [0, 1, -1])
     outcome = replace(outcome, name=name, overrides=(Override(0, 0, True, name),))
-    state = State(title=name, tables=instance, instance=instance, scenarios=(outcome,))
+    bench = Workbench(Runner(), instance, name)
+    deciding.hold(bench, bench.state, [2], reason=f"{name} twice")
+    state = replace(bench.state, scenarios=(outcome,))
     tags, attributes, words = set(), set(), []
 
     class Reader(HTMLParser):
@@ -101,5 +104,5 @@ def test_the_report_holds_the_facts_and_no_markup_of_the_users():
     Reader().feed(report_html(state, outcome))
     assert not tags & {"img", "script", "link"} and not attributes & {"src", "href"}
     assert {"About 0.5 of 3 job seekers find work", name, "Ben", outcome.unplaced[2]} <= set(words)
-    assert "No jobs in driver there." in words
+    assert f"{name} twice" in words and "No jobs in driver there." in words
     assert any(word.startswith("Places are short: 3 places for 4 people") for word in words)

@@ -11,9 +11,8 @@ from engine.workbench import alternatives, sureness
 from engine.workbench.choices import every_locality
 from engine.workbench.close_up import close_up
 from engine.workbench.picture import blocks
-from engine.workbench.state import State
 from tests.random_instances import feasible_plans, random_instance
-from tests.workbench.desk import THREE, outcome_of
+from tests.workbench.desk import THREE, outcome_of, state_of
 from tests.workbench.test_people import FAMILIES
 
 
@@ -103,7 +102,7 @@ def test_a_fifth_fewer_jobs_holds_for_each_profession_even_when_jobs_come_singly
 def test_each_assumption_sets_the_plan_beside_the_best_of_all_plans():
     instance = replace(random_instance(3, cases=5, rules=False), capacity=[2, 2, 2])
     outcome = outcome_of(instance, [0, 0, 1, 1, 2], "interview")
-    state = State(title="Test", tables=instance, instance=instance)
+    state = state_of(instance, "Test")
     assumed = sureness.assumptions(state, outcome)
     assert [one.model for one in assumed[:-1]] == ["interview", *list(MODELS)[1:]]
     assert assumed[-1].instance.jobs.sum() == round(0.8 * instance.jobs.sum())
@@ -120,6 +119,6 @@ def test_each_assumption_sets_the_plan_beside_the_best_of_all_plans():
 
 
 def test_without_jobs_only_one_model_applies():
-    state = State(title="Test", tables=THREE, instance=THREE)
+    state = state_of(THREE, "Test")
     (only,) = sureness.assumptions(state, outcome_of(THREE, [0, 1, 2]))
     assert only.model == "independent"

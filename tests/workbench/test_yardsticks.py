@@ -10,7 +10,7 @@ from engine.invented.samples import MID_YEAR, load_sample
 from engine.models import MODELS, score
 from engine.problem.plan import Plan
 from engine.support.runs import Runner
-from engine.workbench import yardsticks
+from engine.workbench import sources, yardsticks
 from engine.workbench.bench import Workbench
 from tests.random_instances import feasible_plans
 from tests.workbench.desk import PATIENCE, THREE, finish, planned
@@ -46,12 +46,13 @@ def test_the_own_plan_is_scored_again_when_the_inputs_change():
 @pytest.mark.parametrize(("shown", "ending"), [(True, "outcomes."), (False, "count on it.")])
 def test_a_gain_on_learned_chances_defers_to_observed_outcomes(shown, ending):
     learned = SimpleNamespace(evidence=SimpleNamespace(gain=SimpleNamespace(shown=shown)))
-    assert yardsticks.gains(replace(planned().state, learned=learned), 1.5, None).endswith(ending)
+    state = SimpleNamespace(current=planned().state.current, learned=learned)
+    assert yardsticks.gains(state, 1.5, None).endswith(ending)
 
 
 def test_in_a_year_the_confirmed_cases_are_drawn_too():
     bench = planned()
-    bench.load_sample(MID_YEAR)
+    sources.load_sample(bench, MID_YEAR)
     state, run = bench.state, yardsticks.lottery_run(bench, bench.state)
     assert state.confirmed.all() and run.wait(PATIENCE)
     confirmed = score(state.instance, Plan(state.placed.locality_of)).expected_employed

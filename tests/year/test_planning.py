@@ -4,7 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from engine import InputError, Plan, RulesError, Settings, score
+from engine import InputError, Plan, Settings, score
 from engine.models import MODELS
 from engine.year import Outlook, mid_year, plan_batch
 from tests.random_instances import EDGE_INSTANCES, feasible_plans, keeps_rules, random_instance
@@ -167,9 +167,11 @@ def test_confirmations_are_not_taken_for_ties():
     assert np.array_equal(plain.later_cost, locked.later_cost)
 
 
-def test_a_lock_to_a_full_locality_is_refused():
-    with pytest.raises(RulesError, match="“A”"):
-        plan_batch(people([[0.5, 0.5]] * 2, [1, 5], locked_to=[-1, 0]), Plan([0, -1]))
+def test_a_case_locked_to_a_full_locality_waits_and_stops_nobody_else():
+    instance = people([[0.5, 0.5]] * 4, [1, 5], locked_to=[-1, 0, -1, -1])
+    for outlook in (Outlook(), Outlook(to_come=2)):
+        result = plan_batch(instance, Plan([0, -1, -1, -1]), outlook=outlook).result
+        assert result.plan == Plan([0, -1, 1, 1]) and "“m1”" in result.notes[-1]
 
 
 def test_a_move_cost_keeps_the_plan_that_was_reviewed():

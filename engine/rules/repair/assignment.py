@@ -1,5 +1,7 @@
 """A plan under construction, and the direct ways to mend and fill it."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from engine.problem.arrays import Bools, Floats, Ints
@@ -26,10 +28,18 @@ class Assignment:
         self.at = np.where(self.movable & permitted, locality_of, constraints.locked_to)
         load = constraints.loads(self.at)
         self.room = (constraints.upper - load)[:UNPLACED]
+        """Locality x resource: what a case from outside its region may still take."""
         self.surplus = (load - constraints.lower)[:UNPLACED]
         """Locality x resource: above the lower limit."""
+        self.regions = constraints.regions
+        self._own_places = self.room[:, PEOPLE].copy()
+        self.in_region = self.regions.totals(load[:UNPLACED, PEOPLE])
+        """By region: its people."""
         for locality in np.flatnonzero((self.room < 0).any(axis=1)).tolist():
             self._evict(locality)
+        for region in np.flatnonzero(self.in_region > self.regions.upper).tolist():
+            self._evict_from_region(region)
+        self._count([])
 
     @property
     def plan(self) -> Plan:
@@ -41,7 +51,20 @@ class Assignment:
 
     @property
     def shortfall(self) -> int:
-        return int(np.maximum(-self.surplus, 0).sum())
+        return int(np.maximum(-self.surplus, 0).sum() + self.region_shortfall.sum())
+
+    @property
+    def region_shortfall(self) -> Floats:
+        return np.maximum(self.regions.lower - self.in_region, 0)
+
+    @property
+    def spare(self) -> Floats:
+        """Locality x resource: what may leave for another region, with no minimum worse off."""
+        spare = np.maximum(self.surplus, 0)
+        if self.regions.exist:
+            above = np.maximum(self.in_region - self.regions.lower, 0)
+            spare[:, PEOPLE] = np.minimum(spare[:, PEOPLE], self.regions.by_locality(above, np.inf))
+        return spare
 
     def waiting(self) -> Ints:
         """The unplaced cases that some locality could take."""
@@ -53,17 +76,31 @@ class Assignment:
             if place != NOWHERE:
                 self.room[place] -= sign * self.demand[case]
                 self.surplus[place] += sign * self.demand[case]
+        if self.regions.exist:
+            self._count([(self.at[case], -self.size[case]), (locality, self.size[case])])
         self.at[case] = locality
+
+    def _count(self, arrivals: Iterable[tuple[int, int]]) -> None:
+        """Follow these people into localities, and cut each one's room to its region's."""
+        regions = self.regions
+        if regions.exist:
+            for locality, people in arrivals:
+                if locality != NOWHERE:
+                    self._own_places[locality] -= people
+                    if regions.of[locality] >= 0:
+                        self.in_region[regions.of[locality]] += people
+            left = regions.by_locality(regions.upper - self.in_region, np.inf)
+            self.room[:, PEOPLE] = np.minimum(self._own_places, left)
 
     def can_leave(self, cases: Ints) -> Bools:
         """Whether each could go without taking its locality below the minimum."""
         at = self.at[cases]
-        return (at == NOWHERE) | within(self.demand[cases], np.maximum(self.surplus[at], 0))
+        return (at == NOWHERE) | within(self.demand[cases], self.spare[at])
 
     def can_replace(self, case: int, others: Ints) -> Bools:
         """Whether the case could stand in for each placed other, leaving no minimum worse off."""
         at, more = self.at[others], self.demand[case] - self.demand[others]
-        return within(more, self.room[at]) & within(-more, np.maximum(self.surplus[at], 0))
+        return within(more, self.room[at]) & within(-more, self.spare[at])
 
     def room_to_wait(self) -> Floats:
         """By resource: how much more the unplaced may hold, or 0 if they hold too much already."""
@@ -126,6 +163,19 @@ class Assignment:
                     break
                 self.move(case, locality)
 
+    def top_up_region(self, region: int) -> None:
+        """Bring cases straight to a region below its minimum, unplaced and small ones first."""
+        members = np.flatnonzero(self.regions.of == region)
+        cases = np.flatnonzero(self.movable & ~np.isin(self.at, members))
+        cases = cases[self.constraints.permitted[cases][:, members].any(axis=1)]
+        for case in cases[np.lexsort((self.size[cases], self.at[cases] != NOWHERE))].tolist():
+            if not self.region_shortfall[region]:
+                return
+            fits = within(self.demand[case], self.room[members])
+            there = members[fits & self.constraints.permitted[case, members]]
+            if len(there) and self.can_leave(case):
+                self.move(case, there[self.room[there, PEOPLE].argmax()])
+
     def _spread(self, cases: Ints) -> None:
         """Share cases of one class among the localities, in proportion to what each can take."""
         demand = self.demand[cases[0]]
@@ -135,18 +185,22 @@ class Assignment:
         used = np.flatnonzero(demand)
         could_take = (self.room[localities][:, used] / demand[used]).min(axis=1)
         could_take = np.clip(could_take, 0, len(self.at)).astype(np.int64)
+        for region in np.unique(self.regions.of[localities]).tolist() if self.regions.exist else ():
+            if region >= 0:
+                inside = self.regions.of[localities] == region
+                most = int(min(self.regions.upper[region] - self.in_region[region], 2**53))
+                could_take[inside] = _shared(most // int(demand[PEOPLE]), could_take[inside])
         total = could_take.sum()
         if total == 0:
             return
         if len(cases) == 1:
             self.move(cases[0], localities[could_take.argmax()])
             return
-        placed = min(len(cases), total)
-        share, remainder = np.divmod(could_take * placed, total)
-        share[np.argsort(-remainder, kind="stable")[: placed - share.sum()]] += 1
-        self.at[cases[:placed]] = np.repeat(localities, share)
+        share = _shared(len(cases), could_take)
+        self.at[cases[: share.sum()]] = np.repeat(localities, share)
         self.room[localities] -= share[:, None] * demand
         self.surplus[localities] += share[:, None] * demand
+        self._count(zip(localities, share * int(demand[PEOPLE]), strict=True))
 
     def _evict(self, locality: int) -> None:
         """Take out few and small cases until the locality is within its limits."""
@@ -157,6 +211,26 @@ class Assignment:
             chosen = np.lexsort((self.size[cases], -relief))[0]
             self.move(cases[chosen], NOWHERE)
             cases = np.delete(cases, chosen)
+
+    def _evict_from_region(self, region: int) -> None:
+        """Likewise, from the localities that are furthest above their minimums."""
+        cases = np.flatnonzero(np.isin(self.at, np.flatnonzero(self.regions.of == region)))
+        cases = cases[self.movable[cases]]
+        while len(cases) and (excess := self.in_region[region] - self.regions.upper[region]) > 0:
+            size = self.size[cases]
+            harms = size > self.surplus[self.at[cases], PEOPLE]
+            chosen = np.lexsort((size, -np.minimum(size, excess), harms))[0]
+            self.move(cases[chosen], NOWHERE)
+            cases = np.delete(cases, chosen)
+
+
+def _shared(count: int, most: Ints) -> Ints:
+    """As many of `count` as fit, in proportion to these limits, by the largest remainder."""
+    if count >= (total := most.sum()):
+        return most
+    share, remainder = np.divmod(most * count, total)
+    share[np.argsort(-remainder, kind="stable")[: count - share.sum()]] += 1
+    return share
 
 
 def within(demand: Floats, room: Floats) -> Bools:

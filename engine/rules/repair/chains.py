@@ -43,6 +43,21 @@ class EjectionChains:
         return self._cells > 0 and not self._should_stop()
 
     def _apply(self, moves: Moves) -> bool:
+        """Returns False, with nothing moved, if the links fit one by one but not in a region."""
+        assignment, regions = self._assignment, self._assignment.regions
+        short, undo = assignment.region_shortfall, []
         for case, locality in moves:
-            self._assignment.move(case, locality)
+            undo.append((case, assignment.at[case]))
+            assignment.move(case, locality)
+        if regions.exist and (
+            (assignment.in_region > regions.upper).any()
+            or (assignment.region_shortfall > short).any()
+        ):
+            self._take_back(undo)
+            return False
         return bool(moves)
+
+    def _take_back(self, undo: list[tuple[int, int]]) -> None:
+        """`undo` holds each case with where it was, in the order of the moves."""
+        for case, locality in reversed(undo):
+            self._assignment.move(case, locality)

@@ -78,6 +78,9 @@ def _group(constraints: Constraints) -> Classes:
     open_to = constraints.permitted[free[first]]
     for resource in range(room.shape[1]):
         open_to &= demand[first, resource, None] <= room[:UNPLACED, resource]
+    regions = constraints.regions.less(locked[:UNPLACED, PEOPLE])
+    if regions.exist:
+        open_to &= demand[first, PEOPLE, None] <= regions.by_locality(regions.upper, np.inf)
     by_class = Constraints(
         demand=demand[first],
         lower=np.maximum(constraints.lower - locked, 0),
@@ -85,5 +88,6 @@ def _group(constraints: Constraints) -> Classes:
         scale=constraints.scale,
         permitted=open_to,
         locked_to=np.full(len(first), NOWHERE),
+        regions=regions,
     )
     return Classes(class_of, count, by_class)

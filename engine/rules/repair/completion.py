@@ -12,9 +12,10 @@ from engine.problem.objective import people_by_tier
 from engine.problem.plan import Plan
 from engine.problem.result import ShouldStop
 from engine.rules.checker import broken_rules
+from engine.rules.merging import merged
 from engine.rules.repair import counting
 from engine.rules.repair.assignment import Assignment
-from engine.rules.repair.feasibility import some_plan
+from engine.rules.repair.feasibility import require_feasible, some_plan
 from engine.rules.repair.insertion import InsertionChains
 from engine.rules.repair.minimums import MinimumChains
 from engine.rules.repair.priorities import fullest_by_tier
@@ -74,7 +75,17 @@ def complete(
     RulesError
         If the rules cannot all hold, or no plan was found that keeps them.
     """
-    should_stop = should_stop or (lambda: False)
+    should_stop, merger = should_stop or (lambda: False), merged(instance)
+    if merger.instance is not instance:
+        require_feasible(instance, should_stop, known=plan)
+        found = complete(
+            merger.instance,
+            merger.merge(plan),
+            most_people=most_people,
+            should_stop=should_stop,
+            tier_of=None if tier_of is None else merger.least(tier_of),
+        )
+        return Completion(merger.part(found.plan), found.proven)
     placed, is_valid = plan.people_placed(instance), not broken_rules(instance, plan)
     by_tier = most_people and tier_of is not None and placed < instance.people
     full = placed == min(instance.people, instance.capacity.sum())
@@ -107,12 +118,16 @@ def complete(
 def _most_by_tier(
     instance: Instance, assignment: Assignment, tier_of: Ints, should_stop: ShouldStop
 ) -> Completion:
+    given = assignment.at.copy()
     if assignment.size[assignment.waiting()].sum() <= assignment.room[:, PEOPLE].sum():
         _place_more(assignment, should_stop)
     if not len(assignment.waiting()):
         return Completion(assignment.plan, proven=True)
     fullest = _fullest_plan(instance, tier_of, should_stop)
     wanted = people_by_tier(instance, fullest.plan.locality_of, tier_of)
+    # Placing more knows no tiers, so it may have undone a plan that lacked nothing.
+    if people_by_tier(instance, given, tier_of) >= wanted:
+        return Completion(Plan(given), fullest.proven)
     if people_by_tier(instance, assignment.at, tier_of) < wanted:
         assignment = _as_full_as(fullest.plan, assignment, tier_of, should_stop)
     return Completion(assignment.plan, fullest.proven)

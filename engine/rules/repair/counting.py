@@ -20,7 +20,9 @@ def most_people(assignment: Assignment) -> int:
     crowded = _wanted_by(assignment, waiting)
     confined = (classes.options > 0) & ~classes.open_to[:, ~crowded].any(axis=1)
     room = classes.room[crowded].sum(axis=0)
-    room[PEOPLE] = most_with_whole_cases(classes)[crowded].sum()
+    places, regions = most_with_whole_cases(classes) * crowded, classes.constraints.regions
+    beyond_regions = np.maximum(regions.totals(places.astype(np.float64)) - regions.upper, 0)
+    room[PEOPLE] = places.sum() - beyond_regions.sum()
     inside = min(
         most_within(classes, confined, column, room[column]) for column in range(len(room))
     )

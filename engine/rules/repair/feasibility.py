@@ -14,6 +14,8 @@ from engine.problem.plan import Plan
 from engine.problem.result import ShouldStop
 from engine.problem.wording import amount, head_count, joined, named
 from engine.rules.checker import misplaced_cases, overfull_localities
+from engine.rules.faults import require_readable
+from engine.rules.merging import merged
 from engine.rules.repair.assignment import Assignment
 from engine.rules.repair.classes import classes_of
 from engine.rules.repair.counting import most_with_whole_cases, most_within
@@ -53,12 +55,19 @@ def require_feasible(
 
     Raises
     ------
+    InputError
+        If a cell that one of the instance's `rules` goes by cannot be used.
     RulesError
         If the rules cannot all hold.
     NoPlanFoundError
         If no plan was found, although one may exist.
     """
-    some_plan(instance, should_stop or (lambda: False), seconds, known)
+    require_readable(instance)
+    merger = merged(instance)
+    if merger.instance is not instance and (problems := list(_lock_problems(instance))):
+        raise RulesError(problems)  # In the terms of the cases as the user knows them.
+    known = known and merger.merge(known)
+    some_plan(merger.instance, should_stop or (lambda: False), seconds, known)
 
 
 def some_plan(
@@ -69,7 +78,7 @@ def some_plan(
 ) -> Plan:
     """A plan that keeps every rule, and places few people beyond those it must."""
     if instance not in _remembered:
-        checks = _lock_problems, _minimum_problems, _lower_limit_problems
+        checks = _lock_problems, _minimum_problems, _lower_limit_problems, _region_problems
         problems = [problem for check in checks for problem in check(instance)]
         if problems:
             raise RulesError(problems)
@@ -81,9 +90,9 @@ def some_plan(
 
 
 def _lock_problems(instance: Instance) -> Iterator[str]:
-    for problem in misplaced_cases(instance, instance.locked_to):
+    for problem in misplaced_cases(instance, instance.locks):
         yield f"{problem} Change that, or remove the lock that sends it there."
-    for problem in overfull_localities(instance, instance.locked_to, "locked to"):
+    for problem in overfull_localities(instance, instance.locks, "locked to"):
         yield f"{problem} Raise the capacity or remove a lock."
 
 
@@ -129,6 +138,32 @@ def _lower_limit_problems(instance: Instance) -> Iterator[str]:
             f"{amount(instance.lower_limits[locality, resource])}, but {cause}. Lower the minimum "
             "or ease that limit."
         )
+
+
+def _region_problems(instance: Instance) -> Iterator[str]:
+    """What is wrong with each region's limits on their own."""
+    regions = instance.regions
+    least, places = (regions.totals(n.astype(float)) for n in (instance.minimum, instance.capacity))
+    for at, (name, *_) in enumerate(instance.rules.regions):
+        minimum, capacity = regions.lower[at], regions.upper[at]
+        if least[at] > capacity:
+            yield (
+                f"The region “{name}” has a capacity of {amount(capacity)}, but its localities' "
+                f"minimums add up to {amount(least[at])}. Raise the one or lower the others."
+            )
+        if minimum:
+            able = instance.permitted[:, regions.of == at].any(axis=1)
+            limits = {
+                "its capacity is": capacity,
+                "its localities' capacities add up to": places[at],
+                "the cases that can go there add up to": instance.case_size[able].sum(),
+            }
+            cause, most = min(limits.items(), key=lambda limit: limit[1])
+            if most < minimum:
+                yield (
+                    f"The region “{name}” has a minimum of {amount(minimum)}, but {cause} "
+                    f"{head_count(most)}. Lower the minimum or ease that limit."
+                )
 
 
 def _meet_minimums(
@@ -204,7 +239,13 @@ def _nearest_miss(instance: Instance, assignment: Assignment) -> str:
             f"“{instance.localities[locality]}”{what} from {amount(least / scale)} "
             f"to {amount((least + assignment.surplus[locality, resource]) / scale)}"
         )
-    people = np.maximum(-assignment.surplus[:, PEOPLE], 0).sum()
+    for region in np.flatnonzero(assignment.region_shortfall):
+        name, _, least = instance.rules.regions[region]
+        changes.append(
+            f"the region “{name}” from {least} to {amount(assignment.in_region[region])}"
+        )
+    short = np.maximum(-assignment.surplus[:, PEOPLE], 0).sum(), assignment.region_shortfall.sum()
+    people = max(short)
     closest = f"The closest plan found is {head_count(people)} short. " if people else ""
     return (
         f"{closest}One remedy is to lower the minimum of {joined(changes[:10], len(changes) - 10)}."

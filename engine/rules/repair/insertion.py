@@ -122,11 +122,15 @@ class InsertionChains(EjectionChains):
         undo: list[tuple[int, int]] = []
         while not within(assignment.demand[case], assignment.room[locality]):
             moves = self._relief(case, locality)
-            if not moves:
-                self._apply(tuple(reversed(undo)))
+            before = [(mover, assignment.at[mover]) for mover, _ in moves]
+            lack = np.maximum(assignment.demand[case] - assignment.room[locality], 0)
+            undo += before if self._apply(moves) else []
+            # A move within a full region frees nothing.
+            if np.array_equal(
+                lack, np.maximum(assignment.demand[case] - assignment.room[locality], 0)
+            ):
+                self._take_back(undo)
                 return False
-            undo += [(mover, assignment.at[mover]) for mover, _ in moves]
-            self._apply(moves)
         return self._apply(((case, locality),))
 
     def _relief(self, case: int, locality: int) -> Moves:

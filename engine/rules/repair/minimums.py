@@ -20,6 +20,8 @@ class MinimumChains(EjectionChains):
             if self._should_stop():
                 return
             assignment.top_up(locality, resource)
+        for region in np.flatnonzero(assignment.region_shortfall).tolist():
+            assignment.top_up_region(region)
         while before := assignment.shortfall:
             for locality, resource in limits:
                 while assignment.surplus[locality, resource] < 0:
@@ -50,7 +52,7 @@ class MinimumChains(EjectionChains):
             room, needed = assignment.room[locality], np.zeros(len(self._weight))
             if gone is not None:
                 room = room + assignment.demand[gone]
-                needed = assignment.demand[gone] - np.maximum(assignment.surplus[locality], 0)
+                needed = assignment.demand[gone] - assignment.spare[locality]
             needed[resource] += not moves  # The short locality must gain, and the others not lose.
             cases = np.flatnonzero(
                 unseen

@@ -46,7 +46,10 @@ def _fullest_tier(
 
     # Without the later tiers and the minimums, counting gives a bound and chains often reach it.
     permitted = stage.permitted & ~(later & stage.may_wait)[:, None]
-    alone = Assignment(replace(stage, permitted=permitted, lower=0 * stage.lower), at)
+    regions = stage.regions._replace(lower=0 * stage.regions.lower)
+    alone = Assignment(
+        replace(stage, permitted=permitted, lower=0 * stage.lower, regions=regions), at
+    )
     others = alone.people - placed(alone.at)
     alone.fill(np.intersect1d(alone.waiting(), np.flatnonzero(members)), should_stop)
     InsertionChains(alone, should_stop).place_more(counting.most_people(alone), members)

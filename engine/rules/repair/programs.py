@@ -42,13 +42,15 @@ class Programs:
 
         if not self._within_reach(integer):
             return assignment, 0
-        shortfall = self._classes.shortfall
-        short = np.nonzero(shortfall)
-        stand_ins = self._placement.unit_columns(*short)
-        program = with_columns(self._placement.program, stand_ins, -1, shortfall[short])
-        start = np.append(self._counts(assignment.at), np.maximum(-assignment.surplus[short], 0))
+        shortfall, of_regions = self._classes.shortfall, self._classes.constraints.regions.lower
+        short, regions = np.nonzero(shortfall), np.flatnonzero(of_regions)
+        stand_ins = self._placement.unit_columns(short[0], short[1], regions)
+        most = np.append(shortfall[short], of_regions[regions])
+        program = with_columns(self._placement.program, stand_ins, -1, most)
+        missing = np.maximum(-assignment.surplus[short], 0), assignment.region_shortfall[regions]
+        start = np.concatenate([self._counts(assignment.at), *missing])
         found, bound = self._solve(program, assignment, start if integer else None)
-        return found, math.ceil(np.clip(-bound, 0, shortfall.sum()) - 1e-4)
+        return found, math.ceil(np.clip(-bound, 0, most.sum()) - 1e-4)
 
     def most_placed(
         self, assignment: Assignment, resource: int, *, integer: bool

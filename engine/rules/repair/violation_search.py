@@ -9,7 +9,7 @@ from engine.native.compiling import kernel, subroutine
 from engine.native.random import below, exponential, new_stream, uniform
 from engine.native.references import by_reference
 from engine.problem.arrays import Bools, Floats, Ints, Words
-from engine.problem.constraints import Constraints
+from engine.problem.constraints import PEOPLE, UNPLACED, Constraints
 
 _MOVES_A_STEP = 400_000
 # As shares of a typical case's demand. The best one depends on the instance, so they take turns.
@@ -29,6 +29,8 @@ class _Search(NamedTuple):
     at: Ints
     load: Floats
     stream: Words
+    region_of: Ints
+    """By locality, with the unplaced last: a further row of the loads and limits, or -1."""
 
 
 def search_for_plan(
@@ -36,16 +38,24 @@ def search_for_plan(
 ) -> Ints | None:
     """A plan that keeps the constraints, unless `is_over` says so of a step first."""
     demand, rows = constraints.demand, len(constraints.upper)
+    regions, load = constraints.regions, constraints.loads(start)
+
+    def with_regions(table: Floats, people: Floats, otherwise: float) -> Floats:
+        further = np.full((len(people), demand.shape[1]), otherwise)
+        further[:, PEOPLE] = people
+        return np.vstack([table, further])
+
     search = _Search(
         free=np.flatnonzero(constraints.may_wait),
         permitted=np.column_stack([constraints.permitted, constraints.may_wait]),
         demand=demand,
-        lower=constraints.lower,
-        upper=constraints.upper,
+        lower=with_regions(constraints.lower, regions.lower, 0.0),
+        upper=with_regions(constraints.upper, regions.upper, np.inf),
         weight=1 / constraints.typical_demand,
         at=start % rows,
-        load=constraints.loads(start),
+        load=with_regions(load, regions.totals(load[:UNPLACED, PEOPLE]), 0.0),
         stream=new_stream(0),
+        region_of=np.append(np.where(regions.of < 0, -1, rows + regions.of), -1),
     )
     step = 0
     while len(search.free) and not is_over(step):
@@ -64,9 +74,9 @@ def _anneal(search: _Search, temperature: float, moves: int) -> bool:
         other, third = free[below(stream, len(free))], case
         here, there = at[case], at[other]
         if kind < _MOVE:
-            other, there = case, below(stream, len(search.load))
+            other, there = case, below(stream, len(search.region_of))
         elif kind >= _SWAP:
-            for _ in range(len(search.load)):  # Two small cases for a large one.
+            for _ in range(len(search.region_of)):  # Two small cases for a large one.
                 third = free[below(stream, len(free))]
                 if at[third] == here:
                     break
@@ -74,9 +84,9 @@ def _anneal(search: _Search, temperature: float, moves: int) -> bool:
         permitted = search.permitted[case, there] and search.permitted[third, there]
         if here == there or not permitted or not search.permitted[other, here]:
             continue
-        change = -_violation(search, here) - _violation(search, there)
+        change = -_violation_around(search, here, there)
         _exchange(search, case, third, other, there, here)
-        change += _violation(search, here) + _violation(search, there)
+        change += _violation_around(search, here, there)
         if change > temperature * exponential(stream):
             _exchange(search, case, third, other, here, there)
             continue
@@ -99,7 +109,20 @@ def _relocate(search: _Search, case: int, locality: int) -> None:
     for resource in range(len(search.weight)):
         search.load[search.at[case], resource] -= search.demand[case, resource]
         search.load[locality, resource] += search.demand[case, resource]
+    for row, sign in ((search.region_of[search.at[case]], -1.0), (search.region_of[locality], 1.0)):
+        if row >= 0:
+            search.load[row, PEOPLE] += sign * search.demand[case, PEOPLE]
     search.at[case] = locality
+
+
+@subroutine
+def _violation_around(search: _Search, here: int, there: int) -> Any:
+    """Of two localities and their regions. A region that has both does not change."""
+    total = _violation(search, here) + _violation(search, there)
+    for row in (search.region_of[here], search.region_of[there]):
+        if row >= 0:
+            total += _violation(search, row)
+    return total
 
 
 @subroutine

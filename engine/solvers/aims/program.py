@@ -1,13 +1,11 @@
 """The aims as an integer program, where chances are linear in its columns.
 
-Columns: the pairs x[c, l]; under competition a y[p, s] for each subset s of each pool p, and a z[c]
-for each case that reaches the least chance; the people placed; each group's shortfall.
+Columns: the pairs x[c, l]; under competition a y[p, s] for each subset s of each pool p; and those
+that the aims add, with their rows and goals.
 
 sum over s of y[p, s] <= 1, and over s that hold c = x[c, locality of p]      for each p and c
-chances of c's members >= least chance * z[c]                                 for each case c
-chances of g's members + shortfall[g] >= floor[g]                             for each group g
 
-The terms are maximised in turn, and each is then held at what was reached.
+The goals are maximised in turn, and each is then held at what was reached.
 """
 
 from collections.abc import Iterator
@@ -17,13 +15,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from engine.aims.aim import Goal
+from engine.aims.catalogue import CATALOGUE
 from engine.mip.highs import Program, Solver, maximise
 from engine.mip.placement import Placement, with_columns, with_rows
 from engine.models.market import Market
 from engine.problem.arrays import Floats
 from engine.problem.by_locality import values_at
 from engine.problem.constraints import Constraints
-from engine.problem.objective import FLOOR_TOLERANCE
 from engine.problem.result import ShouldStop
 from engine.solvers.aims.balancing import with_balance
 from engine.solvers.aims.judging import Judge
@@ -39,7 +38,9 @@ _TIE_BREAK = 1e-4
 
 
 def program_for(market: Market, constraints: Constraints, hurried: bool) -> "AimsProgram | None":
-    """None if it would be too large."""
+    """None if it would be too large, or the objective is not linear."""
+    if market.objective.load_values is not None:
+        return None
     pairs = np.count_nonzero(constraints.permitted)
     if not 0 < pairs <= (_MOST_PAIRS_WITH_POOLS if market.competition else _MOST_PAIRS):
         return None
@@ -56,41 +57,50 @@ class AimsProgram:
         self._placement = placement = Placement(constraints)
         self.is_small = len(placement.case) <= _FEW_PAIRS
         self._program: Program = placement.program
-        chances = self._add_pools(pools) if market.competition else self._direct_chances()
-        instance, objective = market.instance, market.objective
-        pair_values = np.broadcast_to(objective.pair_values, constraints.permitted.shape)
-        self._value = chances.sum(axis=0)
-        self._value[: len(placement.case)] += self._by_pair(pair_values)
-        self._served = self._add_least_chance(_totals(instance.case_of) @ chances)
-        if objective.balance:
-            self._program = with_balance(self._program, placement, instance, objective.balance)
-        if (groups := objective.group_floors) is not None:
-            count = len(groups.floors)
-            self._add_rows(_totals(groups.group_of) @ chances, groups.floors - FLOOR_TOLERANCE / 2)
-            slack = sparse.eye_array(len(self._program.row_upper), format="csc")[:, -count:]
-            self._program = replace(with_columns(self._program, slack, 0, np.inf), continuous=count)
+        self.instance, self.has_rivals = market.instance, market.competition is not None
+        self.chances = self._add_pools(pools) if self.has_rivals else self._direct_chances()
+        pair_values = np.broadcast_to(market.objective.pair_values, constraints.permitted.shape)
+        self.value: Floats = self.chances.sum(axis=0)
+        self.value[: len(placement.case)] += self._by_pair(pair_values)
+        self._goals: list[Goal] = []
+        self._last = self.value
+        for aim in CATALOGUE.values():
+            aim.add_rows(self, market.objective)
+
+    def add_columns(self, count: int, *, continuous: bool = False) -> int:
+        rows, first = self._program.rows.shape
+        empty = sparse.csc_array((rows, count))
+        self._program = with_columns(self._program, empty, 0, np.inf if continuous else 1)
+        if continuous:
+            self._program = replace(self._program, continuous=self._program.continuous + count)
+        return int(first)
+
+    def add_rows(self, rows: Any, lower: Any, first: int = 0, own: Any = None) -> None:
+        if own is not None:
+            rows = sparse.hstack([_widened(rows, first), own])
+        self._add_rows(rows, lower)
+
+    def add_goal(self, goal: Goal) -> None:
+        self._goals.append(goal)
+
+    def require_balance(self, balance: float) -> None:
+        self._program = with_balance(self._program, self._placement, self.instance, balance)
+
+    def prefer(self, pair_values: Floats) -> None:
+        self._last = self._padded(self._by_pair(pair_values)) + _TIE_BREAK * self._padded(
+            self._last
+        )
 
     def improve(self, judge: Judge, should_stop: ShouldStop, *, lifts: bool) -> Iterator[None]:
         """`lifts` also looks for fewer cases below the least chance."""
-        instance, objective = self._market.instance, self._market.objective
-        last = self._padded(self._value)
-        if objective.wishes is not None:
-            self._add_rows(self._value[None], objective.wishes.least_value - FLOOR_TOLERANCE / 2)
-            last = self._padded(self._by_pair(objective.wishes.scores)) + _TIE_BREAK * last
+        last = self._padded(self._last)
         if len(judge.staying):
             last = last + self._padded(self._by_pair(judge.staying - judge.staying[:, -1:]))
-        if objective.least_chance:
-            if lifts:
-                self._maximise(self._padded(self._served), judge, should_stop, gap=0.0)
+        for by_column, reached, is_count in self._goals:
+            if lifts if is_count else reached(judge.score) < 0:
+                self._maximise(self._padded(by_column), judge, should_stop, 0 if is_count else _GAP)
                 yield
-            self._add_rows(self._served[None], objective.cases_served(instance, judge.score) - 0.5)
-        if groups := self._program.continuous:
-            short = self._padded(np.zeros(0))
-            short[-groups:] = 1
-            if objective.shortfall(judge.score):
-                self._maximise(-short, judge, should_stop, gap=_GAP)
-                yield
-            self._add_rows(-short[None], -objective.shortfall(judge.score))
+            self._add_rows(by_column[None], reached(judge.score))
         self._maximise(last, judge, should_stop, gap=_GAP)
         yield
 
@@ -137,7 +147,7 @@ class AimsProgram:
         pair_of, pairs = self._placement.pair_numbers(), len(self._placement.case)
         chances = [np.zeros((len(self._market.instance.migrants), pairs))]
         for pool in pools:
-            first, count = self._add_columns(len(pool.members)), len(pool.cases)
+            first, count = self.add_columns(len(pool.members)), len(pool.cases)
             rows = np.zeros((1 + count, first + len(pool.members)))
             rows[0, first:], rows[1:, first:] = 1, pool.members.T
             rows[1 + np.arange(count), pair_of[pool.cases, pool.locality]] = -1
@@ -145,28 +155,9 @@ class AimsProgram:
             chances.append(pool.chances.T)
         return sparse.csc_array(np.hstack(chances))
 
-    def _add_least_chance(self, by_case: Any) -> Floats:
-        """Returns the number of cases served, by column."""
-        least = self._market.objective.least_chance - FLOOR_TOLERANCE
-        if least <= 0:
-            return np.zeros(0)
-        if self._market.competition is None:
-            return np.asarray(by_case.sum(axis=0) >= least, np.float64)
-        cases = by_case.shape[0]
-        first = self._add_columns(cases)
-        self._add_rows(sparse.hstack([by_case, -least * sparse.eye_array(cases)]), 0)
-        return np.append(np.zeros(first), np.ones(cases))
-
-    def _add_columns(self, count: int) -> int:
-        """Returns the number of the first."""
-        rows, first = self._program.rows.shape
-        self._program = with_columns(self._program, sparse.csc_array((rows, count)), 0, 1)
-        return int(first)
-
     def _add_rows(self, rows: Any, lower: Any, upper: Any = np.inf) -> None:
         """`rows` may leave out the last columns."""
-        rows = sparse.csc_array(rows, copy=True)
-        rows.resize(rows.shape[0], len(self._program.upper))
+        rows = _widened(rows, len(self._program.upper))
         self._program = with_rows(self._program, rows, lower, upper)
 
     def _padded(self, by_column: Floats) -> Floats:
@@ -176,6 +167,7 @@ class AimsProgram:
         return table[self._placement.case, self._placement.locality]
 
 
-def _totals(number_of: np.ndarray) -> Any:
-    """The matrix that adds up migrants by their case or group."""
-    return sparse.csr_array((np.ones(len(number_of)), (number_of, np.arange(len(number_of)))))
+def _widened(rows: Any, columns: int) -> Any:
+    rows = sparse.csc_array(rows, copy=True)
+    rows.resize(rows.shape[0], columns)
+    return rows

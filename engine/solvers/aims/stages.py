@@ -6,19 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from engine.aims.unmet import unmet_aims
+from engine.aims.aim import Aim
+from engine.aims.catalogue import CATALOGUE, aims_of
 from engine.models.market import Market
-from engine.models.registry import market_for, seekers
+from engine.models.registry import market_for
 from engine.models.scoring import KnownPools, score_in
 from engine.problem.arrays import Bools, Floats
 from engine.problem.instance import Instance
 from engine.problem.objective import FLOOR_TOLERANCE, Objective
 from engine.problem.plan import Plan
 from engine.problem.result import Result, ShouldStop, Stage
-from engine.problem.settings import AIMS, Settings
+from engine.problem.settings import Settings
 from engine.rules import Completion, broken_rules, require_rules
 from engine.solvers.aims.balancing import Balanced, balanced
-from engine.solvers.aims.objectives import with_aim
+from engine.solvers.aims.objectives import context_of
 from engine.solvers.local_search.search import sensible_seconds
 from engine.solvers.monitor import Monitor
 from engine.solvers.registry import ALGORITHMS
@@ -60,13 +61,12 @@ class StagedSearch:
         self._haste = min(1.0, _REPLANS_IN_ALL / max(searches, 1))
         found = plain = self._scored(known[0]) if known else self._search(instance, self._start)
         stages, floors_asked = [Stage(None, found.plan, found.score)], None
-        for number, aim in enumerate(settings.aims, 1):
-            self._objective = with_aim(
-                self._objective, aim, instance, settings, found.score, self._settled
-            )
+        for number, aim in enumerate(aims_of(settings), 1):
+            context = context_of(instance, settings, found.score, self._settled)
+            self._objective = aim.added_to(self._objective, context)
             floors_asked = floors_asked or self._objective.group_floors
-            found = self._scored(known[number]) if number < len(known) else self._meet(aim, found)
-            stages.append(Stage(aim, found.plan, found.score))
+            found = self._scored(known[number]) if number < len(known) else aim.meet(self, found)
+            stages.append(Stage(aim.name, found.plan, found.score))
             self._settle_for(found)
         if self._stays and not self._should_stop():
             found = self._stay_near_start(found)
@@ -74,7 +74,10 @@ class StagedSearch:
         require_rules(instance, found.plan)
         self._monitor.end(Snapshot(found.plan, found.score.value, 1.0), stopped=self._should_stop())
         as_asked = replace(self._objective, group_floors=floors_asked)
-        notes = unmet_aims(instance, settings, as_asked, found.plan, found.score, self._settled)
+        context = context_of(instance, settings, found.score, self._settled)
+        notes = [
+            note for aim in aims_of(settings) for note in aim.unmet(as_asked, found.plan, context)
+        ]
         is_plain = found.plan == plain.plan
         return Found(
             found.plan,
@@ -87,29 +90,19 @@ class StagedSearch:
             (*self._balance_notes(found.plan), *notes),
         )
 
-    def _meet(self, aim: str, before: Found) -> Found:
-        instance, objective, plan = self._instance, self._objective, before.plan
-        if aim == "priority":
-            fullest = self._completed(instance, plan).plan
-            if objective.placed(instance, plan) >= objective.placed(instance, fullest):
-                return before
-            return self._search(instance, self._start and fullest)
-        if aim == "balance":
-            return before if objective.is_balanced(instance, plan) else self._balance(plan)
-        if self._should_stop() or self._is_met(aim, before):
+    def refill(self, before: Found) -> Found:
+        instance, objective = self._instance, self._objective
+        fullest = self._completed(instance, before.plan).plan
+        if objective.placed(instance, before.plan) >= objective.placed(instance, fullest):
+            return before
+        return self._search(instance, self._start and fullest)
+
+    def improve(self, before: Found, aim: Aim) -> Found:
+        if self._should_stop() or aim.is_met(self._objective, self._instance, before.score):
             return before
         if self._algorithm.pursue is None:
             return self._weigh(before)
-        return self._pursue(plan, plan, lifts=aim == "least_chance")
-
-    def _is_met(self, aim: str, found: Found) -> bool:
-        if aim == "least_chance":
-            served = self._objective.cases_served(self._instance, found.score)
-            seeking = np.bincount(
-                self._instance.case_of, seekers(self._instance, found.score.model)
-            )
-            return served >= int(np.count_nonzero(seeking))
-        return aim == "fair_by" and not self._objective.shortfall(found.score)
+        return self._pursue(before.plan, before.plan, lifts=aim.counts_cases)
 
     def _settle_for(self, found: Found) -> None:
         """Later aims hold a group that is short of its floor to what it has reached."""
@@ -117,8 +110,10 @@ class StagedSearch:
             floors = groups.floors - groups.shortfalls(found.score.chances)
             self._objective = replace(self._objective, group_floors=groups._replace(floors=floors))
 
-    def _balance(self, plan: Plan) -> Found:
-        rules, plan, _, is_fullest = self._balanced_rules(plan)
+    def rebalance(self, before: Found) -> Found:
+        if self._objective.is_balanced(self._instance, before.plan):
+            return before
+        rules, plan, _, is_fullest = self._balanced_rules(before.plan)
         found = self._search(rules, self._start and plan)
         if not self._objective.is_balanced(self._instance, found.plan):
             found = self._scored(plan)  # It placed more than was thought possible.
@@ -196,6 +191,7 @@ class StagedSearch:
             places_most=full.places_most,
             tier_of=full.tier_of,
             pair_values=full.pair_values,
+            load_values=full.load_values,
         )
         if values is not None:
             objective, search = objective.plus(values), partial(_level, search, shown)
@@ -240,11 +236,12 @@ def _shared_stages(
     if earlier is None or earlier.stopped or earlier.settings.algorithm != settings.algorithm:
         return
     then, now = earlier.settings.question(), settings.question()
-    if any(then[name] != now[name] for name in now if name not in (*AIMS, "priority_order")):
+    of_aims = {name for aim in CATALOGUE.values() for name in (aim.name, *aim.options)}
+    if any(then[name] != now[name] for name in now.keys() - of_aims):
         return
     stages = earlier.stages or (Stage(None, earlier.plan, earlier.score),)
     for stage, aim in zip(stages, (None, *settings.aims), strict=False):
-        names = () if aim is None else (aim, "priority_order") if aim == "priority" else (aim,)
+        names = () if aim is None else (aim, *CATALOGUE[aim].options)
         is_same = stage.aim == aim and all(then[name] == now[name] for name in names)
         if not is_same or broken_rules(instance, stage.plan):
             return

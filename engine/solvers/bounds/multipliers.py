@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.problem.arrays import Floats
-from engine.problem.constraints import PEOPLE, Constraints
+from engine.problem.constraints import PEOPLE, UNPLACED, Constraints
 from engine.solvers.bounds.allowance import Allowance
 
 ROUNDS = 400
@@ -36,19 +36,14 @@ class Adam:
         return self._mean / np.sqrt(self._square + 1e-12)
 
 
-class PlaceMultipliers:
-    """Locality x resource, with the unplaced last. A negative one rewards meeting a lower limit."""
+class _Limits:
+    """Multipliers on loads. A negative one rewards meeting a lower limit."""
 
-    def __init__(self, constraints: Constraints) -> None:
-        self._lower = constraints.lower
-        self._upper = np.minimum(constraints.upper, constraints.demand.sum(axis=0))
-        self._unit = constraints.typical_demand.copy()
-        self._unit[PEOPLE] = 1
-        self._adam = Adam()
-        self.values = np.zeros(self._upper.shape)
+    def __init__(self, lower: Floats, upper: Floats, unit: Floats | float) -> None:
+        self._lower, self._upper, self._unit, self._adam = lower, upper, unit, Adam()
+        self.values = np.zeros(upper.shape)
 
-    def on_limits(self) -> float:
-        """The most that any plan which keeps the limits is charged."""
+    def charge(self) -> float:
         return float((self.values * np.where(self.values > 0, self._upper, self._lower)).sum())
 
     def update(self, load: Floats, step: float) -> None:
@@ -56,3 +51,25 @@ class PlaceMultipliers:
         wanted = np.where(self.values < 0, self._lower, wanted)
         values = self.values + step * self._adam.direction(load - wanted) / self._unit
         self.values[:] = np.where(self._lower > 0, values, np.maximum(values, 0))
+
+
+class PlaceMultipliers:
+    def __init__(self, constraints: Constraints) -> None:
+        everyone, unit = constraints.demand.sum(axis=0), constraints.typical_demand.copy()
+        unit[PEOPLE] = 1
+        self._regions = regions = constraints.regions
+        self._own = _Limits(constraints.lower, np.minimum(constraints.upper, everyone), unit)
+        self._shared = _Limits(regions.lower, np.minimum(regions.upper, everyone[PEOPLE]), 1.0)
+        self.values = np.zeros(constraints.upper.shape)
+        """Locality x resource, with the unplaced last. That on people includes the region's."""
+
+    def on_limits(self) -> float:
+        """The most that any plan which keeps the limits is charged."""
+        return self._own.charge() + self._shared.charge()
+
+    def update(self, load: Floats, step: float) -> None:
+        self._own.update(load, step)
+        self.values[:] = self._own.values
+        if self._regions.exist:
+            self._shared.update(self._regions.totals(load[:UNPLACED, PEOPLE]), step)
+            self.values[:UNPLACED, PEOPLE] += self._regions.by_locality(self._shared.values, 0)

@@ -115,6 +115,8 @@ class Prover:
         formulation = Formulation(market, pools, incumbent.constraints)
         relaxed = relax(formulation, incumbent, for_proof=self.can_prove)
         if self.can_prove and relaxed:
-            if not market.competition and not incumbent.is_closed():
+            # The oscillation knows the localities' own limits only.
+            is_plain = not (market.competition or incumbent.constraints.regions.exist)
+            if is_plain and not incumbent.is_closed():
                 oscillation.pack(incumbent, relaxed.place_prices)
             close_gap(formulation, relaxed, incumbent, self._effort)

@@ -179,7 +179,8 @@ def _repair_column(state: SearchState, matrix: Matrix, slot: int, locality: int)
             column[ones] = move.cases[entry]
             ones += 1
     limit = exceeded_limit(state, slot, locality)
-    while limit >= 0:
+    # A region may stay over its limit until the repair reaches another of its localities.
+    while limit >= 0 and ones:
         drawn = below(state.stream, ones)
         # Sending away a family without children frees no school place.
         if state.rules.demand[column[drawn], limit]:

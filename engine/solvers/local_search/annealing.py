@@ -27,6 +27,8 @@ _PILOT = 0.04
 _FROZEN = 1e-7
 _LEAST_LOSS = 0.001
 _HOT, _COLD = 0.2, 0.0007
+# Load values hold steep costs, which would raise the mean loss far above what plans differ by.
+_LOSS_IN_SCALES = 5.0
 _AMPLE_EFFORT = 1000  # Proposals a case.
 
 
@@ -95,6 +97,8 @@ class Annealer:
         pace = (budget.spent - first) / max(budget.fraction - began, 1e-9)
         effort = pace * max(0.0, until - began) / max(1, len(self._state.rules.free))
         loss = max(totals[_LOSSES] / max(1, totals[_LOSS_COUNT]) / 2**16, _LEAST_LOSS)
+        if (loads := self._task.market.objective.load_values) is not None:
+            loss = min(loss, _LOSS_IN_SCALES * loads.scale)
         # Melting a plan pays only if there is time to cool it again.
         hot = min(_HOT * min(1.0, effort / _AMPLE_EFFORT) ** 0.75 * loss, self._hottest)
         yield from self._cool(max(hot, _COLD * loss), _COLD * loss, until)

@@ -21,6 +21,9 @@ _WORTH_ANOTHER_ROUND = 0.01
 
 def auto(task: Task) -> Steps:
     plan = task.completed(task.start or construct(task.market)).plan
+    if task.market.objective.load_values is not None:
+        yield from _without_bound(task, plan)
+        return
     with closing(_new_prover(task, plan)) as prover:
         search = _Search(task, plan, prover)
         yield search.snapshot()
@@ -29,6 +32,18 @@ def auto(task: Task) -> Steps:
             if prover.incumbent.is_proven:
                 break
         yield search.snapshot()
+
+
+def _without_bound(task: Task, plan: Plan) -> Steps:
+    budget = task.budget
+    if not budget.evaluations and not budget.seconds:
+        budget.work = budget.work or sensible_seconds(task)
+    annealer = Annealer(task, plan)
+    yield Snapshot(*annealer.best, 0.0, keeps_rules=True)
+    for end in (0.5, 1.0):
+        for _ in annealer.round(end):
+            yield Snapshot(*annealer.best, budget.fraction, keeps_rules=True)
+    yield Snapshot(*annealer.best, 1.0, keeps_rules=True)
 
 
 def _new_prover(task: Task, plan: Plan) -> "Prover":

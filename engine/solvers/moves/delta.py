@@ -7,6 +7,7 @@ import numpy as np
 from engine.models.estimator import Pool, estimate
 from engine.native.compiling import kernel, subroutine
 from engine.native.lookup import column_of
+from engine.problem.constraints import PEOPLE
 from engine.solvers.moves.state import END, ONE_PERSON, UNMOVED, SearchState
 
 
@@ -29,6 +30,8 @@ def delta(state: SearchState, slot: int) -> Any:
                 state, slot, origin * trades + seekers.trade[seeker], ~seeker_hash + np.uint64(1)
             )
             _touch(state, slot, locality * trades + seekers.trade[seeker], seeker_hash)
+    if len(state.valuation.load_values):
+        gain += _load_gain(state, slot)
     for entry in range(move.touched[0]):
         pool = move.pools[entry]
         move.values[entry] = _pool_value(state, slot, pool, move.keys[entry])
@@ -49,6 +52,25 @@ def _linear(state: SearchState, case: int, locality: int) -> int:
         return 0
     linear = state.valuation.linear
     return int(linear[case, column_of(linear, locality)] * ONE_PERSON)
+
+
+@subroutine
+def _load_gain(state: SearchState, slot: int) -> int:
+    move, table, gain = state.move, state.valuation.load_values, 0
+    for entry in range(move.moved[0]):
+        case = move.cases[entry]
+        for locality in (state.plans.locality_of[slot, case], move.target[case]):
+            change = move.shift[locality, PEOPLE]
+            if locality != state.rules.waiting and move.counted[locality] != change:
+                move.counted[locality] = change
+                before = state.plans.load[slot, locality, PEOPLE]
+                before -= state.valuation.first_load[locality]
+                gain += table[locality, min(max(before + change, 0), table.shape[1] - 1)]
+                gain -= table[locality, min(max(before, 0), table.shape[1] - 1)]
+    for entry in range(move.moved[0]):
+        case = move.cases[entry]
+        move.counted[state.plans.locality_of[slot, case]] = move.counted[move.target[case]] = 0
+    return gain
 
 
 @subroutine

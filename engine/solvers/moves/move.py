@@ -3,6 +3,7 @@
 from typing import Any
 
 from engine.native.compiling import subroutine
+from engine.problem.constraints import PEOPLE
 from engine.solvers.moves.state import UNMOVED, SearchState
 
 
@@ -45,11 +46,13 @@ def is_permitted(state: SearchState, case: int, locality: int) -> Any:
 
 @subroutine
 def exceeded_limit(state: SearchState, slot: int, locality: int) -> int:
-    """The first resource whose limit the move exceeds here, or -1."""
+    """The first resource whose limit the move exceeds here or in the region, or -1."""
     for resource in range(state.rules.upper.shape[1]):
         load = state.plans.load[slot, locality, resource] + state.move.shift[locality, resource]
         if load > state.rules.upper[locality, resource]:
             return resource
+    if len(state.rules.region_of) and _beyond_region(state, slot, locality) > 0:
+        return PEOPLE
     return -1
 
 
@@ -59,7 +62,20 @@ def is_short(state: SearchState, slot: int, locality: int) -> Any:
         load = state.plans.load[slot, locality, resource] + state.move.shift[locality, resource]
         if load < state.rules.lower[locality, resource]:
             return True
-    return False
+    return len(state.rules.region_of) > 0 and _beyond_region(state, slot, locality) < 0
+
+
+@subroutine
+def _beyond_region(state: SearchState, slot: int, locality: int) -> int:
+    """After the move: 1 if the locality's region is above its limits, -1 if below, else 0."""
+    rules, people = state.rules, 0
+    region = rules.region_of[locality]
+    if region < 0:
+        return 0
+    for index in range(rules.first_member[region], rules.first_member[region + 1]):
+        member = rules.members[index]
+        people += state.plans.load[slot, member, PEOPLE] + state.move.shift[member, PEOPLE]
+    return int(people > rules.region_upper[region]) - int(people < rules.region_lower[region])
 
 
 @subroutine

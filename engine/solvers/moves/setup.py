@@ -7,8 +7,9 @@ from engine.models.market import Market
 from engine.native.random import new_stream
 from engine.problem.arrays import Bools, Ints, frozen
 from engine.problem.by_locality import values_at
-from engine.problem.constraints import Constraints
+from engine.problem.constraints import PEOPLE, Constraints
 from engine.problem.instance import NOWHERE
+from engine.problem.objective import LoadValues
 from engine.problem.plan import Plan
 from engine.problem.settings import Settings
 from engine.solvers.moves.delta import value_pools
@@ -64,6 +65,7 @@ def new_state(
         cases=np.zeros(cases, np.int64),
         target=np.full(cases, UNMOVED),
         shift=np.zeros_like(rules.upper),
+        counted=np.zeros(len(rules.upper), np.int64),
         touched=np.zeros(1, np.int64),
         pools=np.zeros(pools, np.int64),
         keys=np.zeros(pools, np.uint64),
@@ -79,6 +81,8 @@ def new_state(
 
 def _rules(constraints: Constraints) -> Rules:
     with_lower = np.flatnonzero(constraints.lower.any(axis=0)).max(initial=-1) + 1
+    regions = constraints.regions
+    members = np.argsort(regions.of, kind="stable")
     return Rules(
         waiting=constraints.permitted.shape[1],
         free=np.flatnonzero(constraints.may_wait & constraints.permitted.any(axis=1)),
@@ -86,6 +90,11 @@ def _rules(constraints: Constraints) -> Rules:
         demand=constraints.demand.astype(np.int64, order="C"),
         upper=np.minimum(constraints.upper, _NO_LIMIT).astype(np.int64, order="C"),
         lower=constraints.lower[:, :with_lower].astype(np.int64, order="C"),
+        region_of=np.append(regions.of, -1) if regions.exist else np.zeros(0, np.int64),
+        first_member=np.searchsorted(regions.of[members], np.arange(len(regions.upper) + 1)),
+        members=members,
+        region_lower=regions.lower.astype(np.int64),
+        region_upper=np.minimum(regions.upper, _NO_LIMIT).astype(np.int64),
     )
 
 
@@ -100,9 +109,12 @@ def _valuation(
     empty_hash[market.pool_jobs == 0] = 0
     professions = np.argsort(market.trade_of_profession, kind="stable")
     trades = market.trade_of_profession[professions]
+    loads = market.objective.load_values or LoadValues(np.zeros((0, 0)), np.zeros(0, np.int64), 0)
     return Valuation(
         trades=market.trades,
         linear=np.ascontiguousarray(market.linear if market.linear.any() else market.linear[:, :0]),
+        load_values=(loads.table * ONE_PERSON).astype(np.int64, order="C"),
+        first_load=loads.first.astype(np.int64),
         jobs=market.jobs.copy(),
         first_profession=np.searchsorted(trades, np.arange(market.trades + 1)),
         professions=professions,
@@ -166,6 +178,9 @@ def put_plan(state: SearchState, slot: int, plan: Plan) -> None:
     if valuation.linear.size:
         linear = values_at(valuation.linear, is_placed, locality_of[is_placed])
         plans.value[slot] += (linear * ONE_PERSON).astype(np.int64).sum()
+    if len(table := valuation.load_values):
+        beyond = plans.load[slot, :-1, PEOPLE] - valuation.first_load
+        plans.value[slot] += table[localities[:-1], beyond.clip(0, table.shape[1] - 1)].sum()
 
 
 def _chains(first_head: int, lists: Ints, members: Ints, list_of: Ints) -> tuple[Ints, Ints, Bools]:

@@ -27,6 +27,13 @@ class Rules(NamedTuple):
     upper: Ints
     lower: Ints
     """Locality x resource, leaving out the last resources if none of them has a lower limit."""
+    region_of: Ints
+    """By locality, with the unplaced last: its region, or -1. Empty without regions."""
+    first_member: Ints
+    """By region, with one more at the end, into `members`."""
+    members: Ints
+    region_lower: Ints
+    region_upper: Ints
 
 
 @by_reference
@@ -48,6 +55,9 @@ class Valuation(NamedTuple):
     trades: int
     linear: Floats
     """As in `Market`. Without columns if it is all 0."""
+    load_values: Ints
+    """Locality x people beyond `first_load`, as in `LoadValues`. It may have no rows."""
+    first_load: Ints
     jobs: Ints
     first_profession: Ints
     """By trade, into `professions`."""
@@ -93,6 +103,8 @@ class Move(NamedTuple):
     """By case."""
     shift: Ints
     """Locality x limit: the change in load."""
+    counted: Ints
+    """By locality: the change in people that a delta has so far valued. 0 between deltas."""
     touched: Ints
     """One number: how many entries of `pools`, `keys` and `values` count."""
     pools: Ints

@@ -44,6 +44,24 @@ def rules_in_use(instance: Instance) -> str:
     rules = [f"{counted(count, one, many)} {what}" for count, one, many, what in counts if count]
     if instance.resources:
         rules.append(f"limits on {listed(instance.resources)}")
+    rules += stated_rules(instance)
     if instance.ranks is not None:
         work += f" Wishes of {counted(int(instance.ranks.any(axis=1).sum()), 'case')}."
     return f"{work} Rules: {', '.join(rules)}." if rules else work
+
+
+def stated_rules(instance: Instance) -> list[str]:
+    """A phrase for each rule that goes by the user's own columns, with how many it bears on."""
+    rules, terms, found = instance.rules, instance.terms, []
+    if rules.with_case:
+        found.append(f"{counted(len(terms.links), 'group')} of linked cases ({rules.with_case})")
+    if rules.near:
+        found.append(f"{counted(len(terms.ties), 'case')} near a place ({rules.near})")
+    for one in rules.requirements:
+        cases = sum(any(need.requirement == one for need in of) for of in terms.needs.values())
+        found.append(f"{counted(cases, 'case')} by {one.column} and {one.locality_column}")
+    if len(terms.months):
+        found.append(f"a limit for each of {counted(len(terms.months), 'month')}")
+    if rules.regions:
+        found.append(f"limits on {listed([region.name for region in rules.regions])}")
+    return found

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
+from engine.problem.text import tidy
 from engine.tables.definitions import NAMES_OF
 from engine.tables.export.writing import (
     Columns,
@@ -23,7 +24,6 @@ from engine.tables.formats.sources import Sheet
 from engine.tables.inference.mapping import FileMapping, TableMapping
 from engine.tables.readers.reading import Loaded, Reading
 from engine.tables.schema import MATRICES, SCHEMA, TABLES
-from engine.tables.text import tidy
 
 _DEFINES = {"migrants": ("migrant", "case"), "localities": ("locality",)}
 
@@ -60,15 +60,9 @@ def edited(instance: Instance, name: str, rows: Mapping[int, Sequence[str]]) -> 
     A row's key is its position among the rows of `table_text`, or any other number if it is new.
     The other tables follow when someone, or a locality, is renamed or deleted.
     """
-    header, *before = table_text(instance, name)
+    header = table_text(instance, name)[0]
     tables = {other: _text(columns) for other, columns in _tables(instance).items()}
-    for column, field in enumerate(_DEFINES.get(name, ())):
-        remaining = {tidy(row[column]) for row in rows.values()}
-        renamed = {
-            before[key][column]: tidy(row[column])
-            for key, row in rows.items()
-            if 0 <= key < len(before) and before[key][column] not in remaining and tidy(row[column])
-        }
+    for field, renamed in renames(instance, name, rows).items():
         for other, table in tables.items():
             _rename(other, table, field, renamed)
     tables[name] = [header, *map(list, rows.values())]
@@ -81,7 +75,9 @@ def edited(instance: Instance, name: str, rows: Mapping[int, Sequence[str]]) -> 
         for other in TABLES
     }
     try:
-        loaded = Reading(sheets, FileMapping(options), require_chances=False).loaded()
+        loaded = Reading(
+            sheets, FileMapping(options), require_chances=False, earlier=instance
+        ).loaded()
     except InputError as error:
         # Here the remedy is to type something else, and no mapping applies.
         raise InputError(getattr(problem, "text", problem) for problem in error.problems) from None
@@ -94,6 +90,21 @@ def edited(instance: Instance, name: str, rows: Mapping[int, Sequence[str]]) -> 
         if table.problems and other not in tables
     }
     return replace(loaded, instance=replace(loaded.instance, **kept))
+
+
+def renames(
+    instance: Instance, name: str, rows: Mapping[int, Sequence[str]]
+) -> dict[str, dict[str, str]]:
+    """For `migrant`, `case` or `locality`: the new name of each that these rows rename."""
+    found, before = {}, table_text(instance, name)[1:] if name in _DEFINES else []
+    for column, field in enumerate(_DEFINES.get(name, ())):
+        remaining = {tidy(row[column]) for row in rows.values()}
+        found[field] = {
+            before[key][column]: tidy(row[column])
+            for key, row in rows.items()
+            if 0 <= key < len(before) and before[key][column] not in remaining and tidy(row[column])
+        }
+    return found
 
 
 def _tables(instance: Instance) -> dict[str, Columns]:

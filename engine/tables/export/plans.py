@@ -1,29 +1,34 @@
 """From a plan to a file."""
 
-import io
-import zipfile
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from engine.explaining import placement_reasons
-from engine.problem.arrays import Ints
+from engine.problem.arrays import Floats, Ints
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score, require_match
 from engine.problem.settings import Settings
+from engine.problem.text import name_key, unused, words
 from engine.rules import unplaced_reasons
 from engine.support.files import write_atomically
-from engine.tables.export.locality_lists import locality_sheets
+from engine.tables.export.locality_lists import (
+    OWN_SHEETS,
+    household_columns,
+    lists_by_locality,
+    sheet_names,
+    zipped_lists,
+)
 from engine.tables.export.provenance import provenance
 from engine.tables.export.writing import Columns, names_at, number_cells, rows_of
 from engine.tables.formats.delimited import csv_bytes
 from engine.tables.formats.grid import Rows
 from engine.tables.formats.workbook_writer import workbook_bytes
-from engine.tables.text import name_key, unused, words
 
+FileKind: TypeAlias = Literal["csv", "xlsx", "zip"]
 _NOTHING: Mapping[Any, str] = MappingProxyType({})
 
 
@@ -32,7 +37,7 @@ def plan_bytes(
     plan: Plan,
     score: Score,
     *,
-    kind: Literal["csv", "xlsx", "zip"] = "csv",
+    kind: FileKind = "csv",
     notes: Mapping[int, str] = _NOTHING,
     settings: Settings | None = None,
     about: Mapping[str, str] = _NOTHING,
@@ -76,39 +81,61 @@ def plan_bytes(
         If the plan was made for other tables, or a workbook cannot hold it.
     """
     require_match(instance, plan)
+    chances: Floats | None = score.chances
+    if settings is not None and settings.without_chances:
+        instance, chances = instance.without_chances(), None
     rows = np.arange(len(instance.migrants))
     if cases is not None:
         rows = rows[np.isin(instance.case_of, cases)]
-    columns, facts = _plan_columns(instance, plan, score, notes, rows), {}
+    reasons, facts = None, {}
     if settings is not None:
         reasons = placement_reasons(
             instance, plan, score, settings, cases=cases, settled=settled, saves_room=saves_room
         )
-        _append(columns, "reason", [reasons[case] for case in instance.case_of[rows].tolist()])
         facts = provenance(instance, settings, score.model, about)
+    return plan_file(instance, plan, chances, rows, kind, notes=notes, reasons=reasons, facts=facts)
+
+
+def plan_file(
+    instance: Instance,
+    plan: Plan,
+    chances: Floats | None,
+    rows: Ints,
+    kind: FileKind,
+    *,
+    notes: Mapping[int, str],
+    reasons: Mapping[int, str] | None,
+    facts: Mapping[str, str],
+) -> bytes:
+    """The file for these rows of migrants, from chances and reasons that are already known."""
+    columns = _plan_columns(instance, plan, chances, notes, rows)
+    if reasons is not None:
+        _append(columns, "reason", [reasons[case] for case in instance.case_of[rows].tolist()])
+    for name, cells in household_columns(instance, rows):
+        _append(columns, name, cells)
     if kind == "csv":
         if facts:
             record = " | ".join(f"{name}: {fact}" for name, fact in facts.items())
             _append(columns, "made_with", [record, *[""] * len(rows)][: len(rows)])
         return csv_bytes(rows_of(columns))
     header, *people = rows_of(columns)
-    where = plan.locality_of[instance.case_of[rows]].tolist()
     made_with: dict[str, Rows] = {"made with": [("fact", "value"), *facts.items()]} if facts else {}
     sheets: dict[str, Rows] = {
         "plan": [header, *people],
-        "by locality": rows_of(_totals(instance, plan, score, None if cases is None else rows)),
+        "by locality": rows_of(_totals(instance, plan, chances, rows)),
         **made_with,
     }
     if kind == "xlsx" and not facts:
         return workbook_bytes(sheets)
-    lists = locality_sheets(instance.localities, header, people, where, beside=sheets)
-    if kind == "xlsx":
-        return workbook_bytes({**sheets, **lists})
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w") as archive:
-        for name, sheet in lists.items():
-            archive.writestr(f"{name}.xlsx", workbook_bytes({name: sheet, **made_with}))
-    return output.getvalue()
+    lists = lists_by_locality(header, people, plan.locality_of[instance.case_of[rows]].tolist())
+    if kind == "zip":
+        return zipped_lists(instance.localities, lists, made_with)
+    titles = sheet_names(instance.localities, beside=OWN_SHEETS)
+    return workbook_bytes(sheets | {titles[at]: sheet for at, sheet in lists.items()})
+
+
+def kind_of(path: str | Path) -> FileKind:
+    return "xlsx" if Path(path).suffix.lower() == ".xlsx" else "csv"
 
 
 def write_plan(
@@ -144,7 +171,7 @@ def write_plan(
         instance,
         plan,
         score,
-        kind="xlsx" if Path(path).suffix.lower() == ".xlsx" else "csv",
+        kind=kind_of(path),
         notes=notes,
         settings=settings,
         about=about,
@@ -156,12 +183,11 @@ def write_plan(
 
 
 def _plan_columns(
-    instance: Instance, plan: Plan, score: Score, notes: Mapping[int, str], rows: Ints
+    instance: Instance, plan: Plan, chances: Floats | None, notes: Mapping[int, str], rows: Ints
 ) -> Columns:
     reasons = unplaced_reasons(instance, plan)
     remarks = [
-        " ".join(filter(None, (notes.get(case), reasons.get(case))))
-        for case in range(len(instance.cases))
+        _run_on(notes.get(case, ""), reasons.get(case, "")) for case in range(len(instance.cases))
     ]
     case_of = instance.case_of[rows]
     columns: Columns = [
@@ -169,9 +195,10 @@ def _plan_columns(
         ("case", names_at(instance.cases, case_of)),
         ("profession", names_at(instance.professions, instance.profession_of[rows])),
         ("locality", names_at(instance.localities, plan.locality_of[case_of])),
-        ("employment_chance", number_cells(score.chances[rows].round(12))),
         ("note", names_at(remarks, case_of)),
     ]
+    if chances is not None:
+        columns.insert(-1, ("employment_chance", number_cells(chances[rows].round(12))))
     taken = {header for header, _ in columns}
     for header, texts in instance.migrant_columns:
         clashes = words(header).replace(" ", "_") in taken
@@ -181,21 +208,25 @@ def _plan_columns(
     return columns
 
 
-def _append(columns: Columns, header: str, cells: Sequence[str]) -> None:
+def _append(columns: Columns, header: str, cells: Sequence[Any]) -> None:
     """After the user's own columns, which keep their places and names."""
     columns.append((unused(header, {name_key(name) for name, _ in columns}), cells))
 
 
-def _totals(instance: Instance, plan: Plan, score: Score, rows: Ints | None) -> Columns:
-    people, in_work = plan.people_by_locality(instance), score.by_locality
-    if rows is not None:
-        rows = rows[plan.locality_of[instance.case_of[rows]] != NOWHERE]
-        where, count = plan.locality_of[instance.case_of[rows]], len(instance.localities)
-        people = np.bincount(where, instance.size[rows], count).astype(np.int64)
-        in_work = np.bincount(where, score.chances[rows], count).astype(np.float64)
-    return [
+def _totals(instance: Instance, plan: Plan, chances: Floats | None, rows: Ints) -> Columns:
+    rows = rows[plan.locality_of[instance.case_of[rows]] != NOWHERE]
+    where, count = plan.locality_of[instance.case_of[rows]], len(instance.localities)
+    people = np.bincount(where, instance.size[rows], count).astype(np.int64)
+    columns: Columns = [
         ("locality", instance.localities),
         ("capacity", instance.capacity.tolist()),
         ("people_placed", people.tolist()),
-        ("expected_employed", number_cells(in_work.round(4))),
     ]
+    if chances is not None:
+        in_work = np.bincount(where, chances[rows], count).astype(np.float64)
+        columns.append(("expected_employed", number_cells(in_work.round(4))))
+    return columns
+
+
+def _run_on(note: str, reason: str) -> str:
+    return f"{note.rstrip('.')}. {reason}" if note and reason else note or reason

@@ -11,6 +11,7 @@ _ADVICE = (
     "Delete the columns and optional sheets that you do not need. Columns that you add are kept.",
     "For a further limit, add a pair of columns like “uses school” and “capacity school”.",
     "“minimum school” is then the least that a locality must use. It may be left empty.",
+    "Linked cases, distances, months and regions go by your own columns: set them under Rules.",
 )
 
 

@@ -13,14 +13,15 @@ import numpy as np
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
+from engine.problem.text import LIST_SEPARATORS
 from engine.problem.wording import listed
 from engine.support.files import require_writable, write_atomically
 from engine.tables.definitions import NAMES_OF, Column
+from engine.tables.export.rule_tables import rule_tables
 from engine.tables.formats.delimited import csv_bytes
 from engine.tables.formats.grid import Cell, Rows
 from engine.tables.formats.workbook_writer import workbook_bytes
-from engine.tables.readers.columns import LIST_SEPARATORS
-from engine.tables.schema import MATRICES, REQUIRED_TABLES, SCHEMA, TABLES
+from engine.tables.schema import MATRICES, REQUIRED_TABLES, RULE_TABLES, SCHEMA, TABLES
 
 Columns: TypeAlias = list[tuple[str, Sequence[Cell]]]
 
@@ -51,7 +52,11 @@ def write_instance(instance: Instance, path: str | Path) -> None:
         return
     for name in files:
         require_writable(path / name)
-    stale = [f"{t}.csv" for t in TABLES if f"{t}.csv" not in files and (path / f"{t}.csv").exists()]
+    stale = [
+        f"{t}.csv"
+        for t in (*TABLES, *RULE_TABLES)
+        if f"{t}.csv" not in files and (path / f"{t}.csv").exists()
+    ]
     if stale:
         raise InputError(
             f"{path} already holds {listed(stale)}, which would be read as part of this instance. "
@@ -73,7 +78,7 @@ def tables_of(instance: Instance) -> dict[str, Columns]:
         if not getattr(instance, SCHEMA[name].own_columns):
             idle = {column.name for column in SCHEMA[name].columns if _is_idle(instance, column)}
             tables[name] = [column for column in tables[name] if column[0] not in idle]
-    return tables
+    return tables | rule_tables(instance)
 
 
 def _is_idle(instance: Instance, column: Column) -> bool:

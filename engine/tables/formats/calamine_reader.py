@@ -24,7 +24,7 @@ class CalamineBook:
         self, data: bytes, place: str, layouts: Sequence[Layout], allowance: size_limits.Allowance
     ) -> None:
         self._place, self._allowance = place, allowance
-        size_limits.require_within(place, len(layouts), size_limits.FILES, "sheets")
+        size_limits.require_within(place, len(layouts), size_limits.SHEETS, "sheets")
         allowance.hold(place, sum(layout.height * layout.width for layout in layouts))
         with refusing_damage(place):
             self.sheets = _values(data, place)

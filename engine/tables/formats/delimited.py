@@ -9,11 +9,11 @@ from contextlib import suppress
 from itertools import islice
 
 from engine.problem.errors import InputError
+from engine.problem.text import guarded, unguarded
 from engine.tables import size_limits
 from engine.tables.formats.encodings import UnclearEncodingError, decode
 from engine.tables.formats.grid import Grid, Rows
 from engine.tables.schema import is_header_word
-from engine.tables.text import guarded, unguarded
 
 # In order of preference: commas also occur inside numbers and lists.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}

@@ -53,7 +53,7 @@ class _Scan:
     def end_of_sheet(self, table: Element) -> None:
         if table.get(_TABLE + "name") is not None:
             self.layouts.append(self._layout)
-            size_limits.require_within(self._place, len(self.layouts), size_limits.FILES, "sheets")
+            size_limits.require_within(self._place, len(self.layouts), size_limits.SHEETS, "sheets")
         self._begin_sheet()
 
     def number_style(self, style: Element) -> None:

@@ -66,6 +66,18 @@ def open_sheets(source: Source, encoding: str | None = None) -> list[Sheet]:
     return opener.among(dict(files), unzip=True)
 
 
+def files_of(source: Source) -> Mapping[str, bytes]:
+    """A file, or those of a folder that could hold a table, as if they had been uploaded."""
+    if isinstance(source, Mapping):
+        return source
+    allowance, paths = size_limits.Allowance(), [Path(source)]
+    if _is_folder(paths[0]):
+        paths = [one for one in _entries(paths[0]) if one.suffix.lower() in (*_TEXT, *_WORKBOOKS)]
+        if not paths:
+            raise InputError(f"{source} holds no CSV file or workbook. Check the name.")
+    return {path.name: read_file(path, allowance) for path in paths}
+
+
 def read_file(path: Path, allowance: size_limits.Allowance) -> bytes:
     try:
         if not path.is_file():
@@ -108,7 +120,7 @@ class _Opener:
     def among(self, files: Mapping[str, Callable[[], bytes]], unzip: bool = False) -> list[Sheet]:
         """A file that cannot be opened matters only if it turns out to be one of the tables."""
         sheets = list(self._each(files, unzip))
-        size_limits.require_within("The input", len(sheets), size_limits.FILES, "files and sheets")
+        size_limits.require_within("The input", len(sheets), size_limits.SHEETS, "files and sheets")
         return sheets
 
     def _each(self, files: Mapping[str, Callable[[], bytes]], unzip: bool) -> Iterator[Sheet]:
@@ -157,5 +169,5 @@ def _refuse(error: InputError) -> Grid:
 def _sheets_of(file: str, book: Workbook | CalamineBook) -> list[Sheet]:
     if not book.sheets:
         raise unreadable_workbook(file)
-    size_limits.require_within(file, len(book.sheets), size_limits.FILES, "sheets")
+    size_limits.require_within(file, len(book.sheets), size_limits.SHEETS, "sheets")
     return [Sheet(file, title, partial(book.grid, title)) for title in book.sheets]

@@ -49,7 +49,7 @@ def xls_layouts(data: bytes, place: str) -> list[Layout]:
         if stream is None:  # A newer workbook with a password, or no workbook at all.
             raise unreadable_workbook(place)
         starts, formats = _overview(stream, place)
-        size_limits.require_within(place, len(starts), size_limits.FILES, "sheets")
+        size_limits.require_within(place, len(starts), size_limits.SHEETS, "sheets")
         # A sheet ends where the next begins, so no record is read twice.
         ends = dict(zip(sorted(starts), [*sorted(starts)[1:], len(stream)], strict=True))
         if len(ends) < len(starts):

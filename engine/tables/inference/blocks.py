@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from engine.problem.text import header_key, tidy
 from engine.tables.inference.headers import NameTest, looks_numeric
 from engine.tables.inference.vocabulary import (
     is_period,
 )
-from engine.tables.text import header_key, tidy
 
 if TYPE_CHECKING:
     from engine.tables.inference.table import Table

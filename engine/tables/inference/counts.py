@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.problem.arrays import Floats
 from engine.problem.errors import InputError
+from engine.problem.text import words
 from engine.problem.wording import amount, quoted
 from engine.tables import size_limits
 from engine.tables.definitions import NumberKind
@@ -14,7 +15,6 @@ from engine.tables.inference.numbers import read_numbers
 from engine.tables.inference.questions import NUMBER
 from engine.tables.inference.table import Table
 from engine.tables.inference.vocabulary import remarks_in, says_share, scale_in
-from engine.tables.text import words
 
 _UNIT_COLUMN = re.compile(
     r"(units?|uom|scalar|scale|multiplier|einheit|unite|unidad)( (of measure\w*|factor|label))?"

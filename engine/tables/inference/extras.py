@@ -5,12 +5,12 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
+from engine.problem.text import tidy, words
 from engine.problem.wording import quoted
 from engine.tables.formats.grid import Numeral, Uncalculated
 from engine.tables.inference.headers import NameTest, looks_numeric
 from engine.tables.inference.table import Table
 from engine.tables.schema import REQUIRED_TABLES
-from engine.tables.text import tidy, words
 
 _TOTAL = re.compile(
     r"\b((sub|grand)?total(s|e|es|t|en)?|totaux|totaal|(ins)?gesamt(summe|ergebnis)?"

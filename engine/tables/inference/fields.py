@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Any
 
+from engine.problem.text import tidy
 from engine.problem.wording import joined, listed, quoted
 from engine.tables.definitions import Column
 from engine.tables.inference.headers import is_figure
 from engine.tables.inference.questions import NUMBER
 from engine.tables.inference.vocabulary import field_of, holds_codes, is_period_column, is_statistic
 from engine.tables.schema import EVERY_TABLE
-from engine.tables.text import tidy
 
 if TYPE_CHECKING:
     from engine.tables.inference.headers import NameTest
@@ -28,6 +28,7 @@ def assign_fields(table: Table, is_name: NameTest) -> None:
         for column in table.other_columns()
         if (match := field_of(table.kind, table.headers[column]))
         if not (match[0] and is_name(table.headers[column]))
+        if table.headers[column] not in table.mapping.rule_columns.values()
     )
     # A column of figures headed “Office” is about office work, if another can name the places.
     ranked.sort(key=lambda one: one[0][0] > 0 and _is_no_name(table, one[0][1], one[1]))

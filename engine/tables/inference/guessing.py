@@ -10,9 +10,15 @@ from typing import Any
 import numpy as np
 
 from engine.problem.errors import InputError
+from engine.problem.text import words
 from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet
-from engine.tables.inference.guessing_columns import guess_columns, numbers_in, share_named
+from engine.tables.inference.guessing_columns import (
+    corrected_columns,
+    guess_columns,
+    numbers_in,
+    share_named,
+)
 from engine.tables.inference.headers import NameTest
 from engine.tables.inference.locating import locate, stem
 from engine.tables.inference.mapping import FileMapping, TableMapping
@@ -20,7 +26,6 @@ from engine.tables.inference.numbers import holds_numbers
 from engine.tables.inference.table import Table, read_table
 from engine.tables.readers.migrants import head_count_columns
 from engine.tables.schema import MATRICES, REQUIRED_TABLES, SCHEMA, TABLES
-from engine.tables.text import words
 
 _SAMPLED_ROWS = 300
 
@@ -42,8 +47,9 @@ def guess_mapping(sheets: Sequence[Sheet], require_chances: bool = True) -> dict
         is_name = (lambda text: words(text) in names) if kind in MATRICES else (lambda _: False)
         table = sample(chosen[kind], kind, is_name=is_name)
         lacks = table is not None and _lacks_columns(table, names | trades, has_chances)
-        complete &= kind not in known or not lacks
-        columns = (
+        corrected = corrected_columns(table) if table and kind in REQUIRED_TABLES else {}
+        complete &= kind not in known or not (lacks or corrected)
+        columns = corrected | (
             guess_columns(table, names, trades)
             if table and (lacks or kind not in (*known, *MATRICES))
             else {}
@@ -114,6 +120,7 @@ def _guess_sheets(
                 chosen[kind] = max(scores, key=scores.__getitem__)
     places = sample(chosen["localities"], "localities") if "localities" in chosen else None
     if places is not None:
+        corrected_columns(places)
         guess_columns(places)
     names = set(map(words, places.texts("locality") if places else [])) - {""}
     for sheet in free():

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from engine.problem.arrays import Floats
+from engine.problem.text import words
 from engine.tables.inference.extras import is_total, roughly
 from engine.tables.inference.headers import is_figure
 from engine.tables.inference.numbers import holds_numbers, read_numbers
 from engine.tables.inference.table import Table
 from engine.tables.inference.vocabulary import holds_codes, is_statistic
-from engine.tables.readers.migrants import head_count_columns
+from engine.tables.readers.migrants import head_count_columns, repeats_case_sizes
 from engine.tables.schema import FIELDS, SCHEMA
-from engine.tables.text import words
 
 _PROMISED = re.compile(
     r"\b(agreed|pledged?|approved|allocat\w+|committed|offered|free|open|vacant)\b"
@@ -44,6 +44,30 @@ def guess_columns(
         # Figures above a column show that the first row is data, and that there is no header.
         if field not in before and not any(map(is_figure, table.headers[:2]))
     }
+
+
+def corrected_columns(table: Table) -> dict[str, Any]:
+    """Where a header misleads, so that the reader would refuse the column that it takes."""
+    fields = table.fields
+    if table.kind == "migrants" and {"migrant", "case", "size"} <= fields.keys():
+        case_of = np.unique(table.texts("case"), return_inverse=True)[1]
+        if repeats_case_sizes(case_of, read_numbers(table, fields["size"][0], "count")):
+            return {"size": None}
+    elif table.kind == "localities" and "locality" in fields:
+        # Such as a region, beside an “Office city” that tells the rows apart.
+        (taken,) = fields["locality"]
+        better = [c for c in table.other_columns()[:60] if _names_places(table, c)]
+        if better and not _is_unique(table, taken):
+            column = min(better, key=lambda c: holds_codes(table.headers[c], table.columns[c]))
+            fields["locality"] = (column,)
+            return {"locality": table.label(column)}
+    return {}
+
+
+def _names_places(table: Table, column: int) -> bool:
+    header = f" {words(table.headers[column])} "
+    is_named = any(f" {phrase} " in header for phrase in FIELDS["localities"]["locality"])
+    return is_named and _is_unique(table, column) and not holds_numbers(table.columns[column])
 
 
 def _promised(table: Table, columns: Iterable[int]) -> list[int]:

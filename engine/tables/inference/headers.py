@@ -10,6 +10,7 @@ from operator import not_
 from typing import TypeAlias
 
 from engine.problem.errors import InputError
+from engine.problem.text import header_key, tidy, words
 from engine.tables.formats.grid import Grid
 from engine.tables.inference.mapping import TableMapping
 from engine.tables.inference.vocabulary import (
@@ -19,7 +20,6 @@ from engine.tables.inference.vocabulary import (
     ordinal_in,
     resource_of,
 )
-from engine.tables.text import header_key, tidy, words
 
 NameTest: TypeAlias = Callable[[str], object]
 """For a name that another table defines, what kind of name it is; otherwise something false."""

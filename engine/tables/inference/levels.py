@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import accumulate, groupby
 
-from engine.tables.text import words
+from engine.problem.text import words
 
 _AREA = re.compile(
     r"\b(country|nation(al|wide)?|regions?|regional|provinc[ei]a?|state|(bundes)?land|fylke|lan)\b"

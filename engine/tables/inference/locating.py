@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
 
 from engine.problem.errors import InputError
+from engine.problem.text import name_key, words
 from engine.problem.wording import listed, quoted
 from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet
 from engine.tables.inference.headers import find_header
 from engine.tables.inference.mapping import FileMapping, TableMapping
 from engine.tables.inference.vocabulary import field_of
-from engine.tables.schema import REQUIRED_TABLES, SCHEMA, TABLES
-from engine.tables.text import name_key, words
+from engine.tables.schema import MATRICES, REQUIRED_TABLES, RULE_TABLES, SCHEMA, TABLES
 
 _NAMES = {name: kind for kind, table in SCHEMA.items() for name in (kind, table.singular) if name}
 
@@ -32,11 +32,12 @@ def locate(
                 located[table] = sheet_named(sheets, file, table)
         elif mapping.tables.get(table, True) is not None:
             open_tables.append(table)
+    _locate_rules(sheets, mapping, findings, located)
     for choose in (_by_name, _by_columns):
         for table in list(open_tables):
             # One file may hold both people and their scores, or localities and their jobs.
             shares = table in REQUIRED_TABLES
-            taken = [one for kind, one in located.items() if kind in REQUIRED_TABLES or not shares]
+            taken = [one for kind, one in located.items() if kind not in MATRICES or not shares]
             free = [sheet for sheet in sheets if sheet not in taken]
             rivals = choose(free, table)
             if len(rivals) == 1:
@@ -53,6 +54,38 @@ def locate(
             findings.problems.append(_missing(table, sheets))
     _announce(sheets, located, mapping, findings)
     return located
+
+
+def _locate_rules(
+    sheets: Sequence[Sheet], mapping: FileMapping, findings: Findings, located: dict[str, Sheet]
+) -> None:
+    """Only by name and columns together, since “places” or “regions” may be the localities."""
+    for table in RULE_TABLES:
+        if file := mapping.of(table).file:
+            with findings.collecting():
+                located[table] = sheet_named(sheets, file, table)
+        elif mapping.tables.get(table, True) is not None:
+            named = [one for one in sheets if words(one.title or stem(one)) == table]
+            for sheet in [one for one in named if one not in located.values()][:1]:
+                if table in mapping.tables or _states_rules(sheets, sheet, table, located):
+                    located[table] = sheet
+
+
+def _states_rules(
+    sheets: Sequence[Sheet], sheet: Sheet, table: str, located: Mapping[str, Sheet]
+) -> bool:
+    fields, could_be_localities = (
+        fields_in(sheet, table),
+        "capacity" in fields_in(sheet, "localities"),
+    )
+    if could_be_localities and "localities" not in located:
+        others = [one for one in sheets if one is not sheet]
+        named = _by_name(others, "localities") or _by_columns(others, "localities")
+        if not named:
+            return False
+    if table == "regions":
+        return "region" in fields and bool(fields & {"capacity", "minimum"})
+    return {"rule", "column"} <= fields if table == "rules" else bool(fields - {"place"})
 
 
 def sheet_named(sheets: Sequence[Sheet], name: str, table: str) -> Sheet:

@@ -8,18 +8,19 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from engine.problem.errors import InputError
+from engine.problem.text import name_key
 from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
 from engine.tables.findings import Findings
 from engine.tables.formats.encodings import ENCODINGS, decode
 from engine.tables.formats.sources import read_file
 from engine.tables.inference.mapping_options import OPTIONS, options_of
-from engine.tables.schema import EVERY_TABLE, FIELDS
-from engine.tables.text import name_key
+from engine.tables.schema import EVERY_TABLE, FIELDS, USUAL_HEADERS
 
 MappingSource: TypeAlias = Mapping[str, Any] | str | Path | None
 Aliases: TypeAlias = Mapping[str, str | None]
 """From the key of a name in the files to the name meant, or to None to leave it out."""
+OUTCOME_MEANINGS = ("in work", "not in work", "not seeking", "unknown")
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class TableMapping:
     file: str | None = None
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """By field. Several are added up, or joined into a name; none means that there is none."""
+    rule_columns: Mapping[str, str] = field(default_factory=dict)
+    """By usual header, the user's own header for a rule's column; empty for no such rule."""
     header_row: int | None = None
     percent: bool = False
     skip_unknown: bool = False
@@ -54,24 +57,40 @@ class FileMapping:
     localities: Aliases = field(default_factory=dict)
     professions: Aliases = field(default_factory=dict)
     encoding: str | None = None
+    outcomes: Mapping[str, str] = field(default_factory=dict)
+    """From the key of a word in a history to one of `OUTCOME_MEANINGS`."""
 
     def of(self, table: str) -> TableMapping:
         return self.tables.get(table) or TableMapping()
 
 
-def read_mapping(source: MappingSource) -> FileMapping:
-    place, given = "The mapping", source if source is not None else {}
+def mapping_entries(source: MappingSource) -> dict[str, Any] | None:
+    """The mapping as it is written, once it has been checked."""
+    read_mapping(source)
+    return None if source is None else dict(_written(source)[1])
+
+
+def _written(source: MappingSource) -> tuple[str, Any]:
+    """Its name in messages, and its entries."""
     if isinstance(source, str | Path):
         path = Path(source)
-        place, given = path.name, parse_mapping(read_file(path, size_limits.Allowance()), path.name)
+        return path.name, parse_mapping(read_file(path, size_limits.Allowance()), path.name)
+    return "The mapping", source if source is not None else {}
+
+
+def read_mapping(source: MappingSource) -> FileMapping:
+    place, given = _written(source)
     checker = _Checker(place)
     top = checker.entries("", given, (*EVERY_TABLE, "names", "encoding"))
-    names = checker.entries("names", top.get("names", {}), ("localities", "professions"))
+    names = checker.entries(
+        "names", top.get("names", {}), ("localities", "professions", "outcomes")
+    )
     mapping = FileMapping(
         {table: checker.table(table, top[table]) for table in EVERY_TABLE if table in top},
         checker.aliases(names.get("localities", {})),
         checker.aliases(names.get("professions", {})),
         checker.encoding(top.get("encoding")),
+        checker.outcomes(names.get("outcomes", {})),
     )
     checker.findings.raise_problems()
     return mapping
@@ -104,7 +123,7 @@ class _Checker:
             return {}
         for key in given:
             if key not in keys:
-                self._problem(f"{quoted(str(key))} has no meaning here. Use {listed(keys, 16)}.")
+                self._problem(f"{quoted(str(key))} has no meaning here. Use {listed(keys, 20)}.")
         return {key: value for key, value in given.items() if key in keys}
 
     def table(self, table: str, given: object) -> TableMapping | None:
@@ -117,18 +136,22 @@ class _Checker:
                 options[key] = OPTIONS[key].convert(value)
             else:
                 self._problem(f"“{key}” of “{table}” must be {OPTIONS[key].must_be}.")
-        options["columns"] = self._columns(table, options)
+        given, usual = dict(options.get("columns", {})), USUAL_HEADERS.get(table, {}).values()
+        of_rules = {name: given.pop(name) or "" for name in usual if name in given}
+        for name in (name for name, header in of_rules.items() if not isinstance(header, str)):
+            self._problem(f"{quoted(name)} of “{table}” must be a header in quotes, or null.")
+        options |= {"columns": self._columns(table, given), "rule_columns": of_rules}
         return TableMapping(**options)
 
-    def _columns(self, table: str, options: dict[str, Any]) -> dict[str, tuple[str, ...]]:
+    def _columns(self, table: str, stated: dict[str, Any]) -> dict[str, tuple[str, ...]]:
         columns = {}
-        for name, given in options.get("columns", {}).items():
+        for name, given in stated.items():
             headers = [given] if isinstance(given, str) else [] if given is None else given
             column = EVERY_TABLE[table].column(str(name))
             if column is None:
                 self._problem(
                     f"{quoted(str(name))} is not a column of “{table}”. "
-                    f"Use {listed(list(FIELDS[table]), 10)}."
+                    f"Use {listed([*FIELDS[table], *USUAL_HEADERS.get(table, {}).values()], 12)}."
                 )
             elif not isinstance(headers, list) or not all(isinstance(h, str) for h in headers):
                 self._problem(f"{quoted(name)} of “{table}” must be a header in quotes, or null.")
@@ -142,6 +165,12 @@ class _Checker:
         if isinstance(given, Mapping) and all(isinstance(v, str | None) for v in given.values()):
             return {name_key(str(name)): meant for name, meant in given.items()}
         self._problem('“names” must pair names, as in {"localities": {"Old": "New"}}.')
+        return {}
+
+    def outcomes(self, given: object) -> dict[str, str]:
+        if isinstance(given, Mapping) and all(one in OUTCOME_MEANINGS for one in given.values()):
+            return {name_key(str(word)): meant for word, meant in given.items()}
+        self._problem(f"“outcomes” must pair each word with one of {listed(OUTCOME_MEANINGS)}.")
         return {}
 
     def encoding(self, given: object) -> str | None:

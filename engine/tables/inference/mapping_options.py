@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, cast
 
+from engine.problem.text import name_key
 from engine.problem.wording import amount, listed, quoted
 from engine.tables import size_limits
-from engine.tables.text import name_key
 
 
 def _is_number(value: object) -> bool:

@@ -8,13 +8,13 @@ import numpy as np
 
 from engine.problem.arrays import Ints
 from engine.problem.errors import InputError
+from engine.problem.text import name_key, nearest, term_key, tidy, words
 from engine.problem.wording import listed, quoted
 from engine.tables.inference.headers import NameTest
 from engine.tables.inference.mapping import Aliases
 from engine.tables.inference.questions import Answer, question
 from engine.tables.inference.table import Table
 from engine.tables.schema import MATRICES
-from engine.tables.text import name_key, nearest, term_key, tidy, words
 
 UNKNOWN = -2
 LEFT_OUT = -3

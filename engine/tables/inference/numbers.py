@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.problem.arrays import Floats
+from engine.problem.text import NO, NO_LIMIT, NOTHING, YES, name_key
 from engine.problem.wording import quoted
 from engine.tables import size_limits
 from engine.tables.definitions import NumberKind as Kind
@@ -14,15 +15,8 @@ from engine.tables.formats.grid import Merged, Numeral, Uncalculated
 from engine.tables.inference.questions import NUMBER
 from engine.tables.inference.table import SPREADSHEET_ERROR, UNCALCULATED, Table
 from engine.tables.inference.vocabulary import is_mark, ordinal_in, says_percent
-from engine.tables.text import name_key
 
-NOTHING = frozenset(
-    ["", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none", "-", "--", ".", "k.a.", "\\n"]
-)
-_NO_LIMIT = frozenset(["unlimited", "no limit", "inf", "infinity", "∞"])
-_YES = "yes y true t x ja j oui si sí sim wahr vrai ok allowed ✓ ✔ ✅"
-_NO = "no n false f nein non nee não falsch faux ✗ ✘ ❌"
-_FLAGS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys([*_NO.split(), "not allowed"], 0.0)
+_FLAGS = dict.fromkeys(YES, 1.0) | dict.fromkeys(NO, 0.0)
 
 _SIGNS = str.maketrans("\u2212\u066b\u066c\u066a", "-.'%")
 _SHAPE = re.compile(
@@ -241,7 +235,7 @@ class _Column:
 
     def _value(self, cell: str) -> float:
         text, shape = self._texts[cell], self._shapes[cell]
-        if text in NOTHING or (self._kind == "amount" and text in _NO_LIMIT):
+        if text in NOTHING or (self._kind == "amount" and text in NO_LIMIT):
             if text and (text != "na" or (self._kind != "chance" and self._kind != "flag")):
                 self._assumed.setdefault(f"{quoted(cell.strip())} as an empty cell", "")
             return np.nan

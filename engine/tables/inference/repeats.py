@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any, TypeAlias
 
 from engine.problem.errors import InputError
+from engine.problem.text import name_key, natural_order, term_key, tidy, words
 from engine.problem.wording import listed, quoted
 from engine.tables.inference.extras import is_total_label, roughly
 from engine.tables.inference.fields import mapped_column
@@ -18,7 +19,6 @@ from engine.tables.inference.numbers import holds_numbers
 from engine.tables.inference.sums import Numbers
 from engine.tables.inference.table import Table
 from engine.tables.inference.vocabulary import holds_dates, is_period_column
-from engine.tables.text import name_key, natural_order, term_key, tidy, words
 
 Groups: TypeAlias = list[list[int]]
 

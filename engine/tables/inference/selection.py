@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from engine.problem.errors import InputError
+from engine.problem.text import header_key, name_key, tidy
 from engine.problem.wording import counted, listed, quoted
 from engine.tables.formats.grid import Numeral
 from engine.tables.inference.fields import mapped_column
 from engine.tables.inference.headers import looks_numeric
 from engine.tables.inference.vocabulary import holds_periods
 from engine.tables.schema import EVERY_TABLE
-from engine.tables.text import header_key, name_key, tidy
 
 if TYPE_CHECKING:
     from engine.tables.inference.table import Table

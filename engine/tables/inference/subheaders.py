@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
+from engine.problem.text import tidy
 from engine.tables.inference.headers import NameTest, looks_numeric
 from engine.tables.inference.vocabulary import (
     field_of,
@@ -13,7 +14,6 @@ from engine.tables.inference.vocabulary import (
     scale_in,
     split_period,
 )
-from engine.tables.text import tidy
 
 if TYPE_CHECKING:
     from engine.tables.inference.table import Table

@@ -9,6 +9,7 @@ from itertools import compress
 from typing import Any
 
 from engine.problem.errors import InputError
+from engine.problem.text import header_key, name_key, tidy, unwrapped, words
 from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
 from engine.tables.definitions import NAMES_OF
@@ -35,7 +36,6 @@ from engine.tables.inference.vocabulary import (
     resource_of,
 )
 from engine.tables.schema import EVERY_TABLE, MATRICES
-from engine.tables.text import header_key, name_key, tidy, unwrapped, words
 
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|WERT!|#+)")
 UNCALCULATED = "is a formula with no saved result. Open the workbook in Excel and save it again."
@@ -61,6 +61,8 @@ class Table:
     captions: list[str]
     """Titles and footnotes."""
     spent: set[int] = dataclasses.field(default_factory=set)
+    ruling: set[int] = dataclasses.field(default_factory=set)
+    """The user's own columns that a rule goes by."""
     left_out: list[str] = dataclasses.field(default_factory=list)
     """The localities of rows that were dropped on purpose."""
     has_withheld: bool = False

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cache
 
+from engine.problem.text import name_key, tidy, words
 from engine.problem.wording import listed, quoted
 from engine.tables.inference import levels
 from engine.tables.inference.extras import is_total_label, roughly
@@ -12,7 +13,6 @@ from engine.tables.inference.numbers import holds_numbers
 from engine.tables.inference.sums import Numbers, find_totals
 from engine.tables.inference.table import Table
 from engine.tables.inference.vocabulary import holds_codes, is_mark
-from engine.tables.text import name_key, tidy, words
 
 _LEVEL = re.compile(
     r"((geo\w*|area|region\w*|admin\w*|summary|nuts) )?(level|niva|niveau|nivel|ebene)"

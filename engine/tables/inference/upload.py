@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from engine.problem.errors import InputError
+from engine.problem.instance import Instance
+from engine.problem.text import most_alike, name_key, natural_order, term_key, tidy
 from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet, open_sheets
 from engine.tables.inference.guessing import guess_mapping, sample
@@ -20,7 +22,6 @@ from engine.tables.inference.questions import Answer, Question
 from engine.tables.inference.table import Table
 from engine.tables.readers.reading import Loaded, Reading
 from engine.tables.schema import MATRICES, TABLES
-from engine.tables.text import most_alike, name_key, natural_order, term_key, tidy
 
 _MOST_NAMES = 60
 _MOST_VALUES = 2000
@@ -29,6 +30,9 @@ _UNSET: tuple[object, ...] = (None, (), {})
 
 class Upload:
     """`mapping` is as `read_instance` takes it. After each change the files are read again."""
+
+    earlier: Instance | None = None
+    """The tables that these add to, if any."""
 
     def __init__(self, files: Mapping[str, bytes], mapping: dict[str, Any] | None = None) -> None:
         self.files = dict(files)
@@ -142,7 +146,7 @@ class Upload:
         return aliases.get(name_key(name), name)
 
     def _read(self) -> None:
-        reading = Reading(self.sheets, self._checked, require_chances=False)
+        reading = Reading(self.sheets, self._checked, require_chances=False, earlier=self.earlier)
         try:
             self.loaded, self.problems = reading.loaded(), ()
         except InputError as error:

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+from engine.problem.text import words
 from engine.tables.schema import EVERY_TABLE, FIELDS
-from engine.tables.text import words
 
 HEAD_COUNTS = re.compile(
     r"\b(adults?|child(ren)?|kids|minors|seniors|elderly|infants|men|women|dependa?e?nts"

@@ -36,7 +36,8 @@ def read_chances(
             f"{table.place}, row {table.header_row}: no column is headed “probability”, and there "
             f"is no “probabilities” table. The headers are {listed(table.headers, 12)}. "
             "Add one of the two, or name it in a mapping. To estimate chances from past "
-            "placements, use `resettle learn` or the Learn page."
+            "placements, use `resettle learn` or the Learn page. To plan by the rules alone, add "
+            "--without-chances."
         )
     own = people.probability.copy()
     for single in (True, False):

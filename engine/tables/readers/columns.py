@@ -1,17 +1,13 @@
 """What the migrants and localities tables share: lists and own columns."""
 
-import re
-
 from engine.problem.errors import InputError
-from engine.problem.instance import TextColumns
+from engine.problem.rule_terms import TextColumns
+from engine.problem.text import LIST_SEPARATORS, NOTHING, name_key, tidy, unused
 from engine.problem.wording import listed
 from engine.tables import size_limits
-from engine.tables.inference.numbers import NOTHING
+from engine.tables.findings import UNUSED_COLUMNS
 from engine.tables.inference.table import Table
 from engine.tables.schema import FIELDS
-from engine.tables.text import name_key, tidy, unused
-
-LIST_SEPARATORS = re.compile(r"[;,\n\uff1b\uff0c\u060c]")
 
 
 def require_rows(table: Table, limit: int) -> None:
@@ -40,7 +36,8 @@ def own_columns(table: Table) -> TextColumns:
         header = unused(table.headers[column], taken)
         taken.add(name_key(header))
         columns.append((header, tuple(cell.strip() for cell in table.columns[column])))
-    if columns:
-        headers = listed([header for header, _ in columns], 12)
-        table.findings.notice(table.place, f"kept for your reference, not used to plan: {headers}.")
+    pairs = zip(table.other_columns(), columns, strict=True)
+    if idle := [header for at, (header, _) in pairs if at not in table.ruling]:
+        headers = listed(idle, 12)
+        table.findings.notice(table.place, f"{UNUSED_COLUMNS}, not used to plan: {headers}.")
     return tuple(columns)

@@ -14,13 +14,16 @@ import numpy as np
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
+from engine.problem.placement_rules import PlacementRules
 from engine.problem.wording import quoted
 from engine.tables import size_limits
 from engine.tables.definitions import NAMES_OF, Column, TableSchema
+from engine.tables.export.rule_tables import rule_tables
 from engine.tables.export.writing import Columns, full_tables, is_written, pools
 from engine.tables.formats.grid import Cell, Grid
 from engine.tables.formats.sources import Sheet
-from engine.tables.schema import MATRICES, REQUIRED_TABLES, SCHEMA
+from engine.tables.readers.rules import stated_rules
+from engine.tables.schema import FIELDS, MATRICES, REQUIRED_TABLES, SCHEMA
 
 REMEDY = "Undo the edit, or open an earlier copy."
 _ORDERED = ("cases", "professions", "resources")
@@ -138,7 +141,7 @@ def exact_tables(instance: Instance) -> Mapping[str, Columns]:
         if not column.required and is_written(instance, column)
     ]
     order: Columns = [("list", [row[0] for row in rows]), ("name", [row[1] for row in rows])]
-    tables = full_tables(instance) | {"order": order}
+    tables = full_tables(instance) | rule_tables(instance) | {"order": order}
     unread = [
         (name, problem)
         for name, table in SCHEMA.items()
@@ -167,7 +170,29 @@ def exact_instance(book: ExactBook) -> Instance:
         deferring = [name for name, table in SCHEMA.items() if table.problems]
         for name, kept in _grouped(book.sheet(_UNREAD, []), "table", "problem", deferring).items():
             parts[SCHEMA[name].problems] = kept
-    return Instance(**parts)
+    return Instance(**parts, rules=_read_rules(book))
+
+
+def _read_rules(book: ExactBook) -> PlacementRules:
+    """Only what the sheets state, whatever the headers of the user's own columns."""
+    parts: dict[str, Any] = {}
+    if "rules" in book:
+        sheet = book.sheet("rules", list(FIELDS["rules"]))
+
+        def refuse(row: int, column: str, why: str) -> None:
+            raise sheet.fault(column, row, why.partition(".")[0])
+
+        parts = stated_rules(zip(*map(sheet.texts, FIELDS["rules"]), strict=True), refuse)
+    if "regions" in book:
+        sheet = book.sheet("regions", list(FIELDS["regions"]))
+        limits = zip(sheet.texts("capacity"), sheet.counts("capacity", 0).tolist(), strict=True)
+        most = [number if text else None for text, number in limits]
+        parts["regions"] = zip(sheet.texts("region"), most, sheet.counts("minimum", 0), strict=True)
+    if "places" in book:
+        sheet = book.sheet("places", list(FIELDS["places"]))
+        points = map(sheet.numbers, ("latitude", "longitude"))
+        parts["places"] = zip(sheet.texts("place"), *points, strict=True)
+    return PlacementRules(**parts)
 
 
 def _grouped(

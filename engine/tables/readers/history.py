@@ -1,5 +1,6 @@
 """From a file to a history: whom an agency placed where, and who found work."""
 
+import json
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -11,6 +12,7 @@ import numpy as np
 
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
+from engine.problem.text import NOTHING, name_key, tidy, unused, words
 from engine.problem.wording import listed, quoted
 from engine.tables import size_limits
 from engine.tables.findings import Findings
@@ -19,13 +21,18 @@ from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.headers import find_header
 from engine.tables.inference.history_dates import Dates, read_dates
 from engine.tables.inference.locating import fields_in, stem
-from engine.tables.inference.mapping import FileMapping, MappingSource, TableMapping, read_mapping
-from engine.tables.inference.numbers import NOTHING, read_numbers
+from engine.tables.inference.mapping import (
+    OUTCOME_MEANINGS,
+    FileMapping,
+    MappingSource,
+    TableMapping,
+    read_mapping,
+)
+from engine.tables.inference.numbers import read_numbers
 from engine.tables.inference.questions import Question
 from engine.tables.inference.table import Table, read_table
 from engine.tables.inference.vocabulary import field_of, is_mark
 from engine.tables.readers.columns import require_rows
-from engine.tables.text import name_key, tidy, unused, words
 
 # A history names people and localities as a plan does.
 _KIND = "plan"
@@ -46,6 +53,20 @@ _LIKELY = {
 }
 # Larger groups are kinds of household, such as “single”, and no cases.
 _LARGEST_USUAL_CASE = 30
+_MOST_WORDS = 20
+
+
+class OutcomeWordsError(InputError):
+    """The history has its own words for what became of people."""
+
+    def __init__(self, place: str, rows: dict[str, int]) -> None:
+        self.rows = rows
+        """By word: how many rows have it."""
+        example = json.dumps({"names": {"outcomes": {next(iter(rows)): "in work"}}})
+        super().__init__(
+            f"{place}: which of {listed(list(rows), _MOST_WORDS)} mean work? Give each one of the "
+            f"meanings {listed(OUTCOME_MEANINGS)} in a mapping (--mapping FILE), as in {example}."
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,7 +165,7 @@ def read_history(
     require_rows(table, size_limits.ROWS)
     case_of = _cases(table)
     table.announce_fields()
-    outcomes, not_seeking = _outcomes(table)
+    outcomes, not_seeking = _outcomes(table, checked.outcomes)
     dates = read_dates(table, table.fields["date"][0], day_first) if date else None
     places = table.texts("locality")
     findings.raise_problems()
@@ -261,9 +282,10 @@ def _cases(table: Table) -> Ints:
     return np.arange(rows)
 
 
-def _outcomes(table: Table) -> tuple[Floats, Bools]:
+def _outcomes(table: Table, meanings: Mapping[str, str]) -> tuple[Floats, Bools]:
     column = table.fields["outcome"][0]
-    cells = table.columns[column]
+    meant = {cell: meanings.get(name_key(cell), cell) for cell in set(table.columns[column])}
+    cells = [meant[cell] for cell in table.columns[column]]
     idle = {cell for cell in set(cells) if _NOT_SEEKING.fullmatch(words(cell))}
     plain = dict.fromkeys([*idle, *filter(is_mark, set(cells))], "")
     for cell in set(cells):
@@ -272,6 +294,10 @@ def _outcomes(table: Table) -> tuple[Floats, Bools]:
     strange = {c for c in set(cells) - set(plain) if c[:1].isalpha() and name_key(c) not in NOTHING}
     advice = "Type yes or no, or a share from 0 to 1, or leave it empty if it is not known."
     rows = [row for row, cell in enumerate(cells) if cell in strange]
+    counts = Counter(tidy(cells[row]) for row in rows)
+    # A slip of the pen is refused in its cell. A vocabulary is asked about.
+    if 0 < len(counts) <= _MOST_WORDS and len(rows) > 2 * len(counts):
+        raise OutcomeWordsError(table.at(None, column), dict(counts.most_common()))
     table.refuse(column, rows, f"is not an outcome. {advice}")
     plain |= dict.fromkeys(strange, "")
     columns = list(table.columns)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.problem.arrays import Floats
+from engine.problem.text import name_key, term_key, tidy, words
 from engine.problem.wording import counted, listed
 from engine.tables import size_limits
 from engine.tables.formats.grid import Numeral
@@ -21,7 +22,6 @@ from engine.tables.inference.table import Table
 from engine.tables.inference.totals import question_totals
 from engine.tables.inference.vocabulary import says_share, scale_in
 from engine.tables.readers.columns import read_lists, require_rows
-from engine.tables.text import name_key, term_key, tidy, words
 
 
 def read_localities(table: Table, aliases: Aliases, is_used: Callable[[str], bool]) -> Names:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.problem.arrays import Bools, Ints
+from engine.problem.text import most_alike, nearest
 from engine.problem.wording import head_count, listed, quoted
 from engine.tables.inference.counts import shared_out
 from engine.tables.inference.names import Names
@@ -16,7 +17,6 @@ from engine.tables.readers.migrants import People
 from engine.tables.readers.pairs import Axis, Pairs, read_pairs
 from engine.tables.readers.preferences import read_ranks
 from engine.tables.schema import MATRICES, SCHEMA
-from engine.tables.text import most_alike, nearest
 
 _MOST_NAMED = 10
 

@@ -8,17 +8,17 @@ import numpy as np
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import NOWHERE
+from engine.problem.text import NOTHING, name_key, nearest, term_key, unused, words
 from engine.problem.wording import counted, listed, quoted
 from engine.tables import size_limits
 from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.mapping import Aliases
 from engine.tables.inference.names import LEFT_OUT, UNKNOWN, Names, defined_names
-from engine.tables.inference.numbers import NOTHING, holds_numbers, read_field
+from engine.tables.inference.numbers import holds_numbers, read_field
 from engine.tables.inference.table import Table
 from engine.tables.inference.totals import question_totals
 from engine.tables.inference.vocabulary import HEAD_COUNTS
 from engine.tables.readers.columns import read_lists, require_rows
-from engine.tables.text import name_key, nearest, term_key, unused, words
 
 _NO_CASE = NOTHING - {"na"}
 
@@ -182,21 +182,26 @@ def _ask_about_head_counts(table: Table) -> None:
         )
 
 
-def check_sizes_against_cases(people: People) -> None:
+def repeats_case_sizes(case_of: Ints, size: Ints | Floats) -> bool:
     """A list of individuals often gives the whole family's size on each of its rows."""
+    members = np.bincount(case_of)[case_of]
+    return bool(members.max(initial=0) > 1 and np.mean(size == members) >= 0.9)
+
+
+def check_sizes_against_cases(people: People) -> None:
     table = people.table
-    members = np.bincount(people.case_of)[people.case_of]
-    if "size" not in table.fields or members.max() == 1:
+    if "size" not in table.fields or not repeats_case_sizes(people.case_of, people.size):
         return
     column = table.fields["size"][0]
-    if np.mean(people.size == members) < 0.9:
-        return
     if words(table.headers[column]) != "size" and "size" not in table.mapping.columns:
-        raise InputError(
-            f"{table.at(None, column)}: this seems to repeat each case's size on all of its rows, "
-            "which would count people several times. Remove the column, or head it “size” if each "
-            "row does take that many places."
+        asked = table.question(
+            table.at(None, column),
+            "this seems to repeat each case's size on all of its rows, which would count people "
+            "several times. What does it say?",
+            ("The whole case's size: a row is one person", {"columns": {"size": None}}),
+            ("The places that each row takes", {"columns": {"size": table.label(column)}}),
         )
+        raise InputError([asked])
     table.findings.warning(
         table.at(None, column),
         "each row takes this many places. If it is the size of the whole case, remove it.",

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
+from engine.problem.text import header_key, words
 from engine.problem.wording import counted, listed, quoted
 from engine.tables import size_limits
 from engine.tables.definitions import NumberKind as Kind
@@ -29,7 +30,6 @@ from engine.tables.inference.vocabulary import (
     without_unit,
 )
 from engine.tables.schema import FIELDS, SCHEMA
-from engine.tables.text import header_key, words
 
 Axis: TypeAlias = Mapping[str, Names]
 """The fields that can name one side of a pair, in order of preference."""

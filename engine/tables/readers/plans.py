@@ -9,6 +9,7 @@ from engine.problem.arrays import Ints
 from engine.problem.errors import InputError, RulesError
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
+from engine.problem.text import NOTHING, name_key, words
 from engine.problem.wording import listed, quoted
 from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet, Source, open_sheets
@@ -16,9 +17,7 @@ from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.locating import fields_in, stem
 from engine.tables.inference.mapping import MappingSource, read_mapping
 from engine.tables.inference.names import BLANK, UNKNOWN, Names, name_test
-from engine.tables.inference.numbers import NOTHING
 from engine.tables.inference.table import Table, read_table
-from engine.tables.text import name_key, words
 
 _UNPLACED = NOTHING | {"unplaced", "not placed", "unassigned", "nowhere"}
 _DATA = "the data"

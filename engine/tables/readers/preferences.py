@@ -5,16 +5,16 @@ import re
 import numpy as np
 
 from engine.problem.arrays import Floats, Ints
+from engine.problem.text import NOTHING, name_key, tidy, words
 from engine.problem.wording import listed
 from engine.tables import size_limits
 from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.names import LEFT_OUT, UNKNOWN, Names, name_test
-from engine.tables.inference.numbers import NOTHING, holds_numbers
+from engine.tables.inference.numbers import holds_numbers
 from engine.tables.inference.table import Table
 from engine.tables.inference.vocabulary import ordinal_in
 from engine.tables.readers.migrants import People
 from engine.tables.readers.pairs import Axis, look_up, naming_field, read_pairs
-from engine.tables.text import name_key, tidy, words
 
 _CHOICE = re.compile(r"choice|pref|wish|option|rank|wunsch|wahl|choix|voeu|opcion|scelta")
 _NO_CHOICE = NOTHING | {"no preference", "any", "anywhere", "no", "0"}

@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.problem.errors import InputError
 from engine.problem.instance import NO_PROFESSION, Instance
+from engine.problem.text import name_key, natural_order
 from engine.problem.wording import counted
 from engine.tables import size_limits
 from engine.tables.findings import Findings, notes_among, warnings_among
@@ -34,8 +35,8 @@ from engine.tables.readers.migrants import (
 )
 from engine.tables.readers.pairs import Axis
 from engine.tables.readers.resources import read_resources
-from engine.tables.schema import MATRICES, SCHEMA
-from engine.tables.text import name_key, natural_order
+from engine.tables.readers.rules import read_rules, report_faults
+from engine.tables.schema import MATRICES, RULE_TABLES, SCHEMA
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def read_instance(
         Which file and column is which, and answers to the reader's questions; or the path of a
         JSON file that holds these. See docs/data-format.md.
     require_chances : bool, default True
-        If false, tables with no probabilities load too, so that chances can be learned for them.
+        If false, tables with no probabilities load too, to plan without or to learn them.
         `Instance.has_chances` is then false.
 
     Returns
@@ -108,8 +109,15 @@ class Reading:
     """One attempt. After a failure it still knows the names that it met."""
 
     def __init__(
-        self, sheets: Sequence[Sheet], mapping: FileMapping, *, require_chances: bool = True
+        self,
+        sheets: Sequence[Sheet],
+        mapping: FileMapping,
+        *,
+        require_chances: bool = True,
+        earlier: Instance | None = None,
     ) -> None:
+        """`earlier` is the instance that these tables add to or replace, whose rules stay."""
+        self._earlier = earlier
         self._mapping, self._findings = mapping, Findings()
         self._require_chances = require_chances
         self._apart = {kind: Findings() for kind, table in SCHEMA.items() if table.problems}
@@ -137,6 +145,10 @@ class Reading:
         ):
             self._check_unread_tables()
             raise self._findings.error()
+        tables = {"migrants": self.people.table, "localities": places}
+        with self._findings.collecting():
+            tables |= {kind: found for kind in RULE_TABLES if (found := self._table(kind))}
+            parts["rules"] = read_rules(tables, self._earlier)
         with self._findings.collecting():
             parts |= _rules(self.people, places, self.localities, parts["offers"])
             parts |= _plain_columns(self.people.table, parts) | _plain_columns(places, parts)
@@ -144,6 +156,8 @@ class Reading:
             parts |= self._read_matrices(self.people, self.localities)
         self._findings.raise_problems()
         people = self.people
+        if self._earlier is not None and len(self._earlier.localities) == len(self.localities):
+            parts["locality_columns"] = parts["locality_columns"] or self._earlier.locality_columns
         instance = Instance(
             migrants=tuple(people.migrants.names),
             cases=tuple(people.cases.names),
@@ -151,6 +165,7 @@ class Reading:
             size=people.size,
             **_sorting_professions(people, parts),
         )
+        report_faults(instance, tables, self._earlier)
         return Loaded(instance, self._findings.told())
 
     def _table(self, kind: str, *sides: Axis) -> Table | None:

@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.problem.text import nearest, words
 from engine.problem.wording import quoted
 from engine.tables import size_limits
 from engine.tables.inference.numbers import holds_numbers, read_field
 from engine.tables.inference.table import Table
 from engine.tables.inference.vocabulary import resource_of
 from engine.tables.schema import FIELDS, SCHEMA
-from engine.tables.text import nearest, words
 
 
 class _Found(NamedTuple):
@@ -55,7 +55,7 @@ def _columns(table: Table, prefix: str) -> dict[str, _Found]:
             mapped = field.partition(" ")[2].strip()
             found[words(mapped)] = _Found(mapped, table.fields.pop(field))
     taken = {column for one in found.values() for column in one.columns}
-    candidates = table.other_columns()
+    candidates = [column for column in table.other_columns() if column not in table.ruling]
     if prefix == "minimum" and prefix not in table.mapping.columns:
         # “Minimum (school)” counts people only if nobody uses “school”.
         candidates += table.fields.get(prefix, ())

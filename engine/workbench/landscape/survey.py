@@ -10,6 +10,7 @@ from engine.models import locality_value
 from engine.problem.arrays import Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import NOWHERE, Instance
+from engine.problem.placement_rules import without_region_minimums
 from engine.problem.plan import Plan
 from engine.problem.result import Progress
 from engine.problem.settings import Settings
@@ -89,6 +90,7 @@ def survey(run: Run[Landscape], instance: Instance, model: str) -> Landscape:
             minimum=np.zeros_like(instance.minimum),
             locked_to=np.full_like(instance.locked_to, NOWHERE),
             allowed=instance.permitted,
+            rules=without_region_minimums(instance.rules),
         )
     run.report(f"Scoring {len(solutions):,} solutions")
     roomy = replace(rules, capacity=np.maximum(instance.minimum, instance.people))

@@ -1,1 +1,1 @@
-"""An officer's year at the workbench: arrivals, confirmations, life events, and keeping."""
+"""An officer's year at the workbench: its steps, where it stands, and replays."""

@@ -10,11 +10,10 @@ from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.settings import Settings
 from engine.problem.wording import head_count
+from engine.record.outlook import guide_with_chances, learned_for
 from engine.support.runs import Run
-from engine.workbench.inputs import with_chances
 from engine.workbench.sentences import real_difference
 from engine.workbench.state import State
-from engine.workbench.year.caseloads import with_days
 from engine.workbench.year.sample import last_year
 from engine.year import Replay, Track, replay, some_cases
 from engine.year.batches import batches_by
@@ -37,15 +36,15 @@ class PastYear:
 
 def on_offer(state: State) -> list[PastYear]:
     """Never empty: an invented year stands in if nothing that is loaded has batches."""
-    year, found = state.year, []
-    if year is not None and year.like is not None:
-        found.append(PastYear("The earlier year's", year.like, _batch_columns(year.like)))
-    if year is None:
+    snapshot, found = state.snapshot, []
+    if snapshot is None or state.year is None:
         found.append(PastYear(state.title, state.tables, _batch_columns(state.tables)))
-    elif year.has_cases:
-        dated = len(set(year.arrived.values())) > 1
-        so_far = with_days(state.tables, year) if dated else state.tables
-        found.append(PastYear("This year's so far", so_far, _batch_columns(so_far), year.like))
+    else:
+        if (guide := snapshot.guide) is not None:
+            found.append(PastYear("The earlier year's", guide, _batch_columns(guide)))
+        if so_far := snapshot.with_days(state.caseload):
+            so_far = so_far if len({c.added for c in snapshot.caseload_rows}) > 1 else state.tables
+            found.append(PastYear("This year's so far", so_far, _batch_columns(so_far), guide))
     usable = [one for one in found if one.columns]
     return usable or [PastYear("An invented year", last_year(), ("week",), invented=True)]
 
@@ -58,15 +57,17 @@ def replayed(
     learned = state.learned
     if past.invented:
         settings, learned = Settings(seed=settings.seed), None
-    instance = with_chances(past.instance, learned, settings.model)
+    instance = learned_for(past.instance, learned, settings.model)
     if not instance.has_chances:
-        raise InputError("These cases have no chances of work. Learn them on the Learn page first.")
+        raise InputError("A replay needs chances, and these cases have none. Learn them first.")
     return replay(
         instance,
         column,
         settings,
         expect=expect,
-        like=state.outlook.like(settings.model) if past.like and state.outlook else None,
+        like=guide_with_chances(state.snapshot, settings.model)
+        if past.like and state.snapshot
+        else None,
         even_pace=even_pace,
         on_progress=run.report,
         should_stop=run.should_stop,

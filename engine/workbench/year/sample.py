@@ -2,16 +2,16 @@
 
 from datetime import date, timedelta
 from functools import cache
-from itertools import groupby
 
 from engine.invented.samples import MID_YEAR, SAMPLES, load_sample, sample_folder
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.settings import Settings
-from engine.problem.wording import quoted
-from engine.project import Event, Placement, Project, Year
+from engine.project import Placement, Project, Year
+from engine.record.projects import record_of
 from engine.tables import read_instance, read_plan
-from engine.workbench.state import FEW_MOVES_COST, State, from_project
-from engine.workbench.year.confirming import batch_event
+from engine.workbench.handle import INVENTED
+from engine.workbench.saving import from_project
+from engine.workbench.state import FEW_MOVES_COST, State
 from engine.year.batches import batches_by
 
 NEXT_WEEK = "next-week.xlsx"
@@ -30,9 +30,6 @@ def mid_year_state(today: date) -> State:
         for case, at, batch in zip(tables.cases, plan.locality_of, batch_of.tolist(), strict=True)
         if at != NOWHERE
     ]
-    events = [Event(first_day, "began", f"{quoted(title)} began.")]
-    for batch, cases in groupby(range(len(batch_of)), batch_of.tolist().__getitem__):
-        events.append(batch_event(days[batch], batch + 1, tables.case_size[list(cases)]))
     year = Year(
         name=title,
         first_day=first_day,
@@ -42,9 +39,9 @@ def mid_year_state(today: date) -> State:
         like=like,
         arrived={case: days[batch] for case, batch in zip(tables.cases, batch_of, strict=True)},
         placements=tuple(placements),
-        events=tuple(events),
     )
-    return from_project(Project(tables, Settings(move_cost=FEW_MOVES_COST), plan, year=year), title)
+    project = Project(tables, Settings(move_cost=FEW_MOVES_COST), plan, year=year)
+    return from_project(project, record_of(project, INVENTED), title)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.aims.statements import AIM_LABELS, stated_aims
+from engine.aims.statements import AIM_LABELS, aims_in_force
 from engine.problem.wording import amount, counted
 from engine.workbench import aims
 from engine.workbench.bench import Workbench
@@ -14,8 +14,10 @@ from pages.parts.common import bars, charts, prose, text
 
 def show(bench: Workbench, state: State, outcome: Outcome) -> None:
     settings = outcome.settings
-    stated = stated_aims(settings, outcome.result)
+    stated = aims_in_force(outcome.instance, settings, outcome.result)
     st.markdown("\n".join(f"- {text.markdown(sentence)}" for sentence in stated))
+    if not outcome.instance.has_chances:
+        return
     if settings.wishes is not None:
         st.subheader(AIM_LABELS["wishes"], anchor=False)
         with st.container():

@@ -24,7 +24,9 @@ def panel(bench: Workbench, state: State) -> None:
 
 
 def fields(bench: Workbench, state: State) -> None:
-    st.caption("Beyond employment. Each cost is on top of the aims above it.")
+    has_chances = state.instance.has_chances
+    if has_chances:
+        st.caption("Beyond employment. Each cost is on top of the aims above it.")
     form = _Form(bench, state)
     form.priority()
     form.percentage(
@@ -34,6 +36,9 @@ def fields(bench: Workbench, state: State) -> None:
         100,
         "Each locality gets at least this part of its share, by capacity, of the people placed.",
     )
+    if not has_chances:
+        st.caption("Without chances, families' wishes count whenever they are given.")
+        return
     form.percentage(
         "least_chance",
         "Least chance of work (%)",
@@ -155,7 +160,11 @@ class _Form:
     def _cost(self, aim: str) -> None:
         if aim in self._costs:
             st.caption(cost_in_words(self._costs[aim]))
-        elif aim in self._settings.aims and not self._bench.searching:
+        elif (
+            aim in self._settings.aims
+            and self._state.instance.has_chances
+            and not self._bench.searching
+        ):
             st.caption("The next plan will show what it costs.")
 
     def _store(self, aim: str, value: object) -> None:

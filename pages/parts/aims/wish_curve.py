@@ -33,7 +33,7 @@ def show(bench: Workbench, state: State, outcome: Outcome) -> None:
         return points
 
     asked = state.question | {"wishes": None}
-    inputs = state.instance.fingerprint, asked, state.overrides, state.year, state.settings.seed
+    inputs = state.instance.fingerprint, asked, state.placed, state.year, state.settings.seed
     run = bench.background.cached("wish curve", inputs, work)
     st.session_state.pop(_ADOPTED, None)
 

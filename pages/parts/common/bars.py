@@ -15,7 +15,7 @@ _ROWS_A_PAGE = 50
 
 def localities(outcome: Outcome, key: str) -> None:
     """Capacity, people placed and people in work, one inside the other."""
-    table = people.by_locality(outcome)
+    table = people.as_shown(people.by_locality(outcome), outcome.instance)
     table = table[widgets.page_of(len(table), _ROWS_A_PAGE, f"{key}-page")]
     figure = _figure(table["Locality"], "People", row_height=22)
     for name, colour, width in (
@@ -23,8 +23,13 @@ def localities(outcome: Outcome, key: str) -> None:
         ("People placed", colours.SKY, 0.8),
         ("Expected in work", colours.DEEP_BLUE, 0.45),
     ):
-        figure.add_trace(_bars(table["Locality"], table[name], name, colour).update(width=width))
+        if name in table:
+            figure.add_trace(
+                _bars(table["Locality"], table[name], name, colour).update(width=width)
+            )
     charts.show(figure.update_layout(barmode="overlay"), key)
+    if outcome.instance.rules.regions:
+        widgets.table(people.by_region(outcome))
 
 
 def employment(outcomes: Sequence[Outcome], palette: Sequence[str], key: str) -> None:

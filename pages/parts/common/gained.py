@@ -13,7 +13,9 @@ _BROKEN_LISTED = 5
 
 
 def line(bench: Workbench, state: State) -> None:
-    if state.current is None or not people.job_seekers(state.instance, state.model):
+    if state.current is None or not (
+        state.instance.has_chances and people.job_seekers(state.instance, state.model)
+    ):
         return
     run, own = yardsticks.lottery_run(bench, state), yardsticks.own_plan(bench, state)
 

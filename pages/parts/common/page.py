@@ -1,5 +1,6 @@
 """What every screen has: navigation, a title, Undo and Save."""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -7,11 +8,11 @@ import streamlit as st
 from engine.problem.wording import counted, head_count
 from engine.project import project_bytes
 from engine.workbench.bench import Workbench
-from engine.workbench.state import to_project
-from pages.parts.common import text, widgets
-from pages.parts.common.problems import problems_shown, show_problems
+from engine.workbench.saving import to_project
+from pages.parts.common import refusals, text, widgets
+from pages.parts.common.problems import problems_shown
 from pages.parts.common.session import workbench
-from pages.parts.year import banner
+from pages.parts.year import banner, record_file
 
 # In the order of the work. File name, which is also the address: (title, icon).
 _WEEK = {
@@ -28,6 +29,11 @@ _RESEARCH = {
 }
 _HOME = "plan"
 _STYLE = Path(__file__).with_name("style.css")
+_SCRIPT = "".join(
+    f"<script>{Path(__file__).with_name(name).read_text(encoding='utf-8')}</script>"
+    for name in ("clicks.js", "toasts.js")
+)
+_POLL_SECONDS = 2
 _FOLDER = Path(__file__).parents[2]
 
 
@@ -35,6 +41,7 @@ def run_current_page() -> None:
     page = _navigation()
     with problems_shown():
         page.run()
+    refusals.show_if_left_over()
 
 
 def open_page(title: str) -> Workbench:
@@ -44,6 +51,8 @@ def open_page(title: str) -> Workbench:
         _navigation()
         st.rerun()
     bench = workbench()
+    record_file.land(bench, title)
+    bench.refresh()
     st.html(_STYLE)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
@@ -59,18 +68,40 @@ def open_page(title: str) -> Workbench:
         )
         widgets.download(
             "Save project",
-            lambda: project_bytes(to_project(bench.state)),
+            partial(_project, bench),
             "resettlement-project.xlsx",
             icon=":material/save:",
         )
-    with st.container():
-        show_problems(st.session_state.pop(widgets.REFUSAL, ()))
+    refusals.open_page(title)
+    with st.container(key="unseen"):
+        st.html(_SCRIPT, unsafe_allow_javascript=True)
+        _follow_the_record(bench)
     banner.show(bench, title)
     return bench
 
 
+def _project(bench: Workbench) -> bytes:
+    bench.refresh()
+    return project_bytes(to_project(bench.state))
+
+
+def _follow_the_record(bench: Workbench) -> None:
+    """Draw the page again when another window, or a script, has changed the record."""
+    drawn = bench.state.seen
+
+    @st.fragment(run_every=_POLL_SECONDS if bench.state.record.path else None)
+    def poll(first: list[bool]) -> None:
+        if not first and (bench.refresh() or bench.state.seen != drawn or bench.news):
+            st.rerun()
+        first.clear()
+
+    while bench.news:
+        st.toast(text.markdown(bench.news.popleft()), duration="long")
+    poll([True])
+
+
 def _about(bench: Workbench) -> str:
-    if (year := bench.state.year) is not None and not year.has_cases:
+    if not bench.state.has_cases:
         return f"{text.markdown(bench.title)}: no cases yet"
     instance = bench.instance
     counts = (
@@ -95,13 +126,13 @@ def _navigation() -> st.Page:
         )
         for name, (title, icon) in (_WEEK | _RESEARCH).items()
     }
+
+    def to_home() -> None:
+        st.session_state[record_file.ASKED_FOR_PLAN] = True
+        st.switch_page(pages[_HOME], query_params=st.query_params.to_dict())
+
     # Streamlit serves the default page at "/" only, but its name should lead there too.
-    alias = st.Page(
-        lambda: st.switch_page(pages[_HOME], query_params=st.query_params.to_dict()),
-        title="Home",
-        url_path=_HOME,
-        visibility="hidden",
-    )
+    alias = st.Page(to_home, title="Home", url_path=_HOME, visibility="hidden")
     sections = {
         "": [*(pages[name] for name in _WEEK), alias],
         "Research": [pages[name] for name in _RESEARCH],

@@ -25,7 +25,10 @@ def workbench() -> Workbench:
     asked = st.session_state.get(_TOKEN) or st.query_params.get(_TOKEN)
     token, bench = _sessions().attach(asked, context.session_id)
     if asked and asked != token:
-        st.toast("The work at this address is no longer in memory. Open a saved project in Data.")
+        st.toast(
+            "The work at this address is no longer in memory. A year's record keeps every "
+            "decision, and a saved project can be opened in Data."
+        )
     st.session_state[_TOKEN] = token
     if st.query_params.get(_TOKEN) != token:
         st.query_params[_TOKEN] = token
@@ -44,7 +47,7 @@ def _sessions() -> Sessions[Workbench]:
     atexit.register(_close, runner)
     sample = load_sample(_OPENING_SAMPLE)
     sessions = Sessions(
-        lambda: Workbench(runner, sample, SAMPLES[_OPENING_SAMPLE].title),
+        lambda: Workbench(runner, sample, SAMPLES[_OPENING_SAMPLE].title, invented=True),
         lambda viewer: runtime.exists() and runtime.get_instance().is_active_session(viewer),
     )
     sessions.sweep_in_background()

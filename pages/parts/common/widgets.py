@@ -3,19 +3,21 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from engine.record import DoubtError
 from engine.support.faults import explain
 from engine.workbench.people import SHARES
-from pages.parts.common import text
+from pages.parts.common import refusals, text
 from pages.parts.common.problems import problems_shown
 from pages.parts.common.session import workbench
 
-REFUSAL = "refusal"
 _ROW_HEIGHT = 30
+_MOST_CASES_LISTED = 2000
 
 
 def bound(
@@ -85,14 +87,23 @@ def remembered(
     )
 
 
-def action(function: Callable[..., object], *arguments: object) -> Callable[[], None]:
-    """A callback whose refusal or failure is shown under the page's title."""
+def action(
+    function: Callable[..., object], *arguments: object, at: str | None = None
+) -> Callable[[], None]:
+    """A callback whose refusal is shown at `refusals.show(at)`, or else under the page's title.
+
+    If it raises `DoubtError`, a button offers to call it again with `anyway=True`.
+    """
 
     def callback() -> None:
+        refusals.clear()
         try:
             function(*arguments)
+        except DoubtError as error:
+            again = action(partial(function, *arguments, anyway=True), at=at)
+            refusals.keep(error.problems, at, again)
         except Exception as error:
-            st.session_state[REFUSAL] = explain(error)
+            refusals.keep(explain(error), at)
 
     return callback
 
@@ -156,6 +167,15 @@ def choice(label: str, names: Sequence[str], key: str, default: int = 0) -> int:
     """The number of the chosen name. A select box shows its options as plain text."""
     chosen = remembered(st.selectbox, label, key=key, default=names[default], options=names)
     return names.index(chosen)
+
+
+def found_among(names: Sequence[str], key: str) -> list[str]:
+    """All the cases' names, or if a select box could not hold them, those found by a search."""
+    if len(names) <= _MOST_CASES_LISTED:
+        return list(names)
+    wanted = remembered(st.text_input, "Find a case", key=key, default="").strip().casefold()
+    found = [name for name in names if wanted in name.casefold()]
+    return sorted(found, key=lambda name: name.casefold() != wanted)[:_MOST_CASES_LISTED]
 
 
 def capacity_slider(

@@ -73,7 +73,10 @@ def _about(bench: Workbench, outcome: Outcome, side: str) -> None:
         return
     state = bench.state
     if not outcome.answers(state.instance, state.settings):
-        st.caption("Made for other capacities, jobs, locks or settings; adopting it restores them.")
+        st.caption(
+            "Made for other inputs. Adopting it restores its capacities, jobs and aims, and "
+            "keeps your moves and holds."
+        )
     adopted = state.current is not None and state.current.score is outcome.score
     with st.container(horizontal=True):
         st.button(

@@ -62,9 +62,9 @@ def dialogue(upload: Upload, fixed: Sequence[str] = ()) -> None:
             with tab:
                 _columns(upload, table)
                 operations.offer(upload, table, tables)
-    st.file_uploader(
-        "Use saved answers", type="json", key="mapping file", on_change=action(_use_saved, upload)
-    )
+    if not fixed:  # A year remembers its answers by itself.
+        use = action(_use_saved, upload)
+        st.file_uploader("Use saved answers", type="json", key="mapping file", on_change=use)
 
 
 def _slots(count: int) -> list[Any]:
@@ -122,8 +122,8 @@ def _columns(upload: Upload, table: Table) -> None:
             "help": column.meaning or None,
         }
         label = text.markdown(column.name)
-        if column.summed:
-            label += " (the sum of)"
+        if column.summed or column.holds == "list":
+            label += " (the sum of)" if column.summed else " (all of)"
             bound(slot.multiselect, label, current=chosen, placeholder="none", **shared)
         else:
             _choice(slot.selectbox, label, next(iter(chosen), None), **shared)

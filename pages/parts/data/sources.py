@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.invented.generators import SWEEPS, VALUE_RANGES, generate
 from engine.invented.samples import SAMPLES
-from engine.project import read_project
+from engine.workbench import sources
 from engine.workbench.bench import Workbench
 from pages.parts.common.problems import problems_shown
 from pages.parts.common.widgets import action, remembered
@@ -12,7 +12,9 @@ from pages.parts.common.widgets import action, remembered
 
 def samples(bench: Workbench) -> None:
     for column, (key, sample) in zip(st.columns(len(SAMPLES)), SAMPLES.items(), strict=True):
-        column.button(sample.title, on_click=action(bench.load_sample, key), width="stretch")
+        column.button(
+            sample.title, on_click=action(sources.load_sample, bench, key), width="stretch"
+        )
         column.caption(sample.description)
 
 
@@ -38,7 +40,7 @@ def generator(bench: Workbench) -> None:
     )
     if st.button("Generate and load", type="primary"):
         instance = generate(sweep, value, seed, by_locality=by_locality)
-        bench.load(instance, f"Invented, with {value:,} {sweep} (seed {seed})")
+        bench.load(instance, f"Invented, with {value:,} {sweep} (seed {seed})", invented=True)
         st.rerun()
 
 
@@ -50,6 +52,6 @@ def project(bench: Workbench) -> None:
     )
     if file is not None and st.session_state.get("opened project") != file.file_id:
         with problems_shown(), st.spinner("Opening the project…"):
-            bench.open_project(read_project(file.getvalue()), file.name)
+            sources.open_project(bench, file.getvalue(), file.name)
             st.session_state["opened project"] = file.file_id
             st.rerun()

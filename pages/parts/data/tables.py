@@ -3,27 +3,38 @@
 from collections.abc import Sequence
 from functools import partial
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
 
 from engine.problem.wording import counted
+from engine.record.intake import FIXED
 from engine.tables.export.describing import contents, rules_in_use
-from engine.tables.export.editing import edited, table_sizes, table_text
+from engine.tables.export.editing import edited, renames, table_sizes, table_text
 from engine.tables.export.writing import instance_workbook
 from engine.tables.findings import notes_among, warnings_among
 from engine.tables.schema import SCHEMA
+from engine.workbench import sources
 from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
-from pages.parts.common import text
-from pages.parts.common.problems import problems_shown
-from pages.parts.common.widgets import download, remembered
+from engine.workbench.state import State
+from pages.parts.common import refusals, text
+from pages.parts.common.widgets import action, download, remembered
 
 # Beyond this, sending a table to the browser on every click makes the page slow.
 _MOST_CELLS = 300_000
 _FIRST_ROW = 2
-_TEXT = Key[tuple[str, list[list[str]]]]("table text")
+
+
+class _Grid(NamedTuple):
+    key: str
+    own_changes: int
+    state: State
+    text: list[list[str]]
+
+
+_GRID = Key[_Grid]("grid")
 
 
 def summary(bench: Workbench, *, replacing: bool) -> None:
@@ -32,20 +43,19 @@ def summary(bench: Workbench, *, replacing: bool) -> None:
     if replacing:
         st.caption(f"Until your files are loaded, the data is still {contents(tables)}.")
         return
+    if not bench.state.has_cases:
+        return
     left, right = st.columns([3, 1], vertical_alignment="center")
     left.markdown(f"**{contents(tables)}.**")
-    left.caption(text.markdown(rules_in_use(tables)))
-    if tables.has_chances:
-        right.page_link(
-            "pages/plan.py", label="Plan with this data", icon=":material/arrow_forward:"
-        )
-    else:
-        right.page_link("pages/learn.py", label="Learn their chances", icon=":material/school:")
+    left.caption(text.markdown(rules_in_use(bench.state.with_chances(bench.state.settings.model))))
+    right.page_link("pages/plan.py", label="Plan with this data", icon=":material/arrow_forward:")
+    if not bench.instance.has_chances:
         st.info(
-            "These tables give no chances of work. The Learn page estimates them from your past "
-            "placements. Or type them under “probability” below.",
-            icon=":material/school:",
+            "These tables give no chances, so plans go by the rules, wishes and each locality's "
+            "share. You can learn chances from past placements at any time.",
+            icon=":material/info:",
         )
+        right.page_link("pages/learn.py", label="Learn their chances", icon=":material/school:")
     if (short := tables.people - int(tables.capacity.sum())) > 0:
         st.warning(
             f"There are {counted(short, 'place')} too few, so some people will have to wait.",
@@ -84,12 +94,14 @@ def frame(
 def editor(bench: Workbench) -> None:
     st.subheader("The tables", anchor=False)
     sizes = table_sizes(bench.tables)
+    if not bench.state.has_cases:
+        sizes = {name: size for name, size in sizes.items() if name in FIXED}
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     name = remembered(
         left.segmented_control,
         "Table",
         key="data table",
-        default="migrants",
+        default=next(iter(sizes)) if "migrants" not in sizes else "migrants",
         options=list(sizes),
         required=True,
         label_visibility="collapsed",
@@ -104,12 +116,23 @@ def editor(bench: Workbench) -> None:
 
 
 def _grid(bench: Workbench, name: str) -> None:
-    tables = bench.tables
-    identity = f"data editor {name} {tables.fingerprint}"
-    kept = bench.memory.get(_TEXT)
-    if kept is None or kept[0] != identity:
-        kept = bench.memory.put(_TEXT, (identity, table_text(tables, name)))
-    header, *rows = kept[1]
+    state, grid = bench.state, bench.memory.get(_GRID)
+    identity = f"data editor {name} {state.tables.fingerprint}"
+    # Cells that are typed and not yet applied would be lost if a colleague's work redrew the grid.
+    is_in_use = (
+        grid is not None
+        and grid.key.startswith(f"data editor {name} ")
+        and grid.key in st.session_state
+        and grid.own_changes == bench.own_changes
+    )
+    if grid is None or not is_in_use:
+        cells = grid.text if grid and grid.key == identity else table_text(state.tables, name)
+        grid = bench.memory.put(_GRID, _Grid(identity, bench.own_changes, state, cells))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if grid.key != identity:
+            st.caption("Others have changed the record since. Your changes are added to theirs.")
+            st.button("Show the latest", on_click=bench.memory.forget, args=[_GRID])
+    identity, state, (header, *rows) = grid.key, grid.state, grid.text
     data, config = frame(header, rows, range(_FIRST_ROW, _FIRST_ROW + len(rows)))
     st.caption(f"{SCHEMA[name].about} Double-click a cell to change it, then apply your changes.")
     with st.form(f"form of {identity}", border=False, enter_to_submit=False):
@@ -118,11 +141,17 @@ def _grid(bench: Workbench, name: str) -> None:
         )
         applied = st.form_submit_button("Apply changes")
     if applied and not changed.equals(data):
-        with problems_shown():
-            cells = changed.fillna("").to_numpy().tolist()
-            # Not by the frame's index, in which a new row can take a deleted row's number.
-            deleted = set(st.session_state[identity]["deleted_rows"])
-            keys = (key for key in count() if key not in deleted)
-            loaded = edited(tables, name, dict(zip(keys, cells, strict=False)))
-            bench.revise(loaded.instance, loaded.notices)
-            st.rerun()
+        cells = changed.fillna("").to_numpy().tolist()
+        # Not by the frame's index, in which a new row can take a deleted row's number.
+        deleted = set(st.session_state[identity]["deleted_rows"])
+        keys = (key for key in count() if key not in deleted)
+        action(_apply, bench, state, name, dict(zip(keys, cells, strict=False)), at="editor")()
+        st.rerun()
+    refusals.show("editor")
+
+
+def _apply(
+    bench: Workbench, shown: State, name: str, rows: dict[int, list[str]], anyway: bool = False
+) -> None:
+    loaded, renamed = edited(shown.tables, name, rows), renames(shown.tables, name, rows)
+    sources.edit(bench, shown, loaded.instance, loaded.notices, renamed, anyway=anyway)

@@ -4,18 +4,22 @@ import json
 
 import streamlit as st
 
+from engine.problem.instance import Instance
 from engine.problem.wording import counted
 from engine.tables import Loaded
 from engine.tables.export.describing import contents
 from engine.tables.export.template import template_bytes
 from engine.tables.inference.upload import Upload
+from engine.workbench import sources
 from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
+from pages.parts.common import refusals
 from pages.parts.common.widgets import action, download
 from pages.parts.data import mapping as data_mapping
 from pages.parts.data import tables as data_tables
 
 _UPLOAD, _TAKEN = Key[Upload]("upload"), Key[Loaded]("upload taken")
+_RESULT = Key[Instance]("tables from the upload")
 _EDITION = "table files edition"
 
 
@@ -39,7 +43,7 @@ def show(bench: Workbench) -> bool:
                 _UPLOAD, Upload({file.name: file.getvalue() for file in files})
             )
         if upload.loaded is not None and not upload.mapping and not upload.has_jobless_profession:
-            _load(bench, upload)
+            action(_load, bench, upload, at="upload")()
             st.rerun()
     given = bench.memory.get(_UPLOAD)
     return given is not None and _review(bench, given)
@@ -54,12 +58,14 @@ def _discard(bench: Workbench) -> None:
     st.session_state[_EDITION] = st.session_state.get(_EDITION, 0) + 1
 
 
-def _load(bench: Workbench, upload: Upload) -> None:
+def _load(bench: Workbench, upload: Upload, anyway: bool = False) -> None:
     assert upload.loaded is not None
     first, *rest = upload.files
     title = f"{first} and {counted(len(rest), 'more file')}" if rest else first
-    bench.load(upload.loaded.instance, title, upload.loaded.notices, upload.mapping)
-    bench.memory.put(_TAKEN, upload.loaded)
+    loaded = upload.loaded
+    sources.upload(bench, loaded.instance, title, loaded.notices, upload.mapping, anyway=anyway)
+    bench.memory.put(_TAKEN, loaded)
+    bench.memory.put(_RESULT, bench.tables)
 
 
 def _review(bench: Workbench, upload: Upload) -> bool:
@@ -69,6 +75,7 @@ def _review(bench: Workbench, upload: Upload) -> bool:
     with st.container():
         _verdict(upload, pending)
         _buttons(bench, upload, pending)
+        refusals.show("upload")
     with st.expander("Which file and column is which", expanded=pending):
         data_mapping.dialogue(upload)
     return pending
@@ -101,11 +108,11 @@ def _verdict(upload: Upload, pending: bool) -> None:
 def _buttons(bench: Workbench, upload: Upload, pending: bool) -> None:
     # Not in a popover, which is fixed to the window: scrolling cannot reach one that is outside it.
     with st.container(horizontal=True):
-        if upload.loaded is not None and bench.tables is not upload.loaded.instance:
+        if upload.loaded is not None and (pending or bench.tables is not bench.memory.get(_RESULT)):
             st.button(
                 "Load these tables" if pending else "Load these files again",
                 type="primary" if pending else "secondary",
-                on_click=action(_load, bench, upload),
+                on_click=action(_load, bench, upload, at="upload"),
             )
         if upload.mapping:
             saved = json.dumps(upload.mapping, indent=2)

@@ -8,6 +8,7 @@ import streamlit as st
 from engine.learning.evidence import FEW, METHODS
 from engine.problem.wording import listed
 from engine.tables.findings import notes_among, warnings_among
+from engine.workbench import sources
 from engine.workbench.bench import Workbench
 from pages.parts.common import text, widgets
 from pages.parts.learn import pictures
@@ -29,7 +30,9 @@ def in_use(bench: Workbench) -> None:
             f"{text.markdown(learned.sentence)}"
         )
         right.button(
-            "Stop using them", on_click=widgets.action(bench.use_chances, None), width="stretch"
+            "Stop using them",
+            on_click=widgets.action(sources.use_chances, bench, None),
+            width="stretch",
         )
 
 
@@ -64,7 +67,7 @@ def show(bench: Workbench, learning: "Learning", notices: tuple[str, ...]) -> No
         st.button(
             "Use these chances",
             type="primary",
-            on_click=widgets.action(bench.use_chances, model),
+            on_click=widgets.action(sources.use_chances, bench, model),
             help="For the loaded caseload and for later batches, in place of their own numbers.",
         )
 

@@ -10,8 +10,10 @@ import streamlit as st
 from engine.invented.histories import sample_history
 from engine.invented.samples import load_sample
 from engine.learning.cohort import GIVES_AWAY, SameLocalityError
-from engine.problem.wording import listed, quoted
+from engine.problem.wording import counted, listed, quoted
 from engine.tables.inference.history_dates import DayOrMonthError
+from engine.tables.inference.mapping import OUTCOME_MEANINGS
+from engine.tables.readers.history import OutcomeWordsError
 from engine.workbench.bench import Workbench
 from engine.workbench.learning import Choices, HistoryUpload
 from engine.workbench.memory import Key
@@ -77,6 +79,8 @@ def learned(bench: Workbench) -> "tuple[Learning, tuple[str, ...]] | None":
     if isinstance(answer, DayOrMonthError):
         options = {"Day first": {"day_first": True}, "Month first": {"day_first": False}}
         _ask(answer.question, options, start)
+    elif isinstance(answer, OutcomeWordsError):
+        _ask_meanings(answer.rows, lambda given: start(meanings=upload.meanings | given))
     elif isinstance(answer, SameLocalityError):
         old, new = next(iter(answer.pairs.items()))
         _ask(
@@ -95,6 +99,10 @@ def learned(bench: Workbench) -> "tuple[Learning, tuple[str, ...]] | None":
                 {"It is: use it": {"keep": upload.keep + telling}},
                 start,
             )
+        if upload.meanings:
+            meant = "; ".join(f"{quoted(word)}: {to}" for word, to in upload.meanings.items())
+            st.caption(f"Outcomes were read as {text.markdown(meant)}.")
+            st.button("Change what they mean", on_click=action(partial(start, meanings={})))
         doubts = upload.doubts(answer.model, bench.state)
         return answer, (*upload.notices, *answer.notices, *doubts)
     return None
@@ -180,3 +188,24 @@ def _ask(question: str, options: dict[str, dict[str, Any]], answer: Callable[...
     with st.container(horizontal=True):
         for label, given in options.items():
             st.button(label, on_click=action(partial(answer, **given)))
+
+
+def _ask_meanings(rows: dict[str, int], answer: Callable[[dict[str, str]], None]) -> None:
+    st.warning("Which of these words mean that someone found work?", icon=":material/help:")
+    given = {
+        word: st.radio(
+            f"{text.markdown(quoted(word))}, in {counted(count, 'row')}",
+            OUTCOME_MEANINGS,
+            None,
+            str.capitalize,
+            key=f"history word {word}",
+            horizontal=True,
+        )
+        for word, count in rows.items()
+    }
+    meanings = {word: meant for word, meant in given.items() if meant}
+    st.button(
+        "Learn with these meanings",
+        on_click=action(partial(answer, meanings)),
+        disabled=len(meanings) < len(rows),
+    )

@@ -25,6 +25,8 @@ def search(bench: Workbench) -> None:
             if run:
                 curve.progress_bar(run)
         current = bench.state.current
+        if not bench.instance.has_chances:
+            return
         if run and run.active:
             algorithm, points = status_of(run).algorithm, status_of(run).curve
         elif current and current.result and current.result.curve and not current.settings.aims:
@@ -44,7 +46,8 @@ def answer(bench: Workbench, state: State, searching: bool) -> None:
         with st.container():
             st.header("Planning…", anchor=False)
             st.caption("You can go on changing things, or stop and keep the best plan so far.")
-        for column, label in zip(st.columns(3), _MEASURES, strict=True):
+        labels = _MEASURES[not state.instance.has_chances :]
+        for column, label in zip(st.columns(len(labels)), labels, strict=True):
             column.metric(label, "…", border=True, height=_MEASURE_HEIGHT)
     elif state.current:
         _change(bench, state, state.current, problems)
@@ -65,7 +68,8 @@ def _change(bench: Workbench, state: State, outcome: Outcome, problems: tuple[st
     if baseline and (baseline.score is score or baseline.score.model != score.model):
         baseline = None
     sentence = sentences.headline(outcome)
-    if baseline:
+    has_chances = outcome.instance.has_chances
+    if baseline and has_chances:
         sentence += f", {sentences.compared(score, baseline.score, 'the baseline')}"
     with st.container():
         show_problems(problems)
@@ -85,24 +89,26 @@ def _change(bench: Workbench, state: State, outcome: Outcome, problems: tuple[st
         (f"{score.people_placed:,} of {outcome.instance.people:,}", placed),
         (f"{moved:,}", None),
     )
-    for column, label, (value, delta) in zip(st.columns(3), _MEASURES, figures, strict=True):
+    measures = list(zip(_MEASURES, figures, strict=True))[not has_chances :]
+    for column, (label, (value, delta)) in zip(st.columns(len(measures)), measures, strict=True):
         column.metric(label, value, delta, border=True, height=_MEASURE_HEIGHT)
-    if baseline and outcome.result and outcome.settings.move_cost:
+    if baseline and outcome.result and outcome.settings.move_cost and has_chances:
         st.caption("This re-plan moved as few cases as possible. **Run** may find a higher total.")
     summary.warn(*sentences.warnings(outcome))
 
 
 def _welcome(state: State) -> None:
-    if state.year is not None and not state.year.has_cases:
+    if not state.has_cases:
         summary.unplannable(state)
         return
     st.header(f"Find places for {head_count(state.instance.people)}", anchor=False)
-    if not summary.unplannable(state):
-        st.markdown(
-            "Press **Run** for a plan that keeps families together, keeps every rule, and puts as "
-            "many people as it can in reach of work. Then move a capacity slider to see what "
-            "changes."
-        )
+    aim = "puts as many people as it can in reach of work"
+    if not state.instance.has_chances:
+        aim = "gives each locality its share. It needs no chances"
+    st.markdown(
+        f"Press **Run** for a plan that keeps families together, keeps every rule, and {aim}. "
+        "Then move a capacity slider to see what changes."
+    )
     summary.warn(sentences.shortage(state.instance, state.settings))
     if any(state.title == sample.title for sample in SAMPLES.values()):
         st.page_link("pages/data.py", label="Use your own tables", icon=":material/upload:")

@@ -29,10 +29,11 @@ def show(state: State) -> None:
         ),
         ("Cases", len(instance.cases), tied),
     )
-    for column, (label, count, beside) in zip(st.columns(3), figures, strict=True):
-        shown = "Not known yet" if count is None else f"{count:,}"
+    measures = figures if instance.has_chances else figures[::2]
+    for column, (label, count, beside) in zip(st.columns(len(measures)), measures, strict=True):
+        shown = f"{count:,}"
         column.metric(label, shown, beside, delta_color="off", delta_arrow="off", border=True)
-    by_profession = jobs is not None and bool(instance.professions)
+    by_profession = jobs is not None and bool(instance.professions) and instance.has_chances
     left, *right = st.columns(1 + by_profession, gap="medium")
     with left:
         largest = np.argsort(-instance.capacity, kind="stable")[:_LOCALITIES_CHARTED]

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from engine.aims.catalogue import FLOORS
 from engine.models import MODELS
 from engine.problem.instance import NOWHERE
 from engine.solvers import ALGORITHMS
+from engine.workbench import deciding
 from engine.workbench.bench import Workbench
 from engine.workbench.scenarios import scaled_capacity
 from engine.workbench.state import FEW_MOVES_COST, State
 from pages.parts.aims.panel import panel
-from pages.parts.common import text, widgets
+from pages.parts.common import refusals, text, widgets
 
 _SLIDERS_A_PAGE = 20
 _SLIDERS_WITHOUT_SCROLLING = 5
@@ -36,7 +38,10 @@ def controls(bench: Workbench, state: State, searching: bool) -> None:
             disabled=not searching,
             on_click=widgets.action(bench.stop),
         )
-    _method(bench, state)
+    has_chances = state.instance.has_chances
+    least_gain = f"{FEW_MOVES_COST} of a person in work" if has_chances else "a little"
+    if has_chances:
+        _method(bench, state)
     panel(bench, state)
     _capacities(bench, state)
     widgets.bound(
@@ -45,10 +50,9 @@ def controls(bench: Workbench, state: State, searching: bool) -> None:
         key="few-moves",
         current=state.settings.move_cost > 0,
         store=lambda few: bench.configure(move_cost=FEW_MOVES_COST * few),
-        help="After a change, move a case only where that gains more than "
-        f"{FEW_MOVES_COST} of a person in work.",
+        help=f"After a change, move a case only where that gains more than {least_gain}.",
     )
-    if state.instance.jobs is not None and state.instance.professions:
+    if state.instance.jobs is not None and state.instance.professions and has_chances:
         with st.expander("Jobs"):
             _jobs(bench, state)
     if locked := np.flatnonzero((state.instance.locked_to != NOWHERE) & ~state.confirmed).tolist():
@@ -82,16 +86,18 @@ def _method(bench: Workbench, state: State) -> None:
 def _capacities(bench: Workbench, state: State) -> None:
     instance, tables = state.instance, state.tables
     st.markdown(f"**Capacity**: {instance.capacity.sum():,} places for {instance.people:,} people")
-    unchanged = np.array_equal(instance.capacity, tables.capacity) and (
-        instance.jobs is None or bool((instance.jobs == tables.jobs).all())
-    )
     with st.container(horizontal=True, gap="xsmall"):
         for percent in (-10, 10):
-            st.button(f"All {percent:+}%", on_click=widgets.action(_scale, bench, percent))
-        st.button("Reset", disabled=unchanged, on_click=widgets.action(bench.reset))
+            scale = widgets.action(_scale, bench, percent)
+            st.button(f"All {percent:+}%", key=f"repeatable {percent}", on_click=scale)
+        st.button("Reset", disabled=not state.what_ifs, on_click=widgets.action(bench.reset))
     many = len(instance.localities) > _SLIDERS_WITHOUT_SCROLLING
     shown = _found_localities(instance.localities) if many else range(len(instance.localities))
     with st.container(height=380 if many else "content", border=True, gap="xsmall"):
+        for name, places in instance.rules.region_capacities.items():
+            loaded = tables.rules.region_capacities.get(name) or 0
+            store = partial(bench.set_region_capacity, name)
+            widgets.capacity_slider(f"Region {name}", loaded, places, f"region-{name}", store)
         for locality in shown:
             widgets.capacity_slider(
                 instance.localities[locality],
@@ -99,7 +105,7 @@ def _capacities(bench: Workbench, state: State) -> None:
                 int(instance.capacity[locality]),
                 f"capacity-{locality}",
                 partial(bench.set_capacity, locality),
-                int(instance.minimum[locality]),
+                int(state.rules.minimum[locality]),
             )
         if not shown:
             st.caption("No locality has that in its name.")
@@ -152,10 +158,12 @@ def _locks(bench: Workbench, state: State, locked: list[int]) -> None:
     st.caption(f"Locked to {text.markdown(instance.localities[instance.locked_to[case]])}.")
 
     def unlock() -> None:
-        bench.unlock(case)
-        bench.replan()
+        deciding.release(bench, state, case)
+        bench.replan_unless_searching()
 
-    st.button("Unlock and re-plan", on_click=widgets.action(unlock))
+    key = f"unlock {instance.cases[case]} {instance.locked_to[case]}"
+    st.button("Unlock and re-plan", key=key, on_click=widgets.action(unlock, at="locks"))
+    refusals.show("locks")
 
 
 def _advanced(bench: Workbench, state: State) -> None:
@@ -174,12 +182,12 @@ def _advanced(bench: Workbench, state: State) -> None:
             **options,
         )
 
-    setting(
-        st.toggle,
-        "Allow empty places",
-        "allow_unplaced",
-        help="Maximise employment alone. People who add none may then be left unplaced.",
-    )
+    if state.instance.has_chances or state.settings.without_chances:
+        about = "Plan by the rules, priority and wishes, and then by each locality's share."
+        setting(st.toggle, "Plan without chances", "without_chances", help=about)
+    if state.instance.has_chances:
+        about = "Maximise employment alone. People who add none may then be left unplaced."
+        setting(st.toggle, "Allow empty places", "allow_unplaced", help=about)
     st.caption("These apply to **Run**. A limit or size of 0 leaves the choice to the algorithm.")
     optional("Time limit in seconds", "seconds", 0.0, step=1.0, format="%g")
     optional("Evaluations", "evaluations", 0, step=100_000)
@@ -203,4 +211,5 @@ def _advanced(bench: Workbench, state: State) -> None:
 
 
 def _configure(bench: Workbench, name: str, value: object) -> None:
-    bench.configure(**{name: value})
+    dropped = dict.fromkeys(FLOORS) if name == "without_chances" and value else {}
+    bench.configure(**{name: value}, **dropped)

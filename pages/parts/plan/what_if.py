@@ -8,12 +8,13 @@ import streamlit as st
 from engine.problem.wording import counted, head_count
 from engine.support import colours
 from engine.support.runs import Run
-from engine.workbench import advice, people, scenarios
+from engine.workbench import advice, deciding, people, scenarios
 from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from pages.parts.aims import effects, panel
-from pages.parts.common import bars, live, text, widgets
+from pages.parts.common import bars, live, refusals, text, widgets
+from pages.parts.year import answer
 
 _SUGGESTIONS = 5
 _Advice = tuple[list[advice.ExtraPlace], list[advice.ExtraJob]]
@@ -26,7 +27,7 @@ def details(bench: Workbench, state: State, outcome: Outcome) -> None:
     views = {
         "Localities": lambda: bars.localities(outcome, "plan-localities"),
         "Who moved": lambda: _moves(bench, state.baseline or outcome, outcome),
-        "Where more would help": lambda: _advice(bench, outcome),
+        "Where more would help": lambda: _advice(bench, state, outcome),
         "Scenarios": lambda: _scenarios(bench, state, outcome),
     }
     if outcome.settings.aims:
@@ -46,15 +47,17 @@ def _moves(bench: Workbench, baseline: Outcome, outcome: Outcome) -> None:
     if baseline.result and baseline.settings.algorithm != outcome.settings.algorithm:
         st.caption("Another algorithm made the baseline, which explains part of the difference.")
     if len(moves):
-        widgets.table(moves)
+        widgets.table(people.as_shown(moves, outcome.instance))
     chosen = replace(outcome, name="Chosen plan")
     st.button("Make this the baseline", on_click=widgets.action(bench.set_baseline, chosen))
 
 
-def _advice(bench: Workbench, outcome: Outcome) -> None:
+def _advice(bench: Workbench, state: State, outcome: Outcome) -> None:
     def work(run: Run[_Advice]) -> _Advice:
         stop = run.should_stop
-        return advice.extra_places(outcome, stop), advice.extra_jobs(outcome, stop)
+        return [] if outcome.year else advice.extra_places(outcome, stop), advice.extra_jobs(
+            outcome, stop
+        )
 
     found = live.result(bench.background.cached("advice", outcome, work), "Trying each locality")
     if found is None:
@@ -63,17 +66,24 @@ def _advice(bench: Workbench, outcome: Outcome) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**One more place**")
-        for place in found[0][:_SUGGESTIONS]:
+        places = found[0]
+        if outcome.year is not None:
+            if (foresight := answer.foresight(bench, state)) is None:
+                return
+            places = advice.extra_places_in_a_year(foresight)
+        for place in places[:_SUGGESTIONS]:
             housed = f", {place.people_placed:+} placed" if place.people_placed else ""
             more = int(instance.capacity[place.locality]) + 1
             _suggestion(
                 instance.localities[place.locality],
-                f"{place.gain:+.2f} in work{housed}",
+                f"{place.gain:+.2f} in work{housed}" if instance.has_chances else housed[2:],
                 key=f"try-place-{place.locality}",
                 on_click=widgets.action(bench.set_capacity, place.locality, more),
             )
-        if not found[0]:
+        if not places:
             st.caption("No single place was found to add anything.")
+    if not instance.has_chances or instance.jobs is None:
+        return
     with right:
         st.markdown("**One more job**")
         for job in found[1][:_SUGGESTIONS]:
@@ -87,36 +97,45 @@ def _advice(bench: Workbench, outcome: Outcome) -> None:
             )
         if not found[1]:
             st.caption("Under this model and plan, no single job adds anything.")
-    later = " They leave out those who arrive later." * (outcome.year is not None)
+    later = " A place counts those who arrive later, and a job does not." * (
+        outcome.year is not None
+    )
     st.caption(f"Estimates from one change to this plan.{later} A full re-plan may gain more.")
 
 
 def _suggestion(where: str, gain: str, *, key: str, on_click: Callable[[], None]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.markdown(f"{text.markdown(where)}: **{gain}**", width="stretch")
+        st.markdown(text.markdown(where) + f": **{gain}**" * bool(gain), width="stretch")
         st.button("Try it", key=key, on_click=on_click)
 
 
 def _scenarios(bench: Workbench, state: State, outcome: Outcome) -> None:
+    def keep() -> None:
+        deciding.keep_scenario(bench, st.session_state["scenario-name"])
+
     with (
         st.form("scenario", clear_on_submit=True, border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
         st.text_input("Scenario name", key="scenario-name", max_chars=60)
-        keep = widgets.action(lambda: bench.keep_scenario(st.session_state["scenario-name"]))
-        st.form_submit_button("Keep this scenario", on_click=keep)
+        st.form_submit_button("Keep this scenario", on_click=widgets.action(keep, at="scenario"))
+    refusals.show("scenario")
     if not state.scenarios:
-        st.caption("A scenario keeps the capacities, jobs, locks and plan as they are now.")
+        st.caption("A scenario keeps the what-ifs, aims and plan as they are now.")
         return
     shown = list(state.scenarios)
     if all(scenario.score is not outcome.score for scenario in shown):
         shown.append(replace(outcome, name="Present plan"))
     widgets.table(scenarios.side_by_side(shown))
-    st.caption("Differences and moves are counted from the first row.")
+    st.caption(
+        "Differences and moves are counted from the first row. Going back to a scenario "
+        "leaves your moves and holds as they are."
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         names = [scenario.name for scenario in state.scenarios]
         chosen = state.scenarios[widgets.choice("Scenario", names, "scenario-chosen")]
         st.button("Go back to it", on_click=widgets.action(bench.adopt, chosen))
         st.button("Use as baseline", on_click=widgets.action(bench.set_baseline, chosen))
-        st.button("Delete", on_click=widgets.action(bench.drop_scenario, chosen))
-    bars.employment(shown[-len(colours.SERIES) :], colours.SERIES, "scenario-employment")
+        st.button("Delete", on_click=widgets.action(deciding.drop_scenario, bench, chosen))
+    if outcome.instance.has_chances:
+        bars.employment(shown[-len(colours.SERIES) :], colours.SERIES, "scenario-employment")

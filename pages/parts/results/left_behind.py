@@ -31,6 +31,12 @@ def left_behind(bench: Workbench, outcome: Outcome) -> None:
         prose.table(waiting)
         review.shortcut(bench, waiting["Case"], "review-unplaced")
 
+    if outcome.instance.has_chances:
+        _almost_no_chance(bench, outcome)
+    _groups(outcome)
+
+
+def _almost_no_chance(bench: Workbench, outcome: Outcome) -> None:
     st.subheader("Placed with almost no chance of work", anchor=False)
     percent = widgets.remembered(
         st.slider,
@@ -49,6 +55,8 @@ def left_behind(bench: Workbench, outcome: Outcome) -> None:
         prose.table(handover.with_causes(outcome, shown, percent / 100))
         review.shortcut(bench, shown["Case"], "review-unlikely")
 
+
+def _groups(outcome: Outcome) -> None:
     st.subheader("Outcomes by group", anchor=False)
     groupings = people.groupings(outcome.instance)
     with st.container(width=320):
@@ -60,4 +68,4 @@ def left_behind(bench: Workbench, outcome: Outcome) -> None:
         figure.update_layout(showlegend=False, xaxis={"tickformat": ".0%", "range": [0, 1]})
         figure.update_yaxes(title_text=text.chart(name, 24))
         charts.show(figure.update_traces(hovertemplate="%{hovertext}: %{x:.0%}"), "groups")
-    widgets.table(groups)
+    widgets.table(people.as_shown(groups, outcome.instance))

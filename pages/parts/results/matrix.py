@@ -44,7 +44,7 @@ def figure(
     chances = table["Chance of work"].to_numpy()
     seeking = ~np.isnan(chances)
     hover = np.full((len(rows), len(columns)), "", object)
-    hover[y, x] = [_hover(*row) for row in table.itertuples(index=False)]
+    hover[y, x] = [_hover(instance.has_chances, *row) for row in table.itertuples(index=False)]
 
     def cells(which: Bools, values: np.ndarray | float, **style: object) -> go.Heatmap:
         z = np.full(hover.shape, np.nan)
@@ -68,6 +68,7 @@ def figure(
         ),
         cells(seeking, chances[seeking], colorscale=_CHANCE_COLOURS, zmin=0, zmax=1, colorbar=_KEY),
     ]
+    traces = traces if instance.has_chances else traces[:1]
     if marked is not None:
         style = {
             "symbol": "x",
@@ -87,7 +88,9 @@ def _rules(count: int) -> dict[str, object]:
     return {"minor": {"tickvals": between, "showgrid": True, "gridcolor": colours.FAINT}}
 
 
-def _hover(person: str, case: str, profession: str, locality: str, chance: float, _: str) -> str:
+def _hover(
+    has_chances: bool, person: str, case: str, profession: str, locality: str, chance: float, _: str
+) -> str:
     work = "Not seeking work" if np.isnan(chance) else f"Chance of work: {chance:.0%}"
-    lines = (f"{person} → {locality}", f"Case {case}", profession, work)
+    lines = (f"{person} → {locality}", f"Case {case}", profession, work * has_chances)
     return "<br>".join(text.chart(line, 80) for line in lines if line)

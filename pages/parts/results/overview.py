@@ -34,9 +34,8 @@ def show(outcome: Outcome, zoom: Callable[[str], None]) -> None:
             zoom(names[round(point["x"])])
 
     with st.container(width=_MARGINS + _WIDEST_COLUMN * len(names)):
-        alt = (
-            "The people in each locality, and how many find work. The table below has the figures."
-        )
+        in_work = ", and how many find work" * outcome.instance.has_chances
+        alt = f"The people in each locality{in_work}. The table below has the figures."
         charts.show(
             _figure(outcome, names), "overview", alt, on_select=clicked, selection_mode="points"
         )
@@ -71,6 +70,8 @@ def _figure(outcome: Outcome, names: list[str]) -> go.Figure:
         stacked(blocks[~seeking], "Not seeking work", color="rgba(138, 143, 152, 0.6)"),
         _free_places(outcome),
     ]
+    if not instance.has_chances:
+        traces = [stacked(blocks, "People", color=colours.SKY), _free_places(outcome)]
     layout = charts.layout(_HEIGHT, "Locality", "People")
     layout["xaxis"] |= charts.named_axis(names) | {
         "showticklabels": len(names) <= _MOST_NAMES,
@@ -88,6 +89,8 @@ def _figure(outcome: Outcome, names: list[str]) -> go.Figure:
         "showgrid": False,
         "fixedrange": True,
     }
+    if not instance.has_chances:
+        del layout["yaxis2"], layout["yaxis"]["domain"]
     figure = go.Figure(traces, layout | {"barmode": "overlay", "showlegend": True})
     return figure.update_traces(width=_BAR, hoverinfo="text")
 
@@ -142,4 +145,5 @@ def _hover(
 ) -> str:
     who = instance.migrants[migrant] if rows == 1 else head_count(count)
     work = "Not seeking work" if np.isnan(chance) else f"Chance of work: {chance:.0%}"
-    return "<br>".join(text.chart(line, 80) for line in (f"{who} → {names[column]}", work))
+    lines = [f"{who} → {names[column]}", *[work] * instance.has_chances]
+    return "<br>".join(text.chart(line, 80) for line in lines)

@@ -1,7 +1,8 @@
 """One case at a time: why it is where it is, every other locality, and the planner's decision."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,18 +11,19 @@ import streamlit as st
 from engine.learning import ChanceModel
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.wording import head_count
-from engine.project import Override
-from engine.workbench import alternatives, choices, handover, people, sentences
+from engine.workbench import alternatives, choices, deciding, handover, people, sentences
 from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
-from pages.parts.common import text, widgets
+from pages.parts.common import prose, refusals, text, widgets
 from pages.parts.learn.reasons import show_reasons
+from pages.parts.year import navigation
 
 TABS, TAB = "results-tab", "Review a case"
 _ALTERNATIVES = 3
-_MOST_CASES_LISTED = 2000
+_HERE = "review"
+_OPEN_LOCK = ":material/lock_open:"
 _LOCALITIES_IN_VIEW = 21
 _LEGEND = (
     "Estimates. The chance of work is the case's own, averaged over its job seekers. A change is "
@@ -41,8 +43,7 @@ class _Weighed(NamedTuple):
 _WEIGHED = Key[_Weighed]("case under review")
 
 
-def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -> None:
-    """Any case of the present plan, or only one of `cases`."""
+def review(bench: Workbench, state: State) -> None:
     outcome = state.current
     if outcome is None:
         st.markdown("Re-plan first: cases can be moved only in a plan that matches the inputs.")
@@ -50,34 +51,28 @@ def review(bench: Workbench, state: State, cases: Sequence[int] | None = None) -
     left, right = st.columns(2, gap="medium")
     with left:
         open_first = np.argsort(state.confirmed, kind="stable").tolist()
-        case = _chosen_case(outcome.instance, open_first if cases is None else cases)
+        case = _chosen_case(outcome.instance, open_first)
         if case is None:
             return
         weighed = _weighed(bench, state, outcome, case)
         _placement(weighed)
-        if state.confirmed[case]:
-            st.markdown("This placement is confirmed. It can be changed only on the Year page.")
-        elif outcome.instance.locked_to[case] == NOWHERE:
-            _decide(bench, weighed)
+        if state.year is not None:
+            if st.button("Open this case on Year", icon=":material/calendar_month:"):
+                navigation.to_case(bench, int(state.caseload.cases[case]))
+                st.switch_page("pages/year.py", query_params=st.query_params.to_dict())
         else:
-            st.markdown("This case is locked, so no re-plan moves it.")
-            st.button(
-                "Unlock", icon=":material/lock_open:", on_click=widgets.action(bench.unlock, case)
-            )
-        if state.learned:
+            _decide(bench, state, weighed)
+        if state.learned and outcome.instance.has_chances:
             _learned(state.learned, state.tables, case, int(outcome.plan.locality_of[case]))
     with right:
         st.markdown("**Every locality for this case**")
         widgets.table(weighed.localities, most_rows=_LOCALITIES_IN_VIEW)
-        st.caption(f"{_LEGEND}{_IN_A_YEAR * (outcome.year is not None)}.")
+        if outcome.instance.has_chances:
+            st.caption(f"{_LEGEND}{_IN_A_YEAR * (outcome.year is not None)}.")
     if state.overrides:
         st.subheader("Your decisions", anchor=False)
-        widgets.table(people.decisions(outcome))
-        st.button(
-            "Re-plan around the locks",
-            on_click=widgets.action(bench.replan),
-            help="Cases that you moved without locking may be moved again.",
-        )
+        prose.table(prose.page(people.decisions(outcome), "decisions"))
+        st.button("Re-plan around the locks", on_click=widgets.action(bench.replan))
 
 
 def shortcut(bench: Workbench, cases: Iterable[str], key: str) -> None:
@@ -101,12 +96,7 @@ def shortcut(bench: Workbench, cases: Iterable[str], key: str) -> None:
 
 
 def _chosen_case(instance: Instance, cases: Sequence[int]) -> int | None:
-    names = [instance.cases[case] for case in cases]
-    if len(names) > _MOST_CASES_LISTED:
-        wanted = widgets.remembered(st.text_input, "Find a case", key="review-find", default="")
-        wanted = wanted.strip().casefold()
-        names = [name for name in names if wanted in name.casefold()]
-        names = sorted(names, key=lambda name: name.casefold() != wanted)[:_MOST_CASES_LISTED]
+    names = widgets.found_among([instance.cases[case] for case in cases], "review-find")
     if not names:
         st.caption("No case was found.")
         return None
@@ -133,7 +123,7 @@ def _placement(weighed: _Weighed) -> None:
         st.markdown(text.markdown(weighed.reason))
     members = people.assignments(outcome)[instance.case_of == case]
     columns = ["Person", *["Profession"] * bool(instance.professions), "Chance of work"]
-    widgets.table(members[columns], most_rows=4)
+    widgets.table(people.as_shown(members[columns], instance), most_rows=4)
 
 
 def _learned(learned: ChanceModel, instance: Instance, case: int, here: int) -> None:
@@ -151,32 +141,56 @@ def _learned(learned: ChanceModel, instance: Instance, case: int, here: int) -> 
         show_reasons(learned, instance, member, there)
 
 
-def _decide(bench: Workbench, weighed: _Weighed) -> None:
+def _decide(bench: Workbench, state: State, weighed: _Weighed) -> None:
     case, instance = weighed.case, weighed.outcome.instance
-    here, reason_key = int(weighed.outcome.plan.locality_of[case]), f"reason-{case}"
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input("Reason (optional, exported with the plan)", key=reason_key, max_chars=300)
-        widgets.remembered(st.checkbox, "Lock after moving", key="lock-moves", default=True)
+    # A click belongs to the case as it was on screen, and a reason to one decision.
+    key = f"{instance.cases[case]} {state.last_change_of(case)}"
+    st.text_input("Reason (optional, exported with the plan)", key=f"reason {key}", max_chars=300)
 
-    def reason() -> str:
-        return st.session_state.get(reason_key, "").strip()
+    def decision(command: Callable[..., None], *arguments: object) -> Callable[[], None]:
+        def decide() -> None:
+            command(bench, state, *arguments, reason=st.session_state.get(f"reason {key}", ""))
 
-    def move(locality: int, swap_with: int | None = None, lock: bool | None = None) -> None:
-        if lock is None:
-            lock = bool(bench.memory.choices.get("lock-moves", True))
-        bench.move(Override(case=case, locality=locality, locked=lock, reason=reason()), swap_with)
+        return widgets.action(decide, at=_HERE)
 
+    def button(label: str, command: Callable[..., None], *arguments: object, **more: Any) -> None:
+        st.button(label, key=f"{label} {key}", on_click=decision(command, *arguments), **more)
+
+    here, is_held = int(weighed.outcome.plan.locality_of[case]), instance.is_held(case)
+    is_locked = instance.locked_to[case] != NOWHERE
+    if is_held or is_locked:
+        what = "on hold, so no plan places it" if is_held else "locked, so no re-plan moves it"
+        st.markdown(text.markdown(f"This case is {what}. {weighed.outcome.notes.get(case, '')}"))
+    else:
+        _moves(bench, weighed, key, decision)
+    with st.container(horizontal=True):
+        if is_held or is_locked:
+            button("Release" if is_held else "Unlock", deciding.release, case, icon=_OPEN_LOCK)
+        if here != NOWHERE:
+            label = "Add this reason" if is_locked else "Lock where it is"
+            button(label, deciding.move, case, here, icon=":material/lock:")
+        if not is_held:
+            about = "It stays out of every plan until you release it."
+            button("Put on hold", deciding.hold, [case], icon=":material/pause:", help=about)
+    refusals.show(_HERE)
+
+
+def _moves(
+    bench: Workbench, weighed: _Weighed, key: str, decision: Callable[..., Callable[[], None]]
+) -> None:
+    case, instance = weighed.case, weighed.outcome.instance
+    exchanges = {one.locality: one.swap_with for one in weighed.options.alternatives}
     with st.container(gap="xsmall"):
         st.markdown("**Best alternatives**")
         for option in weighed.options.alternatives[:_ALTERNATIVES]:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(_described(instance, option), width="stretch")
-                on_click = widgets.action(move, option.locality, option.swap_with)
-                st.button("Move", key=f"move-{option.locality}", on_click=on_click)
+                move = partial(deciding.move, swap_with=option.swap_with)
+                on_click = decision(move, case, option.locality)
+                st.button("Move", key=f"move-{option.locality} {key}", on_click=on_click)
         if not weighed.options.alternatives:
             st.caption("No move or exchange of two cases keeps the rules.")
 
-    exchanges = {one.locality: one.swap_with for one in weighed.options.alternatives}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         there = widgets.choice("Any locality", instance.localities, "review-locality")
 
@@ -185,30 +199,31 @@ def _decide(bench: Workbench, weighed: _Weighed) -> None:
             name = bench.memory.choices.get("review-locality")
             return instance.localities.index(name) if name in instance.localities else there
 
+        def move_there(bench: Workbench, shown: State, reason: str) -> None:
+            deciding.move(bench, shown, case, chosen(), reason, exchanges.get(chosen()))
+
+        def lock_there(bench: Workbench, shown: State, reason: str) -> None:
+            deciding.lock_and_replan(bench, shown, case, chosen(), reason)
+
         st.button(
             "Move there" if exchanges.get(there) is None else "Exchange",
-            key="move-there",
-            on_click=widgets.action(lambda: move(chosen(), exchanges.get(chosen()))),
-            disabled=there == here,
+            key=f"move-there {key}",
+            on_click=decision(move_there),
+            disabled=there == int(weighed.outcome.plan.locality_of[case]),
         )
         st.button(
             "Lock there and re-plan",
-            on_click=widgets.action(lambda: bench.lock_and_replan(case, chosen(), reason())),
+            key=f"lock-there {key}",
+            on_click=decision(lock_there),
             help="Other cases are moved to make room.",
         )
-    if here != NOWHERE:
-        with st.container(horizontal=True):
-            st.button(
-                "Lock where it is",
-                icon=":material/lock:",
-                on_click=widgets.action(move, here, None, True),
-            )
-            st.button("Take out of the plan", on_click=widgets.action(move, NOWHERE, None, False))
 
 
 def _described(instance: Instance, option: alternatives.Alternative) -> str:
     effect = f"{option.gain:+.2f} in work overall" if option.gain else "no change overall"
-    if option.later:
+    if not instance.has_chances:
+        effect = "has room" if option.swap_with is None else "is full"
+    elif option.later:
         effect = f"{option.gain:+.2f} in work now, {option.later:+.2f} for later arrivals"
     if option.swap_with is not None:
         effect += f", in exchange for {instance.cases[option.swap_with]}"

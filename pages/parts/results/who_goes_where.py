@@ -21,7 +21,9 @@ def show(bench: Workbench, outcome: Outcome) -> None:
     if not (localities or professions or search.strip()):
         overview.show(outcome, lambda name: choices.update({_LOCALITIES: [name]}))
         st.caption("Click a column, or choose a locality above, to zoom in to its people.")
-        widgets.table(people.by_locality(outcome), most_rows=20)
+        widgets.table(people.as_shown(people.by_locality(outcome), outcome.instance), most_rows=20)
+        if outcome.instance.rules.regions:
+            widgets.table(people.by_region(outcome))
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.button(
@@ -34,7 +36,7 @@ def show(bench: Workbench, outcome: Outcome) -> None:
             "Sort by",
             key="zoom-order",
             default="Locality",
-            options=people.ORDERS,
+            options=people.ORDERS if outcome.instance.has_chances else people.ORDERS[:-1],
             width=200,
         )
         table = people.selected(
@@ -44,7 +46,8 @@ def show(bench: Workbench, outcome: Outcome) -> None:
             search=search,
             order=order,
         )
-        st.caption(f"{counted(len(table), 'row')} found. Grey: not seeking work.")
+        key = " Grey: not seeking work." * outcome.instance.has_chances
+        st.caption(f"{counted(len(table), 'row')} found.{key}")
         page = widgets.page_of(len(table), matrix.ROWS_A_PAGE, "zoom-page")
     if len(table):
         _people(outcome, table, page)
@@ -87,4 +90,4 @@ def _people(outcome: Outcome, table: pd.DataFrame, page: slice) -> None:
     with picture, st.container(width=300 + 130 * len(columns)):
         charts.show(matrix.figure(outcome, rows, columns), "matrix")
     with listing:
-        widgets.table(table, most_rows=22 if narrow else 10)
+        widgets.table(people.as_shown(table, outcome.instance), most_rows=22 if narrow else 10)

@@ -13,6 +13,7 @@ def show(bench: Workbench, state: State) -> None:
         panel.fields(bench, state)
     with right:
         if not state.settings.aims:
-            st.markdown("No aim is set, so each batch is planned for employment alone.")
+            by = "employment alone" if state.instance.has_chances else "each locality's share"
+            st.markdown(f"No aim is set, so each batch is planned for {by}.")
         elif state.current is not None and not bench.searching:
             effects.show(bench, state, state.current)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date, timedelta
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,13 +10,14 @@ import streamlit as st
 
 from engine.invented.samples import MID_YEAR
 from engine.problem.instance import NOWHERE
-from engine.project import Year, keeping
+from engine.record import folder, years
+from engine.record.transaction import Stamp
+from engine.workbench import sources
 from engine.workbench.bench import Workbench
 from engine.workbench.state import State
-from engine.workbench.year import beginning, storing
-from engine.workbench.year.recording import year_of
-from pages.parts.common import summary, text, widgets
-from pages.parts.year import kept
+from engine.workbench.year import steps
+from pages.parts.common import refusals, summary, text, widgets
+from pages.parts.year import navigation, record_file
 
 _MOST_OFFERED = 5
 _DAYS = {"min_value": date(1990, 1, 1), "max_value": date(2199, 1, 1), "format": "YYYY-MM-DD"}
@@ -25,14 +27,14 @@ def welcome(bench: Workbench) -> None:
     st.header("Place week by week, saving room for those still to come", anchor=False)
     st.markdown(
         "Each week you add the new arrivals, review their plan, and confirm it. The plan counts "
-        "the places and jobs that later families will need."
+        "what later families will need."
     )
     with st.container():
-        kept.offer(bench, keeping.kept_projects(keeping.projects_folder())[:_MOST_OFFERED])
+        record_file.offer(bench, _MOST_OFFERED)
     st.button(
         "Try an invented year in progress",
         icon=":material/play_arrow:",
-        on_click=widgets.action(bench.load_sample, MID_YEAR),
+        on_click=widgets.action(sources.load_sample, bench, MID_YEAR),
     )
 
 
@@ -40,7 +42,7 @@ def first_year(bench: Workbench) -> None:
     state, today = bench.state, date.today()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
-            f"The capacities, minimums and jobs of **{text.markdown(state.title)}** are taken as "
+            f"The capacities and other limits of **{text.markdown(state.title)}** are taken as "
             "the whole year's.",
             width="content",
         )
@@ -62,46 +64,51 @@ def first_year(bench: Workbench) -> None:
     first_day = today.replace(month=1, day=1) if loaded == "placed" else today
 
     def begin() -> None:
-        year = _year(fields(), today, st.session_state["year name"])
-        bench.apply("beginning the year", lambda state: beginning.begun(state, year, loaded))
+        steps.begin(bench, state, name=st.session_state["year name"], meaning=loaded, **fields())
 
     with st.form("first year", border=False, enter_to_submit=False):
-        fields = calendar_fields("first", first_day, beginning.a_year_from(first_day), None)
+        fields = calendar_fields("first", first_day, years.a_year_from(first_day), None)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.text_input("Name (optional)", key="year name", max_chars=50, width=300)
-            st.form_submit_button("Begin the year", type="primary", on_click=widgets.action(begin))
+            st.form_submit_button(
+                "Begin the year", type="primary", on_click=widgets.action(begin, at="begin")
+            )
+    refusals.show("begin")
+    if not state.record.invented:
+        path = state.record.path or folder.new_path(folder.home())
+        st.caption(f"This makes the agency's record, in {text.markdown(str(path))}.")
+        if sources.on_this_computer(state.record.path):
+            summary.warn(
+                "There is a record on this computer already, and this would make a second. For a "
+                "further year of the same agency, continue that one and start its next year."
+            )
 
 
 def next_year(bench: Workbench, state: State) -> None:
-    old, tables = year_of(state), state.tables
-    first_day, key = old.last_day + timedelta(1), f"next {old.name} {tables.fingerprint}"
+    old, tables = steps.year_of(state), state.tables
+    first_day, key = old.last_day + timedelta(1), f"next {old.id} {hash(tables.localities)}"
 
     def begin() -> None:
-        quotas = tables.capacity.tolist()
-        for row, cells in st.session_state[f"quotas {key}"]["edited_rows"].items():
-            quotas[int(row)] = int(cells.get("New quota") or 0)
-        year = _year(fields(), first_day, st.session_state[f"name {key}"])
-        reason = st.session_state[f"reason {key}"]
-        bench.save()
-        bench.apply(
-            "starting the next year",
-            lambda now: storing.with_next(now, beginning.next_year(now, year, quotas, reason)),
-        )
-        bench.memory.choices.update({"year-tab": "This week", "year-change": None})
+        edits = st.session_state[f"quotas {key}"]["edited_rows"].items()
+        quotas = {tables.localities[int(row)]: int(new.get("New quota") or 0) for row, new in edits}
+        name, reason = st.session_state[f"name {key}"], st.session_state[f"reason {key}"]
+        command = partial(years.next_year, name=name, quotas=quotas, **fields())
+        bench.decide("starting the next year", command, state, Stamp(reason=reason))
+        navigation.to_worklist(bench)
 
     st.caption(
-        "The new year has the same localities and jobs, and expects people like this year's. Cases "
-        "that are not confirmed move on to it."
+        "The new year has the same localities and rules, and expects people like this year's. "
+        "Cases that wait move on to it, with their moves and holds."
     )
-    if state.kept is None:
-        summary.warn("This year is not kept. Keep it or save the project first.")
     with st.form(key, border=False, enter_to_submit=False):
         left, right = st.columns([3, 2], gap="large")
         with left:
-            fields = calendar_fields("next", first_day, beginning.a_year_from(first_day), None)
+            fields = calendar_fields("next", first_day, years.a_year_from(first_day), None)
             st.text_input("Name (optional)", key=f"name {key}", max_chars=50)
             st.text_input("Reason (optional)", key=f"reason {key}", max_chars=300)
-            st.form_submit_button("Begin the year", type="primary", on_click=widgets.action(begin))
+            st.form_submit_button(
+                "Begin the year", type="primary", on_click=widgets.action(begin, at="begin")
+            )
         used = state.placed.people_by_locality(tables)
         right.data_editor(
             pd.DataFrame(
@@ -114,6 +121,7 @@ def next_year(bench: Workbench, state: State) -> None:
                 "New quota": st.column_config.NumberColumn(min_value=0, step=1, required=True)
             },
         )
+    refusals.show("begin")
 
 
 def calendar_fields(
@@ -139,8 +147,3 @@ def calendar_fields(
         "number, the quotas stand in as a rough guess.",
     )
     return lambda: {name: st.session_state[own_key] for name, own_key in keys.items()}
-
-
-def _year(fields: dict[str, Any], as_of: date, name: str) -> Year:
-    name = name.strip() or beginning.usual_name(fields["first_day"], fields["last_day"])
-    return Year(name=name, as_of=as_of, **fields)

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
+from engine.record.doubts import resource_columns
+from engine.record.intake import FIXED, Intake
 from engine.tables.findings import notes_among, warnings_among
 from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
-from engine.workbench.year.caseloads import resource_columns
-from engine.workbench.year.intake import FIXED, Intake
 from pages.parts.common import text, widgets
 from pages.parts.data import mapping as data_mapping
 from pages.parts.data import tables as data_tables
@@ -34,15 +35,19 @@ class FileBox:
         )
         intake = self._bench.memory.get(self._key)
         if intake is not None and intake.tables is not self._bench.tables:
-            return self.read(intake.own_files)
+            # A colleague's change must not cost the answers that were given here.
+            return self.read(intake.own_files, intake.answers)
         if files and intake is None:
             with st.spinner("Reading the file…"):
                 return self.read({file.name: file.getvalue() for file in files})
         return intake
 
-    def read(self, files: Mapping[str, bytes]) -> Intake:
-        state = self._bench.state
-        return self._bench.memory.put(self._key, Intake(files, state.tables, state.mapping))
+    def read(self, files: Mapping[str, bytes], answers: Mapping[str, Any] | None = None) -> Intake:
+        state, earlier = self._bench.state, self._bench.memory.get(self._key)
+        intake = Intake(files, state.tables, answers or state.mapping)
+        if answers and earlier is not None:
+            intake.remembered, intake.guessed = earlier.remembered, earlier.guessed
+        return self._bench.memory.put(self._key, intake)
 
     def clear(self) -> None:
         self._bench.memory.forget(self._key)

@@ -2,23 +2,28 @@
 
 from dataclasses import replace
 
-from engine.project import project_bytes, read_project
-from engine.workbench.state import from_project, to_project
-from engine.workbench.year import overview
-from tests.workbench.desk import finish
-from tests.workbench.year.office import HEADER, add, begun, confirm, planned_for
+from engine.workbench import deciding, sources
+from engine.workbench.year.families import Family
+from tests.workbench.desk import finish, saved_and_opened
+from tests.workbench.year.office import (
+    HEADER,
+    add,
+    begun,
+    confirm,
+    planned_for,
+)
 
 URGENT = HEADER[:-1] + ",urgency\n"
 
 
 def test_a_later_batch_gets_its_wishes():
     bench = confirm(begun())
-    bench.revise(replace(bench.tables, minimum=None))
+    sources.edit(bench, bench.state, replace(bench.tables, minimum=None))
     assert planned_for(add(bench, "Cy,C,0.5,,Twi\n", wishes="C,South,1\n"))["C"] != "South"
     bench.configure(wishes=100)
     outcome = finish(bench)
     assert planned_for(outcome)["C"] == "South"
-    assert overview.batch_table(bench.state, outcome, None)["Their choice"][0] == "Number 1"
+    assert "choice number 1" in Family(bench.state, bench.state.snapshot.case("C")).why
     confirm(bench)
     assert planned_for(add(bench, "Di,D,0.5,,Twi\n", wishes="D,South,1\n"))["D"] == "South"
 
@@ -29,10 +34,10 @@ def test_an_urgent_case_gets_the_last_places_and_a_scenario_keeps_that_aim():
     assert planned_for(add(bench, rows, header=URGENT))["D"] is None
     bench.configure(priority="urgency")
     assert planned_for(finish(bench))["D"] == "North"
-    bench.keep_scenario("Urgent first")
+    deciding.keep_scenario(bench, "Urgent first")
     bench.configure(priority=None)
     add(bench, "Em,E,0.5,,Twi\n")
-    saved = from_project(read_project(project_bytes(to_project(bench.state))), "Saved")
+    saved = saved_and_opened(bench.state)
     assert (saved.settings.aims, saved.scenarios[0].settings.aims) == ((), ("priority",))
     bench.adopt(bench.state.scenarios[0])
     assert finish(bench).settings.priority == "urgency"

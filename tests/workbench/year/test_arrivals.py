@@ -1,19 +1,15 @@
 from dataclasses import replace
+from functools import partial
 
-import numpy as np
 import pytest
 
 from engine.problem.errors import InputError
 from engine.problem.settings import Settings
-from engine.project import Override, project_bytes, read_project
-from engine.workbench.state import to_project
-from engine.workbench.year import arrivals, events, repeats
-from engine.workbench.year.caseloads import in_place_of, joined
-from engine.workbench.year.intake import Intake
-from engine.year import some_cases
-from tests.random_instances import random_instance
-from tests.tables.helpers import assert_same
-from tests.workbench.desk import finish
+from engine.record import decisions, years
+from engine.record.intake import Intake
+from engine.workbench import deciding, sources
+from engine.workbench.year import steps
+from tests.workbench.desk import finish, saved_and_opened
 from tests.workbench.year.office import (
     FIRST_WEEK,
     HEADER,
@@ -26,6 +22,7 @@ from tests.workbench.year.office import (
     planned_for,
     questions,
     read,
+    sorted_out,
     week,
 )
 
@@ -38,29 +35,13 @@ def bench():
     return confirm(begun())
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_a_caseload_cut_in_two_and_joined_is_as_it_was(seed):
-    whole = random_instance(seed)
-    whole = replace(
-        whole,
-        ranks=np.random.default_rng(seed).integers(3, size=whole.permitted.shape),
-        migrant_columns=(("own", whole.migrants),),
-    )
-    cases = np.arange(len(whole.cases))
-    assert_same(in_place_of(some_cases(whole, cases[:1]), whole), whole)
-    if len(cases) > 1:
-        both = joined(some_cases(whole, cases[:1]), some_cases(whole, cases[1:]))
-        for part in (cases[:1], cases[1:]):
-            assert_same(some_cases(both, part), some_cases(whole, part))
-
-
 def test_a_file_that_repeats_earlier_cases_counts_nobody_twice(bench):
     respelt = "ALI ,a,,,dari\nBo,B,25%,Ramp,Igbo\namal,a,0.50,clinic,Dari\n"
     assert questions(bench, respelt + CY) == ()
     for _ in range(2):
         add(bench, respelt + CY)
         assert bench.tables.migrants == ("Amal", "Ali", "Bo", "Cy")
-    assert bench.state.year.arrived == {"A": week(1), "B": week(1), "C": week(2)}
+    assert [case.added for case in bench.state.snapshot.cases] == [week(1), week(1), week(2)]
 
 
 @pytest.mark.parametrize(
@@ -112,9 +93,8 @@ def test_an_answer_is_followed_and_not_asked_for_again(bench, answer, migrants):
     ],
 )
 def test_a_date_or_number_that_a_spreadsheet_has_respelt_is_no_change(bench, before, now, is_same):
-    state = arrivals.added(bench.state, read(bench, f"Cy,C,0.75,,{before}\n").people, week(2))
-    found = repeats.sort_out(state, read(bench, f"Cy,C,0.75,,{now}\n").people)
-    assert (len(found.repeated), len(found.questions)) == ((1, 0) if is_same else (0, 1))
+    add(bench, f"Cy,C,0.75,,{before}\n")
+    assert len(questions(bench, f"Cy,C,0.75,,{now}\n")) == (0 if is_same else 1)
 
 
 def test_chances_by_locality_are_compared_one_by_one(bench):
@@ -122,34 +102,33 @@ def test_chances_by_locality_are_compared_one_by_one(bench):
         files = {"migrants.csv": b"migrant\nCy\n", "probabilities.csv": WIDE + chances}
         return Intake(files, bench.tables, None).people
 
-    state = arrivals.added(bench.state, file(b"Cy,0.1,0.2,0.3\n"), week(2))
-    assert repeats.sort_out(state, file(b"Cy,10%,20%,30%\n")).repeated == (0,)
-    (question,) = repeats.sort_out(state, file(b"Cy,0.1,0.2,0.31\n")).questions
-    assert "chance of work of “Cy”" in question.doubt
+    steps.add(bench, bench.state, file(b"Cy,0.1,0.2,0.3\n"), week(2))
+    (same,), (other,) = (
+        sorted_out(bench, file(row)) for row in (b"Cy,10%,20%,30%", b"Cy,.1,.2,.31")
+    )
+    assert same.known and not same.question and "chance of work of “Cy”" in other.question.doubt
 
 
 def test_a_cancelled_case_does_not_come_back_unasked(bench):
-    happen(bench, events.cancelled, case="B")
-    assert "was cancelled on 2030-01-22" in questions(bench, FIRST_WEEK)[0].doubt
+    happen(bench, decisions.cancel, names=["B"])
+    assert "“B” was cancelled" in questions(bench, FIRST_WEEK)[0].doubt
     assert planned_for(add(bench, FIRST_WEEK, "take")) == {"A": "North", "B": "South"}
     assert placements(bench.state) == {"A": "North"}
 
 
 def test_a_file_need_not_know_of_a_baby(bench):
-    happen(bench, events.born, case="B", name="Baby")
+    happen(bench, decisions.birth, name="B", baby="Baby")
     assert questions(bench, FIRST_WEEK) == ()
     add(bench, "Bo,B,0.3,ramp,Igbo\n", "take")
     assert bench.tables.migrants[2:] == ("Bo", "Baby")
-    add(bench, "Bo,B,0.3,ramp,Igbo\nBea,B,,,Igbo\n", "take")
-    assert bench.tables.migrants[2:] == ("Bo", "Bea")
 
 
 def test_adding_cases_keeps_scenarios_moves_and_what_ifs(bench):
     add(bench, CY)
     bench.set_capacity(2, 7)
     elsewhere = 1 if finish(bench).plan.locality_of[2] == 2 else 2
-    bench.move(Override(2, elsewhere, False, "an aunt"))
-    bench.keep_scenario("With the aunt")
+    deciding.move(bench, bench.state, 2, elsewhere, "an aunt")
+    deciding.keep_scenario(bench, "With the aunt")
     outcome = add(bench, "Di,D,0.5,,Twi\n")
     assert outcome.plan.locality_of[:3].tolist() == [0, 1, elsewhere]
     assert outcome.plan.locality_of[3] >= 0 and "an aunt" in outcome.notes[2]
@@ -163,7 +142,7 @@ def test_the_mapping_is_remembered_for_a_file_of_another_name(bench):
     first.use(
         {"migrants": {"columns": {"migrant": "Wer", "case": "Akte", "probability": "Aussicht"}}}
     )
-    bench.apply("adding", lambda s: arrivals.added(s, first.people, week(2), {}, first.answers))
+    steps.add(bench, bench.state, first.people, week(2), {}, first.answers)
     second = read(bench, "Di,D,0.5,Twi\nDu,D,,Twi\n", header, "Neu.csv")
     assert second.remembered and not second.guessed
     assert (second.people.cases, second.people.probability[0, 0]) == (("D",), 0.5)
@@ -234,7 +213,9 @@ def test_the_years_rules_and_aims_say_what_a_file_lacks(bench):
     tables = replace(state.tables, resources=("school",), uses=None, limits=None, lower_limits=None)
     tables = replace(tables, size=[1, 2, 1], allowed=tables.permitted)
     aims = Settings(wishes=5, priority="urgency", fair_by="Language")
-    found = doubted(replace(state, tables=tables, settings=aims), intake)
+    sources.edit(bench, state, tables, anyway=True)
+    bench.decide("aims", partial(years.set_aims, settings=aims))
+    found = doubted(bench.state, intake)
     names = "size", "uses school", "allowed", "preferences", "urgency"
     assert all(f"“{name}”" in doubt for name, doubt in zip(names, found, strict=True))
     with pytest.raises(InputError, match="Learn page"):
@@ -251,9 +232,9 @@ def test_wishes_outlast_later_files_and_corrections_that_do_not_give_them(bench)
     add(bench, CY, wishes="C,East,1\nC,South,2\n")
     add(bench, "Di,D,0.5,,Twi\n")
     add(bench, "Cy,C,0.5\n", "take", header="migrant,case,probability\n")
-    saved = read_project(project_bytes(to_project(bench.state))).instance
-    assert saved.cases == tuple("ABDC") and saved.ranks.tolist() == [[0, 0, 0]] * 3 + [[0, 2, 1]]
-    assert saved.column("language")[-1] == "Twi" and saved.probability[-1, 0] == 0.5
+    saved = saved_and_opened(bench.state).tables
+    assert saved.cases == tuple("ABCD") and saved.ranks[2:].tolist() == [[0, 2, 1], [0, 0, 0]]
+    assert saved.column("language")[-2] == "Twi" and saved.probability[-2, 0] == 0.5
 
 
 @pytest.mark.parametrize("mended", [False, True])

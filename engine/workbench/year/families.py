@@ -1,0 +1,272 @@
+"""One case as an officer reads it: who they are, where they stand, and what needs attention."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.models.registry import seekers
+from engine.problem.arrays import Floats
+from engine.problem.geography import great_circle_km
+from engine.problem.instance import NOWHERE
+from engine.problem.placement_rules import KM_IN
+from engine.problem.rule_terms import distance_in_words, linked_names
+from engine.problem.text import NO, NOTHING, name_key, tidy
+from engine.problem.wording import counted, head_count, joined
+from engine.record import plans
+from engine.record.columns import column_choice
+from engine.record.details import Member
+from engine.record.rows import PLACED, WAITING, CaseRow
+from engine.workbench import geography
+from engine.workbench.state import State
+from engine.workbench.year.steps import in_words, snapshot_of
+
+LONG_WAIT_DAYS = 28
+# A tie that no rule gives a distance counts as met within this many kilometres.
+NEARBY_KM = 50.0
+
+
+class Tie(NamedTuple):
+    place: str
+    point: Floats
+    km: Floats
+    """By locality. NaN where it is not known."""
+    reach_km: float | None
+    """None if no rule binds it."""
+
+    def is_met(self, locality: int) -> bool:
+        reach = NEARBY_KM if self.reach_km is None else self.reach_km
+        return bool(self.km[locality] <= reach + 1e-6)
+
+
+class Family:
+    """Everything here is plain text, and needs no search."""
+
+    def __init__(self, state: State, case: CaseRow) -> None:
+        self.state, self.case, self.snapshot = state, case, snapshot_of(state)
+        self.details, self._tables = self.snapshot.details(case), state.tables
+        self.number = self.details["name"]
+        self.at = state.caseload.case_at.get(case.id)
+        """Its index in the year's tables; None if it is cancelled or of an earlier year."""
+        self._columns = column_choice(self.snapshot, state.tables)
+
+    # Who
+
+    @cached_property
+    def title(self) -> str:
+        names = list(filter(None, map(self.name_of, self.details["members"])))
+        others = self.case.people - 1
+        return (
+            joined([names[0], *[counted(others, "other")] * (others > 0)]) if names else self.number
+        )
+
+    @property
+    def subtitle(self) -> str:
+        parts = [self.number] * (self.title != self.number) + [head_count(self.case.people)]
+        parts += [
+            f"{name}: {', '.join(said)}"
+            for name in self._columns.shown
+            if (said := self.says(name))
+        ]
+        return " · ".join(parts)
+
+    def name_of(self, member: Member) -> str:
+        cells = (tidy(member["columns"].get(header, "")) for header in self._columns.name)
+        return " ".join(filter(None, cells))
+
+    def says(self, header: str) -> list[str]:
+        """The different things that the members have under a column."""
+        cells = (tidy(member["columns"].get(header, "")) for member in self.details["members"])
+        return list(dict.fromkeys(cell for cell in cells if name_key(cell) not in NOTHING))
+
+    def facts(self) -> tuple[dict[str, str], pd.DataFrame]:
+        """What holds for all the members alike, and a table of the rest."""
+        rows = [self._facts_of(member) for member in self.details["members"]]
+        table = pd.DataFrame(rows, dtype=object).fillna("")
+        table = table.loc[:, (table != "").any()]
+        alike = [name for name in table.columns if table[name].nunique() == 1]
+        return {name: table[name].iloc[0] for name in alike}, table.drop(columns=alike)
+
+    def _facts_of(self, member: Member) -> dict[str, str]:
+        own = {
+            h: tidy(text) for h, text in member["columns"].items() if h not in self._columns.name
+        }
+        person = " ".join(filter(None, [self.name_of(member), f"({member['name']})"]))
+        return {
+            "Person": person if self.name_of(member) else member["name"],
+            "Places": str(member["size"]) if member["size"] > 1 else "",
+            "Profession": member["profession"],
+            **{f"Uses {name}": f"{used:g}" for name, used in member["uses"].items() if used},
+            **{header + " " * (header == "Person"): text for header, text in own.items()},
+        }
+
+    @cached_property
+    def ties(self) -> list[Tie]:
+        tables, found = self._tables, {}
+        unit = KM_IN[tables.rules.unit]
+        for bound in () if self.at is None else tables.terms.ties.get(self.at, ()):
+            point = geography.point_of(tables, bound.place)
+            found[name_key(bound.place)] = Tie(
+                bound.place, point, bound.distances * unit, bound.limit * unit
+            )
+        for header in filter(None, (tables.rules.near, *self._columns.tie)):
+            for place in self.says(header):
+                if name_key(place) not in found and name_key(place) not in NO:
+                    point = geography.point_of(tables, place)
+                    km = great_circle_km(point, geography.locality_points(tables))
+                    if (own := geography.locality_named(tables, place)) is not None:
+                        km[own] = np.nan_to_num(km[own])
+                    found[name_key(place)] = Tie(place, point, km, None)
+        return list(found.values())
+
+    def distance(self, tie: Tie, locality: int) -> str:
+        """As in “12 miles from Erie”; empty if it is not known."""
+        km, unit = tie.km[locality], self._tables.rules.unit
+        if np.isnan(km):
+            return ""
+        away = distance_in_words(round(km / KM_IN[unit]), unit)
+        return f"{away} from its tie in {tie.place}" if km >= 1 else f"its tie is in {tie.place}"
+
+    @cached_property
+    def linked(self) -> list[CaseRow]:
+        return self.snapshot.partners(self.case)
+
+    @cached_property
+    def wishes(self) -> dict[int, int]:
+        """By locality's id, its rank. The first choice comes first."""
+        return {one[0]: one[1] for one in sorted(self.details.get("ranks", ()), key=lambda o: o[1])}
+
+    # Where
+
+    @cached_property
+    def locality(self) -> int | None:
+        """The id of where it is placed, or else moved or proposed."""
+        case, outcome = self.case, self.state.current
+        if case.status != "open" or case.moved_to or outcome is None or self.at is None:
+            return case.moved_to if case.status == "open" else case.locality
+        return self.state.caseload.locality_id(outcome.plan.locality_of[self.at])
+
+    @property
+    def here(self) -> int:
+        """That locality's index in the year's tables, or -1."""
+        return self.state.caseload.locality_at.get(self.locality, NOWHERE)
+
+    @property
+    def standing(self) -> str:
+        case, there = self.case, self.snapshot.locality_name(self.locality)
+        unplaced = "No place" if self.state.current else "Not planned yet"
+        words = {
+            "open": f"{'Moved to' if case.moved_to else 'Proposed for'} {there}"
+            if there
+            else unplaced,
+            "held": "On hold",
+            "offered": f"Offered to {there}",
+            "confirmed": f"Confirmed in {there}",
+            "arrived": f"Arrived in {there}",
+            "cancelled": "Cancelled",
+        }[case.status]
+        if case.year != self.snapshot.year.id:
+            words += f" ({self.snapshot.rows['years'][case.year].name})"
+        return words + (f", reply by {in_words(case.reply_by)}" if case.reply_by else "")
+
+    @property
+    def why(self) -> str:
+        """In a line. Each part is true of the plan, and the officer's own reason comes first."""
+        case, outcome = self.case, self.state.current
+        if case.status == "held":
+            return self.snapshot.reason(case.hold_reason)
+        if self.at is None:
+            return ""
+        if self.here == NOWHERE:
+            return outcome.unplaced.get(self.at, "") if outcome else ""
+        told = [
+            plans.remarks(self.snapshot, case)
+            if case.status in PLACED
+            else plans.note(self.snapshot, case)
+        ]
+        told += [*self.in_favour(self.here), self._chance()]
+        return sentences(told) or (
+            "It has room, and every rule holds." if case.status == "open" else ""
+        )
+
+    def in_favour(self, locality: int) -> Iterator[str]:
+        """Clauses on the ties, links and wishes that a locality meets."""
+        there = self.state.caseload.locality_id(locality)
+        if self.details["locked_to"] == there:
+            yield "the case is tied to it"
+        yield from (self.distance(tie, locality) for tie in self.ties if tie.is_met(locality))
+        for other in self.linked:
+            if Family(self.state, other).locality == there:
+                yield f"with {self.snapshot.name(other)}"
+        if there in self.wishes:
+            yield f"the family's choice number {self.wishes[there]}"
+
+    def _chance(self) -> str:
+        outcome = self.state.current
+        if outcome is None or self.case.status != "open" or not outcome.instance.has_chances:
+            return ""
+        rows = outcome.instance.case_of == self.at
+        seeking = seekers(outcome.instance, outcome.score.model)[rows].sum()
+        return chance_in_words(outcome.score.chances[rows].sum() / seeking) if seeking else ""
+
+    # What needs attention
+
+    def attention(self, today: date) -> list[str]:
+        case = self.case
+        if case.status == "cancelled":
+            return []
+        found = []
+        if is_overdue(case, today):
+            found.append(
+                f"Reply overdue by {counted((today - (case.reply_by or today)).days, 'day')}"
+            )
+        if case.status in WAITING and (days := (today - case.added).days) >= LONG_WAIT_DAYS:
+            found.append(f"Waiting for {days:,} days")
+        if refused := list(map(self.snapshot.locality_name, case.declined_by)):
+            found.append(f"Refused by {joined(refused)}")
+        if case.is_exception:
+            found.append("An exception to the rules")
+        return [*found, *self._unmet(), *self._needs()]
+
+    def _unmet(self) -> Iterator[str]:
+        snapshot, here = self.snapshot, self.here
+        if self.locality and (lock := self.details["locked_to"]) not in (None, self.locality):
+            yield f"Tie not met: {snapshot.locality_name(lock)}"
+        for tie in self.ties if here != NOWHERE else ():
+            if not tie.is_met(here):
+                away = self.distance(tie, here)
+                yield f"Tie not met: {away}" if away else f"Has a tie to {tie.place}"
+        for other in self.linked if self.locality else ():
+            if (there := Family(self.state, other).locality) != self.locality:
+                where = f"in {snapshot.locality_name(there)}" if there else "without a place"
+                yield f"Linked case {snapshot.name(other)} is {where}"
+        for cell in self.says(snapshot.rules.with_case):
+            for name in linked_names(cell, self._tables.terms.case_keys):
+                if snapshot.find(name) is None:
+                    yield f"Linked case {name} has not come yet"
+
+    def _needs(self) -> Iterator[str]:
+        conditions = (one.column for one in self.snapshot.rules.requirements if one.value)
+        for header in dict.fromkeys((*self._columns.care, *conditions)):
+            if said := [one for one in self.says(header) if name_key(one) not in (*NO, "0")]:
+                yield f"{header}: {', '.join(said)}"
+        if self.details["needs"]:
+            yield f"Needs {joined(self.details['needs'])}"
+
+
+def is_overdue(case: CaseRow, today: date) -> bool:
+    return case.status == "offered" and case.reply_by is not None and case.reply_by < today
+
+
+def chance_in_words(chance: float) -> str:
+    """For each job seeker, to the nearest twentieth, since it is an estimate."""
+    rounded = 5 * round(20 * chance)
+    size = "under 5%" if rounded < 5 else "over 95%" if rounded > 95 else f"about {rounded}%"
+    return f"chance of work {size}"
+
+
+def sentences(clauses: Sequence[str]) -> str:
+    return " ".join(f"{one[0].upper()}{one[1:].rstrip('.')}." for one in clauses if one)

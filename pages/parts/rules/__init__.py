@@ -1,0 +1,1 @@
+"""The rules that go by an agency's own columns."""
