@@ -5,5 +5,4 @@ from pages.parts.learn import findings, history
 
 bench = open_page("Learn")
 findings.in_use(bench)
-if learning := history.learned(bench):
-    findings.show(bench, *learning)
+history.show(bench)

@@ -15,6 +15,7 @@ from pages.parts.year import (
     case,
     history,
     navigation,
+    next_year,
     quotas,
     record_file,
     replaying,
@@ -47,6 +48,7 @@ def desk(bench: Workbench) -> None:
         "Quotas": partial(quotas.show, bench, state),
         "Map": partial(locality_map.of_plan, bench, state, state.current),
         "History": partial(history.show, state),
+        navigation.NEXT_YEAR: partial(next_year.show, bench, state),
         navigation.SETTINGS: partial(settings.show, bench, state),
     }
     if not geography.has_map(state.tables):

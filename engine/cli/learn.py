@@ -34,6 +34,9 @@ if TYPE_CHECKING:
 @click.option(
     "--keep", multiple=True, metavar="COLUMN", help="Use it though it gives the outcome away."
 )
+@click.option(
+    "--keep-newest", is_flag=True, help="Use the newest outcomes though they seem unfinished."
+)
 @options.model
 @click.option(
     "--expect",
@@ -42,7 +45,7 @@ if TYPE_CHECKING:
     metavar="N",
     help="People still to come, who share INPUT's jobs.",
 )
-@click.option("--seed", type=click.IntRange(0), default=0, metavar="S", help="Default: 0.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="S", help="It has no effect.")
 @options.mapping
 @click.option(
     "--out", type=options.PATH, metavar="FILE", help="Write the probabilities, as .csv or .xlsx."
@@ -53,6 +56,7 @@ def command(
     source: Path,
     leave_out: tuple[str, ...],
     keep: tuple[str, ...],
+    keep_newest: bool,
     model: str | None,
     expect: int,
     seed: int,
@@ -66,6 +70,7 @@ def command(
     HISTORY is one table with a row a person. With a jobs table in INPUT, the probabilities are
     converted for --model, so plan with the same one.
     """
+    from engine.learning.cohort import NEWEST_LEFT_OUT
     from engine.learning.learner import Stopped, learn
     from engine.learning.output import probabilities_bytes
     from engine.models.registry import market_for
@@ -89,6 +94,7 @@ def command(
                 instance,
                 leave_out=leave_out,
                 keep=keep,
+                if_unfinished="keep" if keep_newest else "leave out",
                 seed=seed,
                 on_progress=lambda done, phase: bar.show(done, phase.lower(), compiling=False),
                 should_stop=interrupted,
@@ -97,7 +103,9 @@ def command(
             warn(stopped.problems)
             return INTERRUPTED
     applied = learning.model.apply(instance, model, to_come=expect)
-    warn((*learning.notices, *applied.notices))
+    remedy = " If they are final, add --keep-newest."
+    warn([one + remedy if one.endswith(NEWEST_LEFT_OUT) else one for one in learning.notices])
+    warn(applied.notices)
     if out is not None:
         write_atomically(out, probabilities_bytes(applied.instance, out.suffix.lower() == ".xlsx"))
     if as_json:

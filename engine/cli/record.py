@@ -18,7 +18,7 @@ from engine.cli.summary import result_fields
 from engine.cli.terminal import INTERRUPTED, Bar, complain, say, stop_on_interrupt, warn
 from engine.problem.errors import InputError
 from engine.problem.settings import Settings
-from engine.problem.wording import counted, head_count, quoted
+from engine.problem.wording import amount, counted, head_count, quoted
 
 if TYPE_CHECKING:
     from engine.record import Event, Record
@@ -296,6 +296,63 @@ def erase(file: Path, cases: Sequence[str], year_name: str | None, **signed: Any
     else:
         _report(record, record.erase_year(year_name, **signed))
     say(OF_BACKUPS)
+
+
+@command.command("outcomes")
+@_file
+@click.argument("table", type=options.PATH)
+@click.option(
+    "--outcome", required=True, metavar="COLUMN", help="Who found work: yes or no, or 0 to 1."
+)
+@click.option("--person", metavar="COLUMN", help="Whose outcome. Default: found by its cells.")
+@click.option(
+    "--due-after",
+    type=click.IntRange(0),
+    metavar="DAYS",
+    help="Hold outcomes back until so long after arrival. It stays in force.",
+)
+@click.option("--anyway", is_flag=True, help="Record outcomes that are not due yet too.")
+@_day("--on", "day", "The day of the file. Default: today.")
+@options.mapping
+@_signed
+def outcomes(file: Path, table: Path, outcome: str, **given: Any) -> None:
+    """Record who found work, from a TABLE with a row a person. It may repeat earlier ones."""
+    from engine.tables.findings import notes_among, warnings_among
+
+    record, notices = _opened(file), list[str]()
+    events = record.outcomes(table, outcome, on_notice=notices.append, **given)
+    warn(warnings_among(notices))
+    for note in notes_among(notices):
+        say(note)
+    cases = sum(event.case is not None for event in events)
+    say(
+        f"Outcomes of {counted(cases, 'case')} were recorded."
+        if cases
+        else "Nothing new was recorded."
+    )
+    complain("Warning", record.warnings)
+
+
+@command.command("evaluate")
+@_file
+@options.as_json
+def evaluate(file: Path, as_json: bool) -> None:
+    """Set the outcomes beside what was predicted on each day of placement."""
+    found = _opened(file).evaluate()
+    warn(found.drift)
+    if as_json:
+        say(json.dumps(vars(found)))
+        return
+    say(f"With an outcome:  {head_count(found.people)}")
+    if found.people:
+        interval = (
+            f"{found.observed / found.people:.0%}; 95% interval {found.low:.0%} to {found.high:.0%}"
+        )
+        predicted = "nothing" if found.predicted is None else f"{found.predicted:,.1f}"
+        say(f"In work:          {amount(round(found.observed, 1))} ({interval})")
+        say(f"Predicted:        {predicted}")
+    if found.without_prediction:
+        say(f"Not compared:     {head_count(found.without_prediction)} placed without chances")
 
 
 @command.command("cases")

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from engine.learning.traits import level_key, numbers_in
-from engine.problem.arrays import Bools
+from engine.learning.traits import level_key, numbers_in, without_codes
+from engine.problem.arrays import Bools, Floats
 from engine.problem.instance import NO_PROFESSION, NOWHERE, Instance
 from engine.problem.text import words
 from engine.problem.wording import amount, head_count, quoted
@@ -17,7 +17,7 @@ from engine.tables.findings import Note
 Columns: TypeAlias = Mapping[str, Sequence[str]]
 
 TIED = "tied to a locality"
-_WORKING_AGE = 16
+_WORKING_AGE, _RETIRING_AGE = 16, 65
 _AGE = re.compile(r"(age|alter|edad|eta)( (in )?years| (at|on) arrival)?")
 _SEEKING = re.compile(r"(is )?(job ?seeker|(seek(s|ing)|looking for) (work|a job)|employable)")
 _ROLE = re.compile(r"age (group|band|category|class)|role|(employment |work )?status")
@@ -54,6 +54,11 @@ def is_age(header: str) -> bool:
     return bool(_AGE.fullmatch(words(header)))
 
 
+def ages_in(texts: Sequence[str]) -> Floats:
+    """NaN where there is none, or a code such as 99 or -1."""
+    return without_codes(numbers_in(texts), _WORKING_AGE, _RETIRING_AGE)
+
+
 @dataclass(frozen=True)
 class NotSeeking:
     """People for whom the history records no outcome, by their answer in one column."""
@@ -68,9 +73,9 @@ class NotSeeking:
         among = {text for text in set(texts) if level_key(text) in keys}
         holds = np.array([text in among for text in texts], np.bool_)
         if self.below is not None:
-            holds |= numbers_in(texts) < self.below
+            holds |= ages_in(texts) < self.below
         if self.above is not None:
-            holds |= numbers_in(texts) > self.above
+            holds |= ages_in(texts) > self.above
         return holds
 
     def told(self, people: int) -> list[str]:
@@ -91,7 +96,7 @@ def plainly_not_seeking(columns: Columns, rows: int) -> Bools:
     found = np.zeros(rows, np.bool_)
     for header, texts in columns.items():
         if is_age(header):
-            ages = numbers_in(texts)
+            ages = ages_in(texts)
             # Ages that are all low are codes for bands.
             found |= (ages < _WORKING_AGE) & (ages >= 0) & (ages >= _WORKING_AGE).any()
         elif _SEEKING.fullmatch(words(header)):

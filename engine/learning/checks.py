@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtr
 
+from engine.learning.clusters import correlation_within
 from engine.learning.cohort import Cohort
 from engine.learning.traits import Trait
 from engine.learning.validation import Validated, log_losses
-from engine.problem.arrays import Floats, Ints
+from engine.problem.arrays import Bools, Floats, Ints
 
 _MOST_ROWS = 20_000
+_FALSE_DISCOVERIES = 0.05
 
 
 class Calibration(NamedTuple):
@@ -44,15 +46,24 @@ def calibration(
     def mean(values: Floats) -> Floats:
         return np.bincount(group, values, len(names))[held] / people[held]
 
-    variance = predicted * (1 - predicted)
-    dispersion = min(((cohort.outcome - predicted) ** 2).sum() / variance.sum(), 1)
     return Calibration(
         tuple(names[at] for at in held.tolist()),
         people[held],
         mean(predicted),
         mean(cohort.outcome),
-        1.96 * np.sqrt(dispersion * mean(variance) / people[held]),
+        1.96 * np.sqrt(_luck(cohort, predicted, group, len(names))[held]) / people[held],
     )
+
+
+def _luck(cohort: Cohort, predicted: Floats, group: Ints, groups: int) -> Floats:
+    """By group: the variance of its number in work, if the predictions are true."""
+    residuals, variance = cohort.outcome - predicted, predicted * (1 - predicted)
+    dispersion = min((residuals**2).sum() / variance.sum(), 1)
+    _, part, sizes = np.unique(
+        cohort.cluster_of * groups + group, return_inverse=True, return_counts=True
+    )
+    shared = 1 + correlation_within(residuals, cohort.cluster_of) * (sizes[part] - 1)
+    return np.bincount(group, dispersion * variance * shared, groups).astype(np.float64)
 
 
 def overall_calibration(cohort: Cohort, predicted: Floats) -> Calibration:
@@ -79,6 +90,28 @@ def suitability(
         names = tuple(trait.groups[at] for at in held)
         found[trait.name] = Suitability(names, advantage, people[held])
     return found
+
+
+def supported(
+    cohort: Cohort, validated: Validated, suitability: dict[str, Suitability]
+) -> dict[str, Bools]:
+    """By trait, group x locality: whether outcomes there depart that way from the pooled model's.
+
+    Every cell of every trait is a test, so Benjamini and Hochberg's rule bounds the false ones.
+    """
+    predicted, localities, p_values = validated.predicted_if_pooled, len(cohort.localities), {}
+    for trait, values in cohort.traits.items():
+        if found := suitability.get(trait.name):
+            cell = trait.group_of(values) * localities + cohort.locality
+            cells = len(trait.groups) * localities
+            excess = np.bincount(cell, cohort.outcome - predicted, cells)
+            z_scores = excess / np.sqrt(_luck(cohort, predicted, cell, cells) + 1)
+            shown = z_scores.reshape(-1, localities)[list(map(trait.groups.index, found.groups))]
+            p_values[trait.name] = 2 * ndtr(-shown * np.sign(found.advantage))
+    ranked = np.sort(np.concatenate([[], *(one.ravel() for one in p_values.values())]))
+    passing = ranked <= _FALSE_DISCOVERIES * np.arange(1, len(ranked) + 1) / max(len(ranked), 1)
+    highest = ranked[passing].max(initial=-1)
+    return {name: one <= highest for name, one in p_values.items()}
 
 
 def importance(validated: Validated) -> Floats:

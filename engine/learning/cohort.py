@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -17,16 +18,21 @@ from engine.learning.caseload import (
     columns_of,
     plainly_not_seeking,
 )
+from engine.learning.clusters import Clusters, find_clusters
 from engine.learning.traits import Trait, level_key, trait_from
+from engine.learning.unfinished import UnfinishedOutcomesError, find_unfinished
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.text import name_key, natural_order, nearest, words
-from engine.problem.wording import counted, listed, quoted
+from engine.problem.wording import counted, joined, listed, quoted
 from engine.tables.findings import Note
 from engine.tables.readers.history import History
 
+IfUnfinished: TypeAlias = Literal["leave out", "keep", "ask"]
+
 LEFT_OUT = "you left it out"
+NEWEST_LEFT_OUT = "So those rows were left out."
 GIVES_AWAY = "it gives the outcome away"
 _FEWEST_ROWS, _FEWEST_CASES, _FEWEST_OF_AN_OUTCOME = 100, 30, 10
 _MOST_LOCALITIES, _MOST_TRAITS = 1000, 60
@@ -53,6 +59,8 @@ class Cohort:
     locality: Ints
     localities: tuple[str, ...]
     case_of: Ints
+    cluster_of: Ints
+    """Equal for rows that may share their luck."""
     days: Floats | None
     tied: Bools
     """Those whom nobody chose a locality for."""
@@ -63,6 +71,24 @@ class Cohort:
     unused: dict[str, str] = field(default_factory=dict)
     """Why, by column."""
     notices: list[str] = field(default_factory=list)
+    rows: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """Of the history."""
+    texts: dict[str, list[str]] = field(default_factory=dict)
+    """The cells of each trait, and of who was tied."""
+
+    def as_history(self, history: History) -> History:
+        """No more of the history than is needed to learn from it again."""
+        return replace(
+            history,
+            outcome=self.outcome,
+            not_seeking=np.zeros(len(self.rows), np.bool_),
+            locality=[self.localities[at] for at in self.locality],
+            case_of=self.case_of,
+            dates=history.dates and history.dates._replace(days=history.dates.days[self.rows]),
+            columns=self.texts,
+            likely_dates=None,
+            people=[history.people[row] for row in self.rows] if history.people else (),
+        )
 
     def values(self, traits: Sequence[Trait]) -> Floats:
         """Row x trait."""
@@ -70,37 +96,63 @@ class Cohort:
 
 
 def cohort_of(
-    history: History, instance: Instance, leave_out: Collection[str], keep: Collection[str]
+    history: History,
+    instance: Instance,
+    leave_out: Collection[str],
+    keep: Collection[str],
+    if_unfinished: IfUnfinished = "leave out",
 ) -> Cohort:
     """Raises `InputError` if there is too little to learn from."""
     caseload = columns_of(instance)
-    shared, unmatched = screening.shared_columns(history, caseload)
+    shared, unmatched = screening.shared_columns(history.columns, history.mapping, caseload)
     idle = history.not_seeking | plainly_not_seeking(history.columns, len(history.outcome))
     placed = np.array(list(map(bool, history.locality)))
-    rows = np.flatnonzero(~np.isnan(history.outcome) & ~idle & placed)
-    _require_enough(history, rows)
-    localities, locality = _localities(history, rows, instance)
-    days = None if history.dates is None else history.dates.days[rows]
-    days = None if days is None or np.isnan(days).all() else days
     unused = dict.fromkeys(history.identifiers, "it identifies people")
     unused |= {name: why for name, texts in shared.items() if (why := screening.unfit(name, texts))}
     usable = {name: texts for name, texts in shared.items() if name not in unused}
+    unused |= dict.fromkeys(unmatched, "the caseload lacks it")
+    known = [*shared, *history.columns, *unused]
+    left_out, kept = (_names(chosen, known) for chosen in (leave_out, keep))
+
+    rows = np.flatnonzero(~np.isnan(history.outcome) & ~idle & placed)
+    _require_enough(history, rows)
+    clusters = _clusters(history, rows, _localities(history, rows, instance)[1], usable)
+    finished, doubts = _finished(history, rows, clusters, ~idle & placed, if_unfinished)
+    is_finished = ~np.isnan(finished.outcome[rows])
+    rows = rows[is_finished]
+    _require_enough(finished, rows, " ".join(doubts))
+    localities, locality = _localities(history, rows, instance)
+    days = None if history.dates is None else history.dates.days[rows]
+    days = None if days is None or np.isnan(days).all() else days
+    deciding = {name: texts for name, texts in usable.items() if name not in left_out}
     cohort = Cohort(
         history.outcome[rows],
         locality,
         localities,
-        np.unique(history.case_of[rows], return_inverse=True)[1],
+        np.unique(clusters.case_of[is_finished], return_inverse=True)[1],
+        np.unique(clusters.cluster_of[is_finished], return_inverse=True)[1],
         days,
         np.array(shared[TIED])[rows] == "yes" if TIED in shared else np.zeros(len(rows), np.bool_),
         _date_range(history, days),
-        screening.not_seeking_rules(history, usable),
-        unused=unused | dict.fromkeys(unmatched, "the caseload lacks it"),
+        screening.not_seeking_rules(finished, deciding),
+        unused=unused,
+        notices=doubts,
+        rows=rows,
     )
     _tell_of_rows(cohort, history, idle, placed, instance)
-    known = [*shared, *history.columns, *cohort.unused]
-    left_out, kept = (_names(chosen, known) for chosen in (leave_out, keep))
+    if clusters.clues:
+        cohort.notices.append(
+            Note(
+                f"Rows {joined(clusters.clues)} often share a locality, as those of one person "
+                f"or family do. So the {len(rows):,} rows count as "
+                f"{counted(int(cohort.cluster_of.max()) + 1, 'group')} that may share their luck."
+            )
+        )
     for name, texts in usable.items():
-        _add_trait(cohort, name, [texts[row] for row in rows.tolist()], caseload, name in kept)
+        cells = [texts[row] for row in rows.tolist()]
+        _add_trait(cohort, name, cells, caseload, name in kept)
+        if name not in cohort.unused or name == TIED:
+            cohort.texts[name] = cells
     cohort.unused |= {trait.name: LEFT_OUT for trait in cohort.traits if trait.name in left_out}
     if len(cohort.traits) > _MOST_TRAITS:
         raise InputError(
@@ -108,6 +160,39 @@ def cohort_of(
             "can be learned from. Remove those that say least about work."
         )
     return cohort
+
+
+def _clusters(history: History, rows: Ints, locality: Ints, traits: Columns) -> Clusters:
+    def of_rows(columns: Columns) -> Columns:
+        return {name: [texts[row] for row in chosen] for name, texts in columns.items()}
+
+    chosen, dates = rows.tolist(), history.dates or history.likely_dates
+    days = None if dates is None else dates.days[rows]
+    return find_clusters(
+        history.case_of[rows], locality, days, of_rows(history.columns), of_rows(traits)
+    )
+
+
+def _finished(
+    history: History, rows: Ints, clusters: Clusters, seeking: Bools, if_unfinished: IfUnfinished
+) -> tuple[History, list[str]]:
+    """The history without outcomes that seem unfinished, and a warning if it had any."""
+    dates = history.dates or history.likely_dates
+    if dates is None or if_unfinished == "keep":
+        return history, []
+    found = find_unfinished(
+        dates.days[rows],
+        history.outcome[rows],
+        clusters.cluster_of,
+        dates.days[seeking & np.isnan(history.outcome)],
+        are_periods=dates.are_periods,
+    )
+    if found is None:
+        return history, []
+    if if_unfinished == "ask":
+        raise UnfinishedOutcomesError(history.place, found)
+    outcome = np.where(dates.days >= found.since, np.nan, history.outcome)
+    return replace(history, outcome=outcome), [f"{found.sentence} {NEWEST_LEFT_OUT}"]
 
 
 def _names(chosen: Collection[str], known: Sequence[str]) -> set[str]:
@@ -127,13 +212,10 @@ def _add_trait(cohort: Cohort, name: str, texts: list[str], caseload: Columns, k
         cohort.unused[name] = "it does not tell groups of job seekers apart"
         return
     values = trait.values(texts)
-    if trait.knots:
-        unread = dict.fromkeys(texts[row] for row in np.flatnonzero(np.isnan(values)))
-        if unread_texts := list(filter(level_key, unread)):
-            cohort.notices.append(
-                f"Column {quoted(name)} of the history: {listed(unread_texts)} is not a number, "
-                "so it counts as unknown."
-            )
+    for clause in trait.unknown_answers(texts) if trait.knots else ():
+        cohort.notices.append(
+            f"Column {quoted(name)} of the history: {clause}, so it counts as unknown."
+        )
     told = screening.told_by(trait, values, cohort.outcome)
     if told > _SUSPECT:
         dropped = told > _BEYOND_BELIEF and not kept
@@ -151,7 +233,7 @@ def _add_trait(cohort: Cohort, name: str, texts: list[str], caseload: Columns, k
         cohort.unused[name] = "it is empty in the caseload"
 
 
-def _require_enough(history: History, rows: Ints) -> None:
+def _require_enough(history: History, rows: Ints, cause: str = "") -> None:
     outcome, column = history.outcome[rows], quoted(history.outcome_column)
     cases = len(np.unique(history.case_of[rows]))
     if len(rows) < _FEWEST_ROWS or cases < _FEWEST_CASES:
@@ -159,14 +241,14 @@ def _require_enough(history: History, rows: Ints) -> None:
             f"{history.place}: there is too little to learn from: "
             f"{counted(len(rows), 'job seeker')} in {counted(cases, 'case')} with a locality and "
             f"an outcome. It takes {_FEWEST_ROWS} in {_FEWEST_CASES} cases at the very least, and "
-            "thousands to show a gain. Add earlier years."
+            f"thousands to show a gain. Add earlier years. {cause}".strip()
         )
     rarer = len(rows) - np.unique(outcome, return_counts=True)[1].max()
     if rarer < _FEWEST_OF_AN_OUTCOME:
         raise InputError(
             f"{history.place}, column {column}: {'nearly ' * bool(rarer)}everybody has the same "
             "outcome, so there is nothing to learn. The history needs both those who found work "
-            "and those who did not; an empty cell counts as not known."
+            f"and those who did not; an empty cell counts as not known. {cause}".strip()
         )
 
 

@@ -31,6 +31,8 @@ class Rows(NamedTuple):
     outcome: Floats
     locality: Ints
     localities: int
+    weight: Floats | None = None
+    """Below 1 for rows that share their luck with others."""
 
 
 class Fit(NamedTuple):
@@ -56,7 +58,8 @@ def fit(
     """Fit on the `chosen` rows. `start` may have fewer columns, and `check` may raise to stop."""
     columns = layout.columns
     members = [chosen[at] for at in by_locality(rows.locality[chosen], rows.localities)]
-    blocks = [(rows.design[at, :columns], rows.outcome[at]) for at in members]
+    weights = np.ones(len(rows.outcome)) if rows.weight is None else rows.weight
+    blocks = [(rows.design[at, :columns], rows.outcome[at], weights[at]) for at in members]
     coefficients = np.zeros((rows.localities + 1, columns))
     if start is None:
         coefficients[:, layout.constant] = logit(rows.outcome[chosen].mean().clip(0.01, 0.99))
@@ -80,23 +83,25 @@ def fit(
 
 
 def _newton_equations(
-    blocks: list[tuple[Design, Floats]], coefficients: Floats
+    blocks: list[tuple[Design, Floats, Floats]], coefficients: Floats
 ) -> tuple[Floats, Floats, float]:
     """Each locality's X'WX and X'Wz, and the total of W."""
     columns = coefficients.shape[1]
     gram, target = np.empty((len(blocks), columns, columns)), np.empty((len(blocks), columns))
     weight = pearson = 0.0
-    for at, (design, outcome) in enumerate(blocks):
+    for at, (design, outcome, weights) in enumerate(blocks):
         log_odds = (design @ coefficients[at].astype(np.float32)).astype(np.float64)
         chance = expit(log_odds)
-        variance = np.maximum(chance * (1 - chance), 1e-4)
+        variance = weights * np.maximum(chance * (1 - chance), 1e-4)
         scaled = design * np.sqrt(variance).astype(np.float32)[:, None]
         gram[at] = scaled.T @ scaled
-        target[at] = (variance * log_odds + outcome - chance).astype(np.float32) @ design
+        target[at] = (variance * log_odds + weights * (outcome - chance)).astype(
+            np.float32
+        ) @ design
         weight += variance.sum()
-        pearson += ((outcome - chance) ** 2).sum()
+        pearson += weights @ (outcome - chance) ** 2
     # A share of time in work varies less than a yes or no, so each row says more.
-    is_share = any((outcome % 1).any() for _, outcome in blocks)
+    is_share = any((outcome % 1).any() for _, outcome, _ in blocks)
     dispersion = float(np.clip(pearson / weight, 0.02, 1)) if is_share else 1.0
     return gram / dispersion, target / dispersion, weight / dispersion
 

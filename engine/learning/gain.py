@@ -1,23 +1,27 @@
 """What placing by learned chances would have gained, judged by observed outcomes.
 
 Each fold's cases are placed again by a model that never saw their outcomes, with prices that make
-every locality take as many as it did. With pi for that placement, e for the chance of the real one
-l, m for the model and y for the outcome, a person's doubly robust gain is
+every locality take as many as it did in each period: a plan can only exchange people who arrive
+together. With pi for that placement, e for the chance of the real one l, m for the model and y for
+the outcome, a person's doubly robust gain is
 
     sum_k pi_k m_k  +  pi_l / e_l (y - m_l)  -  y.
 
 Wherever the model flatters itself, the second term takes that back.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import expit, ndtri, softmax
 
+from engine.learning.clusters import standard_error
 from engine.learning.evidence import Gain
 from engine.learning.fitting import Fit
 from engine.learning.propensity import Placements
-from engine.learning.validation import Validated
+from engine.learning.validation import Candidates
 from engine.problem.arrays import Bools, Floats, Ints
 
 # Nothing is known of people in a locality where their kind was this much rarer than usual.
@@ -28,11 +32,18 @@ _MOST_FOR_PRICES = 20_000
 _LEAST_SHARED_NOISE = 1.4
 
 
+class Fitted(NamedTuple):
+    """A model's fits, each made without one fold."""
+
+    candidates: Candidates
+    fits: Sequence[Fit]
+
+
 def gains_by_row(
-    placing: Validated,
-    judging: Validated,
+    placing: Fitted,
+    judging: Fitted,
+    folds: Sequence[Ints],
     placements: Placements,
-    seed: int,
     advance: Callable[[], None],
 ) -> Floats:
     """Zero for those who were tied to their locality.
@@ -42,42 +53,59 @@ def gains_by_row(
     """
     rows = judging.candidates.rows
     gains = np.zeros(len(rows.outcome))
-    if not len(placements.size):
-        return gains
-    sample = np.random.default_rng(seed).permutation(len(placements.size))[:_MOST_FOR_PRICES]
-    taken = np.bincount(placements.locality, placements.size, rows.localities)
-    barred = _barred(placements, placements.odds(sample))
-    for held, fitted, judge in zip(
-        placing.folds, placing.fits_for_gain, judging.fits_for_gain, strict=True
-    ):
-        values = _values(placing, fitted, placements, sample)
-        prices, temperature = _prices(values, barred, placements.size[sample], taken)
-        cases = np.flatnonzero(np.isin(placements.first_row, held))
-        if len(cases):
+    periods = _periods(placements, rows.localities)
+    for held, fitted, judge in zip(folds, placing.fits, judging.fits, strict=True):
+        is_held = np.isin(placements.first_row, held)
+        for period in periods:
+            if not len(cases := period.cases[is_held[period.cases]]):
+                continue
+            values = _values(placing.candidates, fitted, placements, period.sample)
+            size = placements.size[period.sample]
+            prices, temperature = _prices(values, period.barred, size, period.taken)
             odds = placements.odds(cases)
-            offers = _values(placing, fitted, placements, cases) - prices
+            offers = _values(placing.candidates, fitted, placements, cases) - prices
             policy = softmax(np.where(_barred(placements, odds), -np.inf, offers) / temperature, 1)
             case, people = placements.members[cases].tocoo().coords
-            design = rows.design[people, : judge.coefficients.shape[1]]
-            model = expit(design @ judge.coefficients[:-1].T)
+            model = _chances(judging.candidates, judge, people)
             real = np.arange(len(people)), rows.locality[people]
             weight = policy[case, real[1]] / np.maximum(odds[case, real[1]], 1e-12)
             surprise = rows.outcome[people] - model[real]
             # Head counts stay as they were, so a locality's general level adds only noise.
-            levels = values if judge is fitted else _values(judging, judge, placements, sample)
-            model -= levels.mean(axis=0)
+            everybody = placements.members[period.sample].indices
+            model -= _chances(judging.candidates, judge, everybody).mean(axis=0)
             opinion = (policy[case] * model).sum(axis=1) - model[real]
             gains[people] = opinion + (weight - 1) * surprise
         advance()
     return gains
 
 
-def interval(gains: Floats, case_of: Ints, shares: Floats) -> Gain:
-    """The mean, with a 95% interval clustered by case."""
-    estimate = float(gains.mean())
-    by_case = np.bincount(case_of, gains - estimate)
-    variance = (by_case**2).sum() * len(by_case) / (len(by_case) - 1) / len(gains) ** 2
-    margin = 1.96 * float(np.sqrt(variance * _shared_noise(shares)))
+class _Period(NamedTuple):
+    cases: Ints
+    sample: Ints
+    """The cases that set its prices."""
+    barred: Bools
+    """Sample x locality."""
+    taken: Ints
+    """By locality, the people that it really took."""
+
+
+def _periods(placements: Placements, localities: int) -> list[_Period]:
+    found, count = [], len(np.unique(placements.period))
+    for period in range(count):
+        cases = np.flatnonzero(placements.period == period)
+        sample = np.random.default_rng(0).permutation(cases)[: _MOST_FOR_PRICES // count]
+        taken = np.bincount(placements.locality[cases], placements.size[cases], localities)
+        found.append(_Period(cases, sample, _barred(placements, placements.odds(sample)), taken))
+    return found
+
+
+def interval(gains: Floats, cluster_of: Ints, shares: Floats) -> Gain:
+    """The mean of split x row, with a 95% interval that allows for clusters and for the splits."""
+    splits, estimate = len(gains), float(gains.mean())
+    variance = standard_error(gains.mean(axis=0), cluster_of) ** 2 * _shared_noise(shares)
+    if splits > 1:
+        variance += float(gains.mean(axis=1).var(ddof=1)) / splits
+    margin = 1.96 * float(np.sqrt(variance))
     return Gain(estimate, max(estimate - margin, -1.0), min(estimate + margin, 1.0))
 
 
@@ -98,11 +126,18 @@ def _barred(placements: Placements, odds: Floats) -> Bools:
     return odds <= _RAREST * placements.share
 
 
-def _values(validated: Validated, fitted: Fit, placements: Placements, cases: Ints) -> Floats:
-    """Case x locality: the mean chance of its members, whenever they came."""
+def _chances(candidates: Candidates, fitted: Fit, people: NDArray[np.integer]) -> Floats:
+    """Person x locality, at the time when each came."""
+    design = candidates.rows.design[people, : fitted.coefficients.shape[1]]
+    chances: Floats = expit(design @ fitted.coefficients[:-1].T)
+    return chances
+
+
+def _values(candidates: Candidates, fitted: Fit, placements: Placements, cases: Ints) -> Floats:
+    """Case x locality: the mean of the chances that its members would be given today."""
     members = placements.members[cases]
-    columns = slice(validated.candidates.time_columns, fitted.coefficients.shape[1])
-    design = validated.candidates.rows.design[members.indices, columns]
+    columns = slice(candidates.time_columns, fitted.coefficients.shape[1])
+    design = candidates.rows.design[members.indices, columns]
     chances = expit(design @ fitted.coefficients[:-1, columns].T.astype(np.float32))
     sums = np.add.reduceat(chances.astype(np.float64), members.indptr[:-1], axis=0)
     return sums / placements.size[cases, None]

@@ -1,32 +1,36 @@
 """From a history and a caseload to a model, with the evidence for it."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from engine.learning import checks
-from engine.learning.cohort import Cohort, cohort_of
+from engine.learning.cohort import Cohort, IfUnfinished, cohort_of
 from engine.learning.evidence import FEW, Evidence, Gain
-from engine.learning.gain import gains_by_row, interval
+from engine.learning.gain import Fitted, gains_by_row, interval
 from engine.learning.model import ChanceModel, cells_of
 from engine.learning.propensity import Placements
 from engine.learning.terms import Terms
-from engine.learning.traits import Trait
 from engine.learning.validation import (
+    Candidates,
     Validated,
     candidates_for,
     cross_validate,
     folds_of,
     on_later_arrivals,
 )
-from engine.problem.arrays import Floats
+from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import PlannerError
 from engine.problem.instance import Instance
 from engine.problem.wording import listed
 from engine.tables.readers.history import History
+
+# The gain is averaged over as many splits into folds as this much work allows.
+_MOST_SPLITS, _WORK = 4, 3e9
 
 
 class Stopped(PlannerError):
@@ -81,6 +85,8 @@ class Learning:
         By column used, which localities suit whom.
     notices : tuple of str
         What was skipped, and what is in doubt.
+    supported : dict
+        By column used, which cells of `suitability` the outcomes show to differ from zero.
     """
 
     model: ChanceModel
@@ -94,6 +100,7 @@ class Learning:
     by_trait: dict[str, checks.Calibration]
     suitability: dict[str, checks.Suitability]
     notices: tuple[str, ...]
+    supported: dict[str, Bools] = field(default_factory=dict)
 
 
 def learn(
@@ -102,6 +109,7 @@ def learn(
     *,
     leave_out: Collection[str] = (),
     keep: Collection[str] = (),
+    if_unfinished: IfUnfinished = "leave out",
     seed: int = 0,
     on_progress: Callable[[float, str], None] = lambda fraction, phase: None,
     should_stop: Callable[[], bool] = lambda: False,
@@ -118,8 +126,12 @@ def learn(
         Columns that must not affect anybody's chances.
     keep : collection of str, optional
         Columns to use although they seem to give the outcome away.
+    if_unfinished : {"leave out", "keep", "ask"}, optional
+        What to do if the newest outcomes seem to have been recorded before they were due. To
+        ask is to raise `InputError`.
     seed : int, optional
-        Of the folds.
+        It has no effect: the gain is averaged over fixed splits, so that nobody can try seeds
+        until one shows a gain.
     on_progress : callable, optional
         Called with the part that is done, from 0 to 1, and what is being done.
     should_stop : callable, optional
@@ -136,36 +148,54 @@ def learn(
     Stopped
         If `should_stop` said so.
     """
-    cohort = cohort_of(history, instance, leave_out, keep)
+    cohort = cohort_of(history, instance, leave_out, keep, if_unfinished)
     used = [trait for trait in cohort.traits if trait.name not in cohort.unused]
     left_out = tuple(trait.name for trait in cohort.traits if trait not in used)
-    folds = folds_of(cohort, seed)
-    progress = _Progress(4 * len(folds) * (1 + bool(left_out)) + 11, on_progress, should_stop)
-
-    def validate(traits: Sequence[Trait], phase: str) -> Validated:
-        progress.advance(0, phase)
-        candidates = candidates_for(cohort, traits)
-        return cross_validate(candidates, folds, progress.check, lambda: progress.advance(3, phase))
-
-    def gains_of(placing: Validated) -> Floats:
-        return gains_by_row(
-            placing, whole, placements, seed, lambda: progress.advance(1, "Estimating the gain")
-        )
-
     # The matrices are small, and several threads would slow each other and other planners.
     with threadpool_limits(1):
+        with_all = candidates_for(cohort, list(cohort.traits))
+        splits = [folds_of(cohort, split) for split in range(_splits_for(with_all))]
+        steps = (2 + 2 * len(splits)) * len(splits[0]) * (1 + bool(left_out)) + 11
+        progress = _Progress(steps, on_progress, should_stop)
         progress.advance(0, "Studying past placements")
-        placements = Placements(cohort, seed, progress.check)
+        placements = Placements(cohort, progress.check)
         progress.advance(4, "Studying past placements")
-        validated = whole = validate(list(cohort.traits), "Comparing models")
-        gains, cost = gains_of(whole), None
+
+        def validate(candidates: Candidates, phase: str) -> Validated:
+            advance = partial(progress.advance, 3, phase)
+            return cross_validate(candidates, splits[0], cohort.cluster_of, progress.check, advance)
+
+        models = [validate(with_all, "Comparing models")]
         if left_out:
-            validated = validate(used, "Leaving columns out")
-            with_all, gains = gains, gains_of(validated)
-            lost = interval(with_all - gains, cohort.case_of, placements.share)
-            cost = Cost(left_out, whole.losses[whole.method], lost)
-        gain = interval(gains, cohort.case_of, placements.share)
-        return _finish(history, cohort, validated, gain, cost, progress)
+            models.append(validate(candidates_for(cohort, used), "Leaving columns out"))
+        gains = np.array([_gains(models, folds, placements, progress) for folds in splits])
+        gain, cost = interval(gains[:, -1], cohort.cluster_of, placements.share), None
+        if left_out:
+            lost = interval(gains[:, 0] - gains[:, 1], cohort.cluster_of, placements.share)
+            cost = Cost(left_out, models[0].losses[models[0].method], lost)
+        return _finish(history, cohort, models[-1], gain, cost, progress)
+
+
+def _splits_for(candidates: Candidates) -> int:
+    """By the multiplications in a Newton step: for the rows, and for each locality's block."""
+    rows, columns = candidates.rows.design.shape
+    varying = len(candidates.layouts["bent"].varying)
+    work = rows * columns**2 + 20 * candidates.rows.localities * varying * columns**2
+    return int(np.clip(_WORK // work, 1, _MOST_SPLITS))
+
+
+def _gains(
+    models: Sequence[Validated], folds: list[Ints], placements: Placements, progress: "_Progress"
+) -> list[Floats]:
+    """By model and row, for one split. The first model has every column, and judges all."""
+    fitted, advance = [], partial(progress.advance, 1, "Estimating the gain")
+    for model in models:
+        fits = model.fits
+        if folds is not model.folds:
+            fits = model.refitted(folds, progress.check)
+            progress.advance(len(folds), "Estimating the gain")
+        fitted.append(Fitted(model.candidates, fits))
+    return [gains_by_row(one, fitted[0], folds, placements, advance) for one in fitted]
 
 
 class _Progress:
@@ -219,6 +249,7 @@ def _finish(
         _head_counts(cohort, terms, alike_in),
         evidence,
     )
+    suitability = checks.suitability(cohort, terms.traits, validated, coefficients)
     learning = Learning(
         model,
         {terms.traits[at].name: float(importance[at]) for at in order},
@@ -232,8 +263,9 @@ def _finish(
             trait.name: checks.calibration(cohort, predicted, trait.groups, trait.group_of(values))
             for trait, values in cohort.traits.items()
         },
-        checks.suitability(cohort, terms.traits, validated, coefficients),
+        suitability,
         (*cohort.notices, *_doubts(cohort, model, later)),
+        checks.supported(cohort, validated, suitability),
     )
     progress.advance(1, "Done")
     return learning

@@ -1,6 +1,7 @@
 """What is kept of a history: enough to give any later batch its chances."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from engine.models.registry import MODELS, market_for
 from engine.problem.arrays import Bools, Floats, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
-from engine.problem.text import name_key
+from engine.problem.text import name_key, unused
 from engine.problem.wording import counted, listed, quoted
 
 _FORMAT = 1
@@ -218,6 +219,15 @@ class ChanceModel:
             sum(counts),
         )
 
+    def with_names(self, renamed: Mapping[str, str]) -> "ChanceModel":
+        """The same model, after some localities have got new names."""
+        new = {name_key(old): name for old, name in renamed.items()}
+        names = [new.get(name_key(name), "") for name in self.localities]
+        for at, old in enumerate(self.localities):
+            # A closed locality must make way for one that takes its name.
+            names[at] = names[at] or unused(old, set(map(name_key, names)))
+        return replace(self, localities=tuple(names))
+
     def to_json(self) -> str:
         """The whole model as ASCII text, which `from_json` reads."""
         return json.dumps({"format": _FORMAT, "model": asdict(self)}, separators=(",", ":"))
@@ -273,10 +283,10 @@ class ChanceModel:
             )
         for trait, cells in zip(self.terms.traits, self._texts(instance), strict=True):
             rows = np.flatnonzero(np.isnan(trait.values(cells)) & seeking)
-            if unknown := [cells[row] for row in rows if level_key(cells[row])]:
-                why = "is not a number" if trait.knots else "is rare or absent in the history"
+            unknown = [cells[row] for row in rows if level_key(cells[row])]
+            if clauses := trait.unknown_answers(unknown):
                 notices.append(
-                    f"Column {quoted(trait.name)}: {listed(list(dict.fromkeys(unknown)))} {why}, "
+                    f"Column {quoted(trait.name)}: {', and '.join(clauses)}, "
                     f"so it counts as unknown for {counted(len(unknown), 'job seeker')}."
                 )
         columns = columns_of(instance)

@@ -16,7 +16,8 @@ _FIRST_VARIANCE = {
     "curve": (0.05, 0.01),
     "steps": (0.01, 0.005),
     "pair": (0.02, 0.01),
-    "time": (0.01, 0.0),
+    "trend": (0.01, 0.01),
+    "time": (0.01, 0.001),
     "strength": (0.0, 0.02),
 }
 _KINDS = list(_FIRST_VARIANCE)
@@ -87,7 +88,7 @@ class Layout:
 
 
 def layout_of(terms: Terms, time_columns: int, most_varying: int) -> Layout:
-    """The first terms vary by locality, up to `most_varying` columns."""
+    """Time and the first terms vary by locality, the latter up to `most_varying` columns."""
     kinds = ["constant", *(part.shape for part in terms.parts), *["pair"] * len(terms.pairs)]
     ends = time_columns + np.cumsum(terms.widths)
     spans = [np.arange(end - width, end) for end, width in zip(ends, terms.widths, strict=True)]
@@ -97,11 +98,12 @@ def layout_of(terms: Terms, time_columns: int, most_varying: int) -> Layout:
         of_trait.setdefault(part.trait, []).extend(span)
     strengths = [np.array(span) for span in of_trait.values() if len(span) > 2 and varying > 1]
     sizes = list(zip(kinds, terms.widths, strict=True))
+    time = [("trend", 1), ("time", time_columns - 1)] if time_columns else []
     return Layout(
         time_columns,
-        _groups([("time", time_columns)] * (time_columns > 0) + sizes, 0),
-        _groups(sizes[:varying] + [("strength", 1)] * len(strengths), 1),
-        np.concatenate(spans[:varying]),
+        _groups(time + sizes, 0),
+        _groups(time + sizes[:varying] + [("strength", 1)] * len(strengths), 1),
+        np.concatenate([np.arange(time_columns), *spans[:varying]]),
         tuple(strengths),
     )
 

@@ -18,6 +18,8 @@ _INVERSE_PENALTIES = (0.003, 0.03, 0.3, 3.0)
 _MOST_TO_FIT = 50_000
 # A locality was closed while this many cases that it would have expected went elsewhere.
 _MISSED = 10
+# A period needs enough cases for their places to be shared out anew.
+_MOST_PERIODS, _FEWEST_IN_A_PERIOD, _FEWEST_FOR_A_LOCALITY = 40, 120, 15
 
 
 class Placements:
@@ -26,7 +28,7 @@ class Placements:
     It sees every trait, also those that the planner left out: past placements may have used them.
     """
 
-    def __init__(self, cohort: Cohort, seed: int, check: Callable[[], None]) -> None:
+    def __init__(self, cohort: Cohort, check: Callable[[], None]) -> None:
         localities = len(cohort.localities)
         keys = cohort.case_of * localities + cohort.locality
         free = np.flatnonzero(~np.isin(keys, keys[cohort.tied]))
@@ -40,10 +42,12 @@ class Placements:
         self.locality: Ints = units % localities
         self.share: Floats = np.bincount(self.locality, minlength=localities) / max(len(units), 1)
         self._days = None if cohort.days is None else cohort.days[self.first_row]
+        self.period: Ints = _periods(self._days, len(units), localities)
+        """By case: equal for those who arrived at about the same time."""
         self._model: Any = None
         if np.count_nonzero(self.share) > 1:
             self._features = self._features_of(cohort)
-            self._model = self._chosen_model(np.random.default_rng(seed), check)
+            self._model = self._chosen_model(cohort.cluster_of[self.first_row], check)
         self._opening = self._opening_days()
 
     def odds(self, cases: Ints) -> Floats:
@@ -65,9 +69,10 @@ class Placements:
         centred: Floats = (features - features.mean(axis=0)).astype(np.float32)
         return centred
 
-    def _chosen_model(self, random: np.random.Generator, check: Callable[[], None]) -> Any:
+    def _chosen_model(self, cluster_of: Ints, check: Callable[[], None]) -> Any:
         """None if the localities' shares predict held-out placements as well as any model."""
-        cases = random.permutation(len(self.size))[:_MOST_TO_FIT]
+        rank = np.random.default_rng(0).permutation(cluster_of.max() + 1)[cluster_of]
+        cases = np.argsort(rank, kind="stable")[:_MOST_TO_FIT]
         held, rest = np.split(cases, [len(cases) // 3])
         counts = np.bincount(self.locality[rest], minlength=len(self.share))
         held = held[counts[self.locality[held]] > 0]
@@ -111,3 +116,15 @@ class Placements:
                 if (days > own.max()).sum() * pace > _MISSED:
                     closed[at] = own.max()
         return opened, closed
+
+
+def _periods(days: Floats | None, cases: int, localities: int) -> Ints:
+    """Stretches of time with about as many cases each. Cases without a date form their own."""
+    if days is None or np.isnan(days).all():
+        return np.zeros(cases, np.int64)
+    fewest = max(_FEWEST_IN_A_PERIOD, _FEWEST_FOR_A_LOCALITY * localities)
+    count = int(np.clip(np.count_nonzero(~np.isnan(days)) // fewest, 1, _MOST_PERIODS))
+    cuts = np.nanquantile(days, np.arange(1, count) / count)
+    period = np.where(np.isnan(days), count, np.searchsorted(cuts, days))
+    numbered: Ints = np.unique(period, return_inverse=True)[1]
+    return numbered

@@ -10,6 +10,7 @@ from engine.learning.caseload import (
     TIED,
     Columns,
     NotSeeking,
+    ages_in,
     column_named,
     is_age,
     needs_text,
@@ -19,6 +20,7 @@ from engine.learning.traits import NOT_GIVEN, Trait, level_key, numbers_in, trai
 from engine.problem.arrays import Bools, Floats
 from engine.problem.dates import is_date
 from engine.problem.text import LIST_SEPARATORS, name_key, tidy, words
+from engine.tables.inference.mapping import FileMapping
 from engine.tables.inference.vocabulary import field_of, resource_of
 from engine.tables.readers.history import History
 
@@ -28,15 +30,27 @@ _IDENTIFIER = re.compile(
     r"(case|file|alien|registration|serial|row|record) (number|no|nr))\b"
 )
 _CATEGORY = re.compile(r"\b(country|language|origin|nationality|profession|occupation|has)\b")
+_SENSITIVE = {
+    "sex": r"sex[eo]?|gender|geschlecht|genre|genero|geslacht|kjonn|kon|(fe)?male|wom[ae]n",
+    "origin": r"origin\w*|origen|national\w*|nacional\w*|citizen\w*|country|birth ?place|"
+    r"place of birth|ethni\w*|race|tribe|clan|caste|herkunft\w*|staats\w*|pays|pais|\w*land",
+    "religion": r"religi\w*|faith|denomination|sect|k?c?onfession|creed",
+    "health": r"health\w*|medic\w*|disab\w*|handicap\w*|impair\w*|ill(ness)?|disease\w*|"
+    r"diagnos\w*|pregnan\w*|hiv|trauma|mental|wheelchair|gesundheit\w*|sante|salud|needs?",
+}
+_SENSITIVE_ANSWERS = {
+    "sex": {"male", "female", "man", "woman"},
+    "religion": {"muslim", "christian", "hindu", "buddhist", "jewish", "sunni", "shia", "catholic"},
+}
 _FEWEST_FOR_A_RULE = 20
 _LARGEST_FAMILY, _MOST_WORDS, _MOST_AGES, _LEAST_LONG_NUMBER = 10, 50, 120, 100_000
 
 
 def shared_columns(
-    history: History, caseload: Columns
+    columns: Columns, mapping: FileMapping, caseload: Columns
 ) -> tuple[dict[str, Sequence[str]], list[str]]:
     """The history's columns under the caseload's names, and the headers without a match."""
-    mapped = history.mapping.of("migrants").columns
+    mapped = mapping.of("migrants").columns
     fields = {
         words(headers[0]): field_named(field)
         for field, headers in mapped.items()
@@ -46,13 +60,13 @@ def shared_columns(
     shared: dict[str, Sequence[str]] = {}
     unmatched = []
     # A header that the caseload has too comes before another word for the same field.
-    for header in sorted(history.columns, key=lambda header: words(header) not in own):
+    for header in sorted(columns, key=lambda header: words(header) not in own):
         name = header if header in caseload else own.get(words(header))
         name = name or fields.get(words(header)) or field_named(header)
         if name in shared or column_named(caseload, name) is None:
             unmatched.append(header)
         else:
-            shared[name] = _as_in_caseload(history, name, history.columns[header])
+            shared[name] = _as_in_caseload(mapping, name, columns[header])
     return shared, unmatched
 
 
@@ -65,13 +79,13 @@ def field_named(header: str) -> str:
     return TIED if name == "locked_to" else name
 
 
-def _as_in_caseload(history: History, name: str, texts: Sequence[str]) -> Sequence[str]:
+def _as_in_caseload(mapping: FileMapping, name: str, texts: Sequence[str]) -> Sequence[str]:
     def spelt(text: str) -> str:
         if name == TIED:
             return "no" if level_key(text) in ("", "no", "none") else "yes"
         if name == "needs":
             return needs_text([tidy(n) for n in LIST_SEPARATORS.split(text) if level_key(n)])
-        return history.mapping.professions.get(name_key(text), text) or ""
+        return mapping.professions.get(name_key(text), text) or ""
 
     if name not in (TIED, "needs", "profession"):
         return texts
@@ -93,6 +107,17 @@ def unfit(name: str, texts: Sequence[str]) -> str | None:
     if are_own and len(counts) > _MOST_WORDS and _are_labels(numbers_in(some), counts):
         return "nearly every row or family has a value of its own, as with names"
     return None
+
+
+def sensitive_kind(header: str, texts: Sequence[str]) -> str | None:
+    """Whether a column tells of `sex`, `origin`, `religion` or `health`, by header or answers."""
+    for kind, pattern in _SENSITIVE.items():
+        if re.search(rf"\b({pattern})\b", words(header)):
+            return kind
+    answers = set(map(level_key, set(texts)))
+    return next(
+        (kind for kind, known in _SENSITIVE_ANSWERS.items() if len(known & answers) > 1), None
+    )
 
 
 def _are_labels(numbers: Floats, counts: Counter[str]) -> bool:
@@ -138,7 +163,7 @@ def not_seeking_rules(history: History, columns: Columns) -> tuple[NotSeeking, .
                     levels.append(level)
             found = NotSeeking(name, tuple(levels)) if levels else None
         elif trait is not None and is_age(name):
-            found = _age_limits(name, numbers_in(texts), known)
+            found = _age_limits(name, ages_in(texts), known)
         if found is not None:
             rules.append(found)
             unexplained &= ~found.holds(texts)

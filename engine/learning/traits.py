@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.problem.arrays import Floats, Ints
 from engine.problem.text import NOTHING, name_key
-from engine.problem.wording import amount
+from engine.problem.wording import amount, listed
 
 NOT_GIVEN = "not given"
 # “None” is an answer, as to a question about schooling.
@@ -27,6 +27,16 @@ _MOST_LEVELS = 60
 # A rarer word could be one person's own, and would teach nothing.
 _FEWEST_OF_A_LEVEL = 5
 _STEPS = 10
+# What statistical programs and case systems write for “not known”.
+_MISSING_CODES = np.array(
+    [-1, -7, -8, -9, *(sign * n for sign in (1, -1) for n in (77, 88, 97, 98, 99, 777, 888))]
+    + [
+        sign * (10**digits - less)
+        for sign in (1, -1)
+        for digits in range(3, 10)
+        for less in (1, 2, 3)
+    ]
+)
 
 
 def level_key(text: str) -> str:
@@ -59,6 +69,21 @@ def _number(digits: str, decimal_comma: bool) -> float:
         return np.nan
 
 
+def without_codes(numbers: Floats, low: float, high: float) -> Floats:
+    """With NaN for codes such as 999 and -99, where they lie well outside the usual range."""
+    is_outside = (numbers > high + (high - low) / 2) | (numbers < min(low - (high - low) / 2, 0))
+    is_outside |= (numbers < 0) & (low >= 0)
+    return np.where(is_outside & np.isin(numbers, _MISSING_CODES), np.nan, numbers)
+
+
+def _measured(numbers: Floats) -> Floats:
+    """Those that are neither missing nor codes."""
+    numbers = numbers[~np.isnan(numbers)]
+    if len(plain := numbers[~np.isin(numbers, _MISSING_CODES)]):
+        numbers = without_codes(numbers, *np.quantile(plain, [0.002, 0.998], method="nearest"))
+    return numbers[~np.isnan(numbers)]
+
+
 @dataclass(frozen=True)
 class Trait:
     """A column of categories, which has `levels`, or of numbers, which has `knots`."""
@@ -66,15 +91,28 @@ class Trait:
     name: str
     levels: tuple[str, ...] = ()
     knots: tuple[float, ...] = ()
-    """Rising quantiles. A number beyond the ends counts as the nearer end."""
+    """Rising quantiles. A number beyond the ends counts as the nearer end, unless it is a code."""
 
     def values(self, texts: Sequence[str]) -> Floats:
         """Each text's number, or the index of its level. NaN for what is missing or new."""
         if self.knots:
-            return np.clip(numbers_in(texts), self.knots[0], self.knots[-1])
+            ends = self.knots[0], self.knots[-1]
+            return np.clip(without_codes(numbers_in(texts), *ends), *ends)
         index = {level_key(level): at for at, level in enumerate(self.levels)}
         known = {text: index.get(level_key(text), np.nan) for text in set(texts)}
         return np.array([known[text] for text in texts], np.float64)
+
+    def unknown_answers(self, texts: Sequence[str]) -> list[str]:
+        """A clause for each kind of filled cell that counts as unknown, naming those cells."""
+        cells = list(filter(level_key, dict.fromkeys(texts)))
+        kinds: dict[str, list[str]] = {}
+        for cell, value, number in zip(cells, self.values(cells), numbers_in(cells), strict=True):
+            if np.isnan(value):
+                why = "is not a number" if np.isnan(number) else "may stand for “not known”"
+                kinds.setdefault(
+                    why if self.knots else "is rare or absent in the history", []
+                ).append(cell)
+        return [f"{listed(found)} {why}" for why, found in kinds.items()]
 
     @property
     def _cuts(self) -> tuple[float, ...]:
@@ -100,7 +138,7 @@ def trait_from(name: str, texts: Sequence[str]) -> Trait | None:
     filled = [text for text in counts if level_key(text)]
     numbers = np.repeat(numbers_in(filled), np.array([counts[text] for text in filled], np.int64))
     if np.isnan(numbers).sum() < 0.1 * len(numbers) and len(np.unique(numbers)) > 2:
-        numbers = numbers[~np.isnan(numbers)]
+        numbers = _measured(numbers)
         shares = np.linspace(0, 1, _STEPS + 1).clip(0.002, 0.998)
         knots = np.unique(np.quantile(numbers, shares, method="nearest"))
         if len(distinct := np.unique(numbers)) <= _STEPS:

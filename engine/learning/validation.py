@@ -1,12 +1,13 @@
 """The candidate models, and how each does on rows that it has not seen."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, xlogy
 from sklearn.model_selection import GroupKFold
 
+from engine.learning.clusters import design_effects, lead
 from engine.learning.cohort import Cohort
 from engine.learning.evidence import METHODS
 from engine.learning.fitting import Fit, Rows, fit
@@ -17,7 +18,10 @@ from engine.problem.arrays import Floats, Ints
 
 _FOLDS = 5
 _LATER = 0.2
-_SURE = 2.5
+# Standard errors by which a rival must lead the shrunk model. The winner of a close contest was
+# lucky in the very outcomes that then judge its gain, and close rivals gain alike.
+_BENT_LEAD = 1.0
+_POOLED_LEAD = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +56,16 @@ class Validated:
     method: str
     predicted: Floats
     """By row, from those fits."""
+    predicted_if_pooled: Floats
     losses: dict[str, float]
     baseline_loss: float
-    fits_for_gain: list[Fit]
-    """Like `fits`, but of a method that luck in the held-out outcomes had no part in choosing."""
+
+    def refitted(self, folds: list[Ints], check: Callable[[], None]) -> list[Fit]:
+        """Like `fits`, for another split."""
+        rows, method = np.arange(len(self.predicted)), self.method
+        return [
+            self.candidates.fit_all(np.delete(rows, held), method, check)[method] for held in folds
+        ]
 
 
 def candidates_for(cohort: Cohort, traits: Sequence[Trait]) -> Candidates:
@@ -72,30 +82,44 @@ def candidates_for(cohort: Cohort, traits: Sequence[Trait]) -> Candidates:
         for method, one in terms.items()
     }
     rows = Rows(np.hstack([time, bent.design(values)]), cohort.outcome, cohort.locality, localities)
-    return Candidates(rows, terms, layouts, time.shape[1])
+    candidates = Candidates(rows, terms, layouts, time.shape[1])
+    if cohort.cluster_of.max() + 1 == len(values):
+        return candidates
+    # Three rows of one person would otherwise pass for three times the evidence.
+    everybody = np.arange(len(values))
+    pooled = candidates.fit_all(everybody, "pooled", lambda: None)["pooled"]
+    residuals = cohort.outcome - candidates.predict(pooled, everybody)
+    weight = 1 / design_effects(residuals, cohort.cluster_of)
+    return replace(candidates, rows=rows._replace(weight=weight))
 
 
 def time_columns(cohort: Cohort) -> Design:
-    """Good and bad years, which must not be put down to localities. Zero stands for lately."""
+    """A trend, then good and bad years. Zero stands for lately.
+
+    Each locality has effects of its own for them. Otherwise its good years would be put down to
+    whichever kind of people arrived then.
+    """
     days = cohort.days
-    if days is None:
+    if days is None or np.nanmin(days) == np.nanmax(days):
         return np.zeros((len(cohort.outcome), 0), np.float32)
     knots = np.unique(np.nanquantile(days, np.linspace(0, 1, 9)))
     steps = raw_columns(Trait("date", knots=tuple(knots.tolist())), "steps", days)
+    steps = np.column_stack([steps.mean(axis=1), steps])
     lately = steps[days >= np.nanquantile(days, 1 - _LATER)].mean(axis=0)
     steps = np.where(np.isnan(steps), np.nanmean(steps, axis=0), steps)
     return (steps - lately).astype(np.float32)
 
 
-def folds_of(cohort: Cohort, seed: int) -> list[Ints]:
-    """A case's members share their luck, so they stay in one fold."""
-    splitter = GroupKFold(_FOLDS, shuffle=True, random_state=seed % 2**32)
-    return [held for _, held in splitter.split(cohort.outcome, groups=cohort.case_of)]
+def folds_of(cohort: Cohort, split: int) -> list[Ints]:
+    """The rows of a cluster stay in one fold. `split` numbers the ways to deal them out."""
+    splitter = GroupKFold(_FOLDS, shuffle=True, random_state=split)
+    return [held for _, held in splitter.split(cohort.outcome, groups=cohort.cluster_of)]
 
 
 def cross_validate(
     candidates: Candidates,
     folds: list[Ints],
+    cluster_of: Ints,
     check: Callable[[], None],
     advance: Callable[[], None],
 ) -> Validated:
@@ -110,30 +134,22 @@ def cross_validate(
             predicted[method][held] = candidates.predict(fitted, held)
         advance()
     losses = {method: log_losses(outcome, chances) for method, chances in predicted.items()}
-    method = min(("shrunk", "bent"), key=lambda name: losses[name].mean())
+    is_bent = lead(losses["bent"], losses["shrunk"], cluster_of) > _BENT_LEAD
+    method = "bent" if is_bent else "shrunk"
     # Faint differences between localities are worth following, and shrinking makes false ones
     # cheap. So the model that has none must win clearly.
-    if _lead(losses["pooled"], losses[method]) > 1:
+    if lead(losses["pooled"], losses[method], cluster_of) > _POOLED_LEAD:
         method = "pooled"
-    # The winner of a close contest was lucky in the very outcomes that the gain is judged by, which
-    # would double false claims. Close rivals gain alike, so only a sure winner takes its place.
-    for_gain = "bent" if _lead(losses["bent"], losses["shrunk"]) > _SURE else "shrunk"
     return Validated(
         candidates,
         folds,
         [by_method[method] for by_method in fits],
         method,
         predicted[method],
+        predicted["pooled"],
         {name: float(loss.mean()) for name, loss in losses.items()},
         float(log_losses(outcome, baseline).mean()),
-        [by_method[for_gain] for by_method in fits],
     )
-
-
-def _lead(losses: Floats, rival: Floats) -> float:
-    """By how many standard errors the first losses are the lower."""
-    saved = rival - losses
-    return float(saved.mean() * np.sqrt(len(saved)) / max(saved.std(), 1e-12))
 
 
 def on_later_arrivals(
@@ -142,9 +158,9 @@ def on_later_arrivals(
     """The log loss of the model and of the overall rate, fitted before the latest fifth came."""
     if cohort.days is None:
         return None
-    came = np.full(cohort.case_of.max() + 1, np.nan)
-    np.fmin.at(came, cohort.case_of, cohort.days)
-    days = came[cohort.case_of]
+    came = np.full(cohort.cluster_of.max() + 1, np.nan)
+    np.fmin.at(came, cohort.cluster_of, cohort.days)
+    days = came[cohort.cluster_of]
     cut = np.nanquantile(days, 1 - _LATER, method="nearest")
     earlier, later = np.flatnonzero(days < cut), np.flatnonzero(days >= cut)
     if len(earlier) < len(later):

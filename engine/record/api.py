@@ -25,14 +25,17 @@ from engine.record import (
     columns,
     decisions,
     erasure,
+    evaluation,
     folder,
     history,
+    outcomes,
     outlook,
     plans,
     projects,
     years,
 )
 from engine.record.audit import Case
+from engine.record.evaluation import Evaluation
 from engine.record.history import Event
 from engine.record.intake import read_arrivals
 from engine.record.snapshot import Snapshot
@@ -40,8 +43,10 @@ from engine.record.store import Store, real_path
 from engine.record.transaction import Command, Stamp, Transaction
 from engine.support.files import write_atomically
 from engine.tables.export.plans import kind_of
+from engine.tables.findings import Note
 from engine.tables.formats.sources import Source
-from engine.tables.inference.mapping import MappingSource
+from engine.tables.inference.mapping import MappingSource, mapping_entries
+from engine.tables.readers.outcomes import days_in_header
 
 Names: TypeAlias = str | Sequence[str]
 
@@ -306,7 +311,51 @@ class Record:
         """Erase every case of the closed year with this name."""
         return self._write(partial(erasure.erase_year, name=year), Stamp(**signed))
 
+    def outcomes(
+        self,
+        source: Source,
+        outcome: str,
+        *,
+        person: str | None = None,
+        due_after: int | None = None,
+        mapping: MappingSource = None,
+        on_notice: Callable[[str], None] | None = None,
+        **signed: Unpack[Signed],
+    ) -> list[Event]:
+        """Record who found work, from the column `outcome` of a table with a row a person.
+
+        The column `person` is found by the record's own identifiers, unless it is given. An answer
+        replaces the person's last, and an empty cell takes none away. Outcomes are held back until
+        `due_after` days from arrival, unless `anyway`; that number stays in force. `on_notice` gets
+        a sentence on each kind of row that was changed, passed over or not due.
+        """
+        meanings = (mapping_entries(mapping) or {}).get("names", {}).get("outcomes", {})
+
+        def prepare(snapshot: Snapshot) -> Command:
+            table = outcomes.read_for(snapshot, source, outcome, mapping, person)
+
+            def record(tx: Transaction) -> None:
+                outcomes.remember(tx, meanings, due_after)
+                stated = outcomes.due_after(tx.now)
+                days = days_in_header(table.outcome_column) if stated is None else stated
+                holds_back = stated is not None and not tx.stamp.anyway
+                matched = outcomes.record_file(tx, table, days, holds_back=holds_back)
+                notices[:] = *table.notices, Note(matched.summary)
+                notices.extend(matched.warnings(holds_back=holds_back))
+
+            return record
+
+        notices: list[str] = []
+        events = self._prepared(prepare, Stamp(**signed))
+        for notice in notices if on_notice else ():
+            on_notice(notice)  # type: ignore[misc]
+        return events
+
     # Reading
+
+    def evaluate(self) -> Evaluation:
+        """Set the outcomes beside the chances as they were on each day of placement."""
+        return evaluation.evaluate(self._store.snapshot())
 
     def cases(self, as_of: int | date | None = None) -> list[Case]:
         """The cases of every year: now, after an event, or at the end of a day."""

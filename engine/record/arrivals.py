@@ -163,7 +163,7 @@ class _Joining:
     def _match_chances(self, tables: Instance, arrivals: Instance) -> None:
         """Beside people who have a number, someone without would pass for not seeking work."""
         now = self._now
-        if tables.has_chances == arrivals.has_chances or now.learned is None:
+        if now.caseload.has_own_chances == arrivals.has_chances or now.learned is None:
             return
         alone = instance_of(now.year, now.quotas(), self.cases)
         if arrivals.has_chances:

@@ -14,7 +14,9 @@ from engine.record.rule_checks import newly_broken
 from engine.record.snapshot import Snapshot
 from engine.record.transaction import Transaction
 
-UNPLACED: dict[str, Any] = dict.fromkeys(("locality", "batch", "placement", "reply_by"))
+UNPLACED: dict[str, Any] = dict.fromkeys(
+    ("locality", "batch", "placement", "reply_by", "arrived_on", "outcomes")
+)
 UNPLACED["transfers"] = ()
 
 _STATUS_WORDS = {"held": "on hold", "arrived": "recorded as arrived"}
@@ -162,7 +164,8 @@ def decline(tx: Transaction, names: Sequence[str]) -> None:
 
 def arrive(tx: Transaction, names: Sequence[str]) -> None:
     for case in chosen(tx, names, "recorded as arrived", "confirmed"):
-        tx.change("arrived", case, {"status": "arrived"}, about=_dated(tx, case))
+        fields = {"status": "arrived", "arrived_on": tx.day}
+        tx.change("arrived", case, fields, about=_dated(tx, case))
 
 
 def transfer(tx: Transaction, names: Sequence[str], to: str) -> None:

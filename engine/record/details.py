@@ -32,6 +32,8 @@ class Member(TypedDict):
     alias: NotRequired[str]
     """The name that the agency's files give, where another person has that."""
     born: NotRequired[bool]
+    typed: NotRequired[bool]
+    """Their probability was typed while learned chances were in use, and comes before those."""
 
 
 class Details(TypedDict):

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.problem.wording import amount
 from engine.record.details import Details, Member, probability_table
+from engine.tables.readers.outcomes import Answer, answer_words
 
 
 class Difference(NamedTuple):
@@ -32,6 +33,18 @@ def differences(before: Details, after: Details, localities: Mapping[int, str]) 
                     told |= _chances(member, localities) if member else {}
             found += _between((new.get(person) or old[person])["name"], *values)
     return found
+
+
+def outcome_differences(
+    details: Details, before: Mapping[int, Answer], after: Mapping[int, Answer]
+) -> list[Difference]:
+    """The answers are by person's id."""
+    names = {member["id"]: member["name"] for member in details["members"]}
+    return [
+        Difference(names.get(one, "A former member"), "outcome", *map(answer_words, answers))
+        for one in {**before, **after}
+        if (answers := (before.get(one), after.get(one)))[0] != answers[1]
+    ]
 
 
 def _between(person: str, old: dict[str, str], new: dict[str, str]) -> Iterator[Difference]:

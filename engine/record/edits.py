@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from engine.problem.arrays import Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import Instance
 from engine.problem.text import name_key
 from engine.problem.wording import listed
 from engine.record.decisions import UNPLACED, broken_by, require_distinct_people, with_details
-from engine.record.details import Details, Member, details_of, quotas_of
+from engine.record.details import Details, Member, details_of, probability_table, quotas_of
 from engine.record.differences import differences
 from engine.record.rows import PLACED, CaseRow, QuotaRow
 from engine.record.snapshot import Snapshot
@@ -22,15 +23,23 @@ Renamed = Mapping[str, Mapping[str, str]]
 
 
 def edit_tables(
-    tx: Transaction, shown: Snapshot, tables: Instance, renamed: Renamed | None = None
+    tx: Transaction,
+    shown: Snapshot,
+    tables: Instance,
+    renamed: Renamed | None = None,
+    *,
+    by_hand: bool = False,
 ) -> None:
-    """`tables` are those of `shown` after the edit. What others have done since is left alone."""
+    """`tables` are those of `shown` after the edit. What others have done since is left alone.
+
+    A probability that is changed `by_hand` comes before the learned chances that are in use.
+    """
     year, renamed = tx.now.year, renamed or {}
     if shown.year.id != year.id:
         raise InputError("Another year has begun since these tables were shown. Edit them again.")
     localities = _edit_quotas(tx, shown, tables, renamed.get("locality", {}))
     if shown.caseload.has_cases:
-        _edit_cases(tx, shown, tables, localities, renamed)
+        _edit_cases(tx, shown, tables, localities, renamed, by_hand and shown.learned is not None)
     known = shown.caseload.tables
     if (tables.professions, tables.resources) != (known.professions, known.resources):
         tx.update(
@@ -42,6 +51,9 @@ def edit_tables(
     require_distinct_people(tx.now)
     if tx.now.learned is not None:
         tx.now.learned.values(tables)  # It refuses tables that lack one of its columns.
+        following = tx.now.learned.with_names(renamed.get("locality", {}))
+        if following != tx.now.learned:
+            tx.set("learning_kept", "chances", following.to_json(), "chances")
 
 
 def _edit_quotas(
@@ -77,7 +89,12 @@ def _edit_quotas(
 
 
 def _edit_cases(
-    tx: Transaction, shown: Snapshot, tables: Instance, localities: dict[int, str], renamed: Renamed
+    tx: Transaction,
+    shown: Snapshot,
+    tables: Instance,
+    localities: dict[int, str],
+    renamed: Renamed,
+    marks_typed: bool,
 ) -> None:
     now, rows = tx.now, tx.now.rows["cases"]
     new_names, new_people = renamed.get("case", {}), renamed.get("migrant", {})
@@ -97,7 +114,10 @@ def _edit_cases(
     changes: dict[CaseRow, dict[str, Any]] = {}
     for details in details_of(tables, np.array(list(localities))):
         for member in details["members"]:
-            _identify(tx, member, people.get(name_key(member["name"])))
+            known = people.get(name_key(member["name"]))
+            _identify(tx, member, known)
+            if _is_typed(member, known, np.array(list(localities)), marks_typed):
+                member["typed"] = True
         if (case := before.pop(name_key(details["name"]), None)) is None:
             _add_or_reopen(tx, details, unread)
             continue
@@ -136,6 +156,16 @@ def _identify(tx: Transaction, member: Member, known: Member | None) -> None:
         member["alias"] = known["alias"]
     if known and known.get("born"):
         member["born"] = True
+
+
+def _is_typed(member: Member, known: Member | None, localities: Ints, marks_typed: bool) -> bool:
+    if member["probability"] is None or not (marks_typed or (known and known.get("typed"))):
+        return False
+    if known is None:
+        return marks_typed
+    new, old = probability_table([member, known], localities)
+    is_changed = bool((~np.isnan(new) & (new != old)).any())
+    return marks_typed if is_changed else known.get("typed", False)
 
 
 def _add_or_reopen(tx: Transaction, details: Details, unread: int | None) -> None:

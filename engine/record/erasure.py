@@ -68,6 +68,18 @@ def erase_guides(tx: Transaction) -> None:
     _erase(tx, [], lambda *_: True)
 
 
+def erase_history(tx: Transaction) -> None:
+    """Every version of the older history that was kept for learning again."""
+    for number, document in tx.now.documents.items():
+        if document.kind == "history" and document.text != "null":
+            tx.rewrite(number, None)
+    tx.note("erased", about={"history": True})
+
+
+def has_history(snapshot: Snapshot) -> bool:
+    return any(one.kind == "history" and one.text != "null" for one in snapshot.documents.values())
+
+
 def has_guides(snapshot: Snapshot) -> bool:
     guides = _guides(snapshot).values()
     return any("name_digest" not in one for guide in guides for one in guide["cases"])
@@ -91,6 +103,8 @@ def _erase(tx: Transaction, cases: list[CaseRow], in_guide: Callable[[int, str],
     blanking = _Blanking([*versions, *(one for found in guides.values() for one in found)], staying)
 
     for number, document in documents.items():
+        if document.kind == "history":
+            continue  # It holds no identifier, and none of the record's own people.
         if document.case in ids:
             value = _anonymous(tx, document, now.name(now.rows["cases"][document.case]))
         elif document.kind == "guide":
@@ -129,8 +143,9 @@ def _anonymous(tx: Transaction, document: Document, name: str) -> Any:
             tx, document.value, document.case or 0, document.value.get("alias", name)
         )
     if document.kind == "placement":
-        return document.value | {"chances": [], "reason": "", "note": "", "alternatives": []}
-    return ""
+        return document.value | {"reason": "", "note": "", "alternatives": []}
+    # With the chances of the day, these numbers keep predicted against observed true.
+    return document.value if document.kind == "outcomes" else ""
 
 
 def _counts_only(tx: Transaction, details: Details, number: int, name: str) -> Details:

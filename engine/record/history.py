@@ -11,7 +11,7 @@ from engine.learning import ChanceModel
 from engine.problem.placement_rules import PlacementRules
 from engine.problem.settings import Settings
 from engine.problem.wording import counted, head_count, joined, listed, quoted
-from engine.record.differences import Difference, differences
+from engine.record.differences import Difference, differences, outcome_differences
 from engine.record.rows import EventRow
 from engine.record.snapshot import Snapshot
 from engine.rules.statements import in_words
@@ -24,7 +24,7 @@ _MOST_TOLD_SINGLY = 3
 _LOCALITY_FIELDS = ("locality", "moved_to", "exception")
 _DOCUMENT_FIELDS = (
     "details", "placement", "move_reasons", "hold_reason", "transfers", "unread_wishes", "document",
-    "frozen", "plan", "guide",
+    "frozen", "plan", "guide", "outcomes",
 )  # fmt: skip
 
 
@@ -135,8 +135,13 @@ _UNDONE = {
     "cancelled": "cancellation of",
     "reopened": "reopening of",
     "born": "birth to",
+    "outcome_recorded": "outcome of",
 }
-_IN_BULK = {"carried_over": "moved on to the next year", "undone": "a change was undone"}
+_IN_BULK = {
+    "carried_over": "moved on to the next year",
+    "undone": "a change was undone",
+    "outcome_recorded": "outcomes were recorded",
+}
 
 
 class _Told:
@@ -186,6 +191,11 @@ class _Told:
 
     @property
     def _differences(self) -> list[Difference]:
+        if "outcomes" in self.before:
+            old, new = (
+                dict(self.snapshot.value(one["outcomes"], ())) for one in (self.before, self.after)
+            )
+            return outcome_differences(self.snapshot.details(self.row), old, new)
         if "details" not in self.before:
             return []
         old, new = (self.snapshot.value(one["details"]) for one in (self.before, self.after))
@@ -240,6 +250,13 @@ class _Told:
                 return f"{joined(self._members('after'))} was born to {case}"
             case "birth_reversed":
                 return f"The birth of {joined(self._members('before'))} to {case} was reversed"
+            case "outcome_recorded":
+                told = [
+                    f"{quoted(one.person)} is {one.after or 'not known'}"
+                    + f" (was {one.before})" * bool(one.before)
+                    for one in self._differences
+                ]
+                return f"An outcome of {case} was recorded: {joined(told)}"
             case "carried_over":
                 return (
                     f"{case} moved on to {quoted(self.snapshot.rows['years'][after['year']].name)}"
@@ -336,6 +353,18 @@ class _Told:
                 return f"The columns were chosen, and the localities get {sent}"
             case "outlines":
                 return f"The map's outlines were {'set' if value else 'removed'}"
+            case "outcomes":
+                days = (value or {}).get("due_after")
+                due = f", and they are due {counted(days, 'day')} after arrival" if days else ""
+                return f"The way to read outcomes was kept{due}"
+            case "history":
+                is_kept = "document" in self.after and self.after["document"] is not None
+                return (
+                    f"The older history was {'kept' if is_kept else 'put aside'} for learning again"
+                )
+            case "learning":
+                off = listed((value or {}).get("leave_out", ()), 20) or "no column"
+                return f"Learning leaves out {off}"
             case "mapping":
                 return "The way to read files was kept"
         return f"The list of ignored versions of cases now has {len(value or ()):,}"
@@ -352,6 +381,8 @@ class _Told:
     def _of_record(self) -> str:
         if self.event.kind == "restored":
             return f"The record was restored from a backup of event {self.event.fact('seq'):,}"
+        if self.event.kind == "erased" and self.event.fact("history"):
+            return "The older history that was kept for learning was erased"
         if self.event.kind == "erased":
             return "Personal data in the guide to whom to expect was erased"
         return "A saved project became this record"

@@ -1,13 +1,16 @@
 """From a record to what a search needs: the chances in use, and the outlook for the year."""
 
 from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 
 from engine.learning import ChanceModel
 from engine.problem.instance import Instance
 from engine.problem.plan import Plan
 from engine.problem.result import Progress, ShouldStop
 from engine.problem.settings import Settings
-from engine.record.snapshot import Snapshot
+from engine.record.snapshot import Caseload, Snapshot
 from engine.solvers.without_chances import as_needed
 from engine.year import BatchPlan, Outlook, plan_batch
 
@@ -25,15 +28,27 @@ def with_chances(snapshot: Snapshot, model: str | None) -> Instance:
     to_come = people_to_come(snapshot)
     key = snapshot.rows["settings"]["chances"].document, model or tables.default_model, to_come
     if (found := known.get(key)) is None:
-        # Nothing is known of these people, who would otherwise pass for average job seekers.
-        seeking = learned.seekers(tables) & [
-            name not in caseload.unknown for name in tables.migrants
-        ]
-        found = learned.apply(tables, model, to_come=to_come, seeking=seeking).instance
+        found = _with_learned(caseload, learned, model, to_come)
         if len(known) >= _CHANCES_KEPT:
             known.clear()
         known[key] = found
     return found
+
+
+def _with_learned(
+    caseload: Caseload, learned: ChanceModel, model: str | None, to_come: int
+) -> Instance:
+    tables = own = caseload.tables
+    if caseload.typed and not caseload.has_own_chances:
+        # One typed number would otherwise say that nobody else is seeking work.
+        own = replace(tables, probability=np.full(len(tables.migrants), np.nan))
+    # Nothing is known of these people, who would otherwise pass for average job seekers.
+    seeking = learned.seekers(own) & [name not in caseload.unknown for name in tables.migrants]
+    found = learned.apply(own, model, to_come=to_come, seeking=seeking).instance
+    if not caseload.typed:
+        return found
+    is_typed = caseload.is_typed[:, None] & ~np.isnan(tables.probability)
+    return replace(found, probability=np.where(is_typed, tables.probability, found.probability))
 
 
 def learned_for(instance: Instance, learned: ChanceModel | None, model: str | None) -> Instance:
@@ -71,24 +86,27 @@ def plan_open_cases(
     should_stop: ShouldStop | None = None,
 ) -> BatchPlan:
     """`instance` is the caseload with its chances and decisions, and perhaps with what-ifs."""
-    year, elapsed = snapshot.year, _elapsed(snapshot)
-    days = [min(case.added, year.as_of) for case in snapshot.caseload_rows]
-    stretch = elapsed / max(year.elapsed(), 1e-9)
-    outlook = Outlook(
-        in_year=year.expected,
-        like=guide_with_chances(snapshot, settings.model),
-        elapsed=elapsed,
-        arrived=tuple(min(year.elapsed(day) * stretch, elapsed) for day in days),
-        even_pace=year.even_pace,
-    )
     return plan_batch(
         instance,
         snapshot.placed,
         as_needed(instance, settings),
-        outlook,
+        outlook_of(snapshot, settings.model),
         start=start,
         on_progress=on_progress,
         should_stop=should_stop,
+    )
+
+
+def outlook_of(snapshot: Snapshot, model: str | None) -> Outlook:
+    year, elapsed = snapshot.year, _elapsed(snapshot)
+    days = [min(case.added, year.as_of) for case in snapshot.caseload_rows]
+    stretch = elapsed / max(year.elapsed(), 1e-9)
+    return Outlook(
+        in_year=year.expected,
+        like=guide_with_chances(snapshot, model),
+        elapsed=elapsed,
+        arrived=tuple(min(year.elapsed(day) * stretch, elapsed) for day in days),
+        even_pace=year.even_pace,
     )
 
 

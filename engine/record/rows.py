@@ -18,8 +18,9 @@ PLACED: tuple[Status, ...] = ("offered", "confirmed", "arrived")
 WAITING: tuple[Status, ...] = ("open", "held")
 
 DocumentKind: TypeAlias = Literal[
-    "details", "reason", "placement", "batch", "plan", "guide", "chances", "data"
-]
+    "details", "reason", "placement", "outcomes", "batch", "plan", "guide", "chances", "history",
+    "data",
+]  # fmt: skip
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
@@ -49,6 +50,9 @@ class CaseRow(NamedTuple):
     """Since it was placed: the locality that it left, the day, and the reason."""
     unread_wishes: int | None = None
     """The document of why its file's preferences could not be read."""
+    arrived_on: date | None = None
+    outcomes: int | None = None
+    """The document of who found work: pairs of a person's id and their answer."""
     erased: bool = False
     withdrawn: bool = False
     """Its coming into the record was undone. No row is ever deleted."""

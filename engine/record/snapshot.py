@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.learning import ChanceModel
-from engine.problem.arrays import Ints
+from engine.problem.arrays import Bools, Ints
 from engine.problem.errors import InputError
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.placement_rules import PlacementRules
@@ -42,6 +42,8 @@ class Caseload:
     localities: Ints
     unknown: frozenset[str] = frozenset()
     """Babies and erased people, of whom no more is known than that they take places."""
+    typed: frozenset[str] = frozenset()
+    """Those whose own numbers come before learned chances."""
     with_chances: dict[object, Instance] = field(default_factory=dict)
     """The tables under learned chances, which are slow to work out."""
 
@@ -54,6 +56,16 @@ class Caseload:
     @property
     def has_cases(self) -> bool:
         return bool(self.cases[0])
+
+    @cached_property
+    def is_typed(self) -> Bools:
+        """By migrant."""
+        return np.array([name in self.typed for name in self.tables.migrants], np.bool_)
+
+    @cached_property
+    def has_own_chances(self) -> bool:
+        """Whether the tables came with chances, rather than having a few typed in."""
+        return not np.isnan(self.tables.probability[~self.is_typed]).all()
 
     @cached_property
     def case_at(self) -> dict[int, int]:
@@ -217,6 +229,7 @@ class Snapshot:
                 for member in one["members"]
                 if member.get("born") or "name_digest" in one
             ),
+            frozenset(m["name"] for one in details for m in one["members"] if m.get("typed")),
         )
 
     def _stand_ins(self) -> list[Details]:

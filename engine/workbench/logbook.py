@@ -11,6 +11,7 @@ from engine.workbench.state import State
 
 _ROUTINE = (
     "proposed", "batch_made", "calendar_moved", "mapping_kept", "ignored", "loaded", "numbered",
+    "learning_kept",
 )  # fmt: skip
 
 

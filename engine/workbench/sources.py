@@ -41,12 +41,22 @@ def upload(
     *,
     anyway: bool = False,
 ) -> None:
-    """Another version of a single batch keeps the decisions, also about cases that it lacks."""
+    """Another version of a single batch keeps the learned chances and the decisions.
+
+    That holds for decisions about cases that it lacks too.
+    """
     state = bench.state
     decided, names = _decided_by_hand(state), set(map(name_key, tables.cases))
     localities = set(map(name_key, tables.localities))
-    if not decided or localities.isdisjoint(map(name_key, state.tables.localities)):
+    is_alike = not (tables.has_chances and names.isdisjoint(map(name_key, state.tables.cases)))
+    keeps_chances = bool(state.learned and not state.year and is_alike)
+    keeps_chances &= _fits(state.learned, tables)
+    if not (decided or keeps_chances) or localities.isdisjoint(
+        map(name_key, state.tables.localities)
+    ):
         bench.load(tables, title, notices, mapping)
+        if state.learned and not state.year:
+            bench.news.append("The learned chances are not used for these tables.")
         if decided:
             bench.news.append(
                 f"These tables have other localities, so your decisions about {listed(decided)} "
@@ -63,6 +73,12 @@ def upload(
     told = tuple(notices)
     draft = partial(replace, title=title, notices=told)
     bench.decide("loading data", replace_tables, stamp=Stamp(anyway=anyway), draft=draft)
+    if state.learned:
+        bench.news.append(
+            "The learned chances are still in use."
+            if bench.state.learned
+            else "The learned chances are put aside, since these tables lack one of their columns."
+        )
     if standing := [name for name in decided if name_key(name) in names]:
         bench.news.append(f"Your decisions about {listed(standing)} still stand.")
     if absent := [name for name in decided if name_key(name) not in names]:
@@ -99,7 +115,7 @@ def edit(
     """`tables` are those that were shown, after an edit."""
 
     def command(tx: Transaction) -> None:
-        edit_tables(tx, shown.snapshot or tx.now, tables, renamed)
+        edit_tables(tx, shown.snapshot or tx.now, tables, renamed, by_hand=True)
 
     stamp = Stamp(key=tables.fingerprint, anyway=anyway)
     draft = partial(replace, notices=tuple(notices))

@@ -34,6 +34,8 @@ class Pools(NamedTuple):
     """Pool x open jobs: their law after the placed people who stand ahead of a newcomer."""
     hires: Floats
     """Pool x open jobs: the expected hires among the placed people who stand behind."""
+    tries: Floats
+    """Kind x open jobs: what a person's hazard is multiplied by."""
 
 
 class Seekers(NamedTuple):
@@ -80,14 +82,27 @@ def pools_holding(market: Market, profiles: Profiles, locality_of: Ints) -> Pool
     chance = -np.expm1(-tries[:, :, None] * KNOTS)
     law, hires = np.zeros((2, len(jobs), openings.shape[1]))
     law[np.arange(len(jobs)), states[kind]] = 1
-    pools = Pools(states[kind], copies[kind], kind, chance, law, hires)
+    empty = Pools(states[kind], copies[kind], kind, chance, law, hires, tries)
+    return joined_by(empty, profiles, locality_of)
 
+
+def joined_by(pools: Pools, profiles: Profiles, locality_of: Ints) -> Pools:
+    """The pools once these cases are placed too."""
+    pools = pools._replace(law=pools.law.copy(), hires=pools.hires.copy())
     at = locality_of[profiles.case_of_seeker]
     placed = np.flatnonzero(at != NOWHERE)
     pool, hazard = profiles.pool[placed, at[placed]], profiles.hazard[placed, at[placed]]
     order = np.lexsort([hazard, pool])
-    _seat(pools, pool[order], -np.expm1(-hazard[order, None] * tries[kind[pool[order]]]))
+    tries = pools.tries[pools.kind[pool[order]]]
+    _seat(pools, pool[order], -np.expm1(-hazard[order, None] * tries))
     return pools
+
+
+def hired(pools: Pools) -> Floats:
+    """By pool: the people who are expected to find work."""
+    still_open = np.arange(pools.law.shape[1]) - pools.hires
+    filled: Floats = pools.copies * (pools.states - (pools.law * still_open).sum(axis=1))
+    return filled
 
 
 def marginals(pools: Pools, coming: Floats, *, less: float = 0.0) -> Floats:

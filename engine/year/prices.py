@@ -69,16 +69,24 @@ class _Flow(NamedTuple):
 
 
 def price_places(
-    situation: Situation, random: np.random.Generator, should_stop: ShouldStop
+    situation: Situation,
+    random: np.random.Generator,
+    should_stop: ShouldStop,
+    *,
+    to_be_averaged: bool = False,
 ) -> Prices:
+    """In a few futures the risk to later tied cases is noise, so it is left to `place_values`.
+
+    Prices that are `to_be_averaged` over many calls include it, and take the fewest futures.
+    """
     opened = len(situation.batch.size)
     cases = situation.batch.then(situation.examples.profiles)
-    futures, seekers = _futures(situation, random), seekers_of(cases)
+    futures, seekers = _futures(situation, random, fewest=to_be_averaged), seekers_of(cases)
     count, pools = len(futures.length), len(situation.pools.kind)
     claim = situation.left_out * cases.size
     claim[:opened] *= 2 * np.where(situation.batch.is_tied, RULE_BROKEN, 1)
-    # The risk to later tied cases is for `place_values`. A few futures would make it noise.
-    claim[opened:][cases.permitted[opened:].sum(axis=1) == 1] *= cases.permitted.shape[1] == 1
+    if not to_be_averaged and cases.permitted.shape[1] > 1:
+        claim[opened:][cases.permitted[opened:].sum(axis=1) == 1] = 0
     fixed = np.where(situation.open_to(cases), cases.direct + claim[:, None], _SHUT)
     regions = situation.regions
     multipliers = _Multipliers(situation, count, situation.room, situation.shortfall)
@@ -161,11 +169,11 @@ def people_to_place(situation: Situation, count: int) -> Floats:
     return np.minimum(situation.forecast.spread_over(count), most)
 
 
-def _futures(situation: Situation, random: np.random.Generator) -> Futures:
+def _futures(situation: Situation, random: np.random.Generator, *, fewest: bool) -> Futures:
     examples = situation.examples
     cases = people_to_place(situation, 1)[0] / examples.mean(examples.profiles.size)
     pairs = (min(float(cases), _MOST_DRAWN) + len(situation.batch.size) + 1) * len(situation.room)
-    count = int(np.clip(_PAIRS_IN_A_ROUND / pairs, *_FUTURES))
+    count = int(np.clip(0 if fewest else _PAIRS_IN_A_ROUND / pairs, *_FUTURES))
     return draw_futures(examples, people_to_place(situation, count), _MOST_DRAWN, random)
 
 

@@ -58,6 +58,7 @@ def test_each_aim_is_set_and_found_again_in_the_reopened_project(app, new_app, s
     assert read_project(saved).settings.question("interview") == {
         "model": "interview",
         "allow_unplaced": False,
+        "without_chances": False,
         "priority": "urgency",
         "priority_order": ("urgent", "soon"),
         "balance": 0.8,

@@ -144,6 +144,7 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     check()
     app.click("Confirm this batch")
     app.sees("Batch 1 is confirmed")
+    app.tab("Add arrivals")
     app.sees("Add this week's arrivals")
     check()
     arrivals = f"migrant,profession\n{PEOPLE[1]},{TRADES[0]}\n![Quay](leak),{TRADES[1]}\n"

@@ -73,7 +73,7 @@ def test_notices_and_notes_stand_beside_the_answer(resettle, tables):
     ran = resettle("solve", tables, *GREEDY)
     assert ran.code == 0
     assert "Note: localities.csv" in ran.err
-    assert "decides who waits" in ran.err
+    assert "would not fit even if they went first" in ran.err
     assert "Expected in work: 0.800" in ran.out
     assert "1 of 3" in ran.out
 

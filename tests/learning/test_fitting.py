@@ -33,14 +33,14 @@ def test_under_fixed_penalties_the_fit_is_ridge_regression_with_interactions(mon
     expected = LogisticRegression(fit_intercept=False, solver="newton-cholesky", tol=1e-10)
     np.testing.assert_allclose(
         expit(fitted.log_odds(rows.design, rows.locality)),
-        expected.fit(plain, rows.outcome).predict_proba(plain)[:, 1],
+        expected.fit(plain, rows.outcome, rows.weight).predict_proba(plain)[:, 1],
         atol=1e-4,
     )
 
 
 def test_every_row_is_held_out_once_and_with_its_whole_case():
     past = cohort(400)
-    folds = folds_of(past, seed=5)
+    folds = folds_of(past, split=5)
     assert sorted(np.concatenate(folds)) == list(range(400))
     cases = [set(past.case_of[held]) for held in folds]
     assert sum(map(len, cases)) == len(set(past.case_of)) < 300

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +18,8 @@ from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet, Source, open_sheets
 from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.headers import find_header
-from engine.tables.inference.history_dates import Dates, read_dates
+from engine.tables.inference.history_columns import Headers, likely_date, likely_roles
+from engine.tables.inference.history_dates import Dates, DayOrMonthError, read_dates
 from engine.tables.inference.locating import fields_in, stem
 from engine.tables.inference.mapping import (
     OUTCOME_MEANINGS,
@@ -31,8 +31,9 @@ from engine.tables.inference.mapping import (
 from engine.tables.inference.numbers import read_numbers
 from engine.tables.inference.questions import Question
 from engine.tables.inference.table import Table, read_table
-from engine.tables.inference.vocabulary import field_of, is_mark
+from engine.tables.inference.vocabulary import is_mark
 from engine.tables.readers.columns import require_rows
+from engine.tables.schema import FIELDS
 
 # A history names people and localities as a plan does.
 _KIND = "plan"
@@ -47,10 +48,6 @@ _OUTCOME_WORDS = {
 }
 _OUTCOMES = {word: cell for cell, known in _OUTCOME_WORDS.items() for word in known.split(", ")}
 _SYMBOLS = {"✓": "1", "✔": "1", "✗": "0", "✘": "0", "?": ""}
-_LIKELY = {
-    "outcome": re.compile(r"\b(employed|employment|outcome|in work|found work|working|job)\b"),
-    "date": re.compile(r"\b(arriv\w*|date|placed on|datum)\b"),
-}
 # Larger groups are kinds of household, such as “single”, and no cases.
 _LARGEST_USUAL_CASE = 30
 _MOST_WORDS = 20
@@ -95,6 +92,10 @@ class History:
         The one that it was read with.
     notices : tuple of str
         Everything that was skipped or assumed.
+    likely_dates : Dates or None
+        Of a column that was not given as the date, but seems to be it. They serve only as a check.
+    people : sequence of str
+        Each row's own identifier, or empty if there is no such column.
     """
 
     place: str
@@ -108,12 +109,8 @@ class History:
     identifiers: tuple[str, ...]
     mapping: FileMapping
     notices: tuple[str, ...]
-
-
-class Headers(NamedTuple):
-    names: list[str]
-    likely: dict[str, str | None]
-    """The header of the outcome, date, locality and case, as far as it can be guessed."""
+    likely_dates: Dates | None = None
+    people: Sequence[str] = ()
 
 
 def read_history(
@@ -156,7 +153,7 @@ def read_history(
     named = {"outcome": outcome, "date": date, "locality": locality, "case": case}
     chosen = TableMapping(columns={field: (name,) for field, name in named.items() if name})
     sheet = _history_sheet(open_sheets(source, checked.encoding), chosen, findings)
-    chosen = _spelt_as_in(sheet, chosen)
+    chosen = _with_mapped(sheet, _spelt_as_in(sheet, chosen), checked)
     table = read_table(sheet.grid, _KIND, chosen, findings)
     _assign_own_fields(table)
     findings.raise_problems()
@@ -165,7 +162,7 @@ def read_history(
     require_rows(table, size_limits.ROWS)
     case_of = _cases(table)
     table.announce_fields()
-    outcomes, not_seeking = _outcomes(table, checked.outcomes)
+    outcomes, not_seeking = read_outcome_cells(table, table.fields["outcome"][0], checked.outcomes)
     dates = read_dates(table, table.fields["date"][0], day_first) if date else None
     places = table.texts("locality")
     findings.raise_problems()
@@ -174,6 +171,7 @@ def read_history(
     for column in table.other_columns():
         header = unused(table.headers[column], set(map(name_key, columns)))
         columns[header] = table.columns[column]
+    likely_dates = None if date else _likely_dates(table, day_first)
     return History(
         table.place,
         table.headers[table.fields["outcome"][0]],
@@ -186,22 +184,56 @@ def read_history(
         tuple(table.headers[table.fields[f][0]] for f in ("migrant", "case") if f in table.fields),
         checked,
         findings.told(),
+        likely_dates,
+        table.texts("migrant") if "migrant" in table.fields else (),
     )
 
 
-def history_headers(source: Source) -> Headers:
-    """The columns to choose from, before the history is read."""
-    sheet = _history_sheet(open_sheets(source), TableMapping(), Findings())
-    names = list(dict.fromkeys(filter(None, find_header(sheet.grid, _KIND, TableMapping()).names)))
-    ranked = sorted((match, name) for name in names if (match := field_of(_KIND, name)))
-    likely = {
-        role: next((name for (_, field), name in ranked if field == role), None)
-        for role in ("locality", "case")
-    }
-    for role, pattern in _LIKELY.items():
-        fitting = [n for n in names if pattern.search(words(n)) and "birth" not in words(n)]
-        likely[role] = min(fitting, key=len, default=None)
-    return Headers(names, likely)
+def history_headers(
+    source: Source, mapping: MappingSource = None, localities: Sequence[str] = ()
+) -> Headers:
+    """The columns to choose from, before the history is read. `localities` are the caseload's."""
+    checked = read_mapping(mapping)
+    table = plain_table(source, checked)
+    cells: dict[str, Sequence[str]] = {}
+    for header, texts in zip(table.headers, table.columns, strict=True):
+        cells.setdefault(header, texts)
+    return Headers(cells, likely_roles(cells, checked, localities))
+
+
+def plain_table(source: Source, mapping: FileMapping) -> Table:
+    """A table of people, with no column taken for anything yet."""
+    findings = Findings()
+    sheet = _history_sheet(open_sheets(source, mapping.encoding), TableMapping(), findings)
+    no_fields = TableMapping(columns=dict.fromkeys(FIELDS[_KIND], ()))
+    return read_table(sheet.grid, _KIND, no_fields, findings)
+
+
+def _with_mapped(sheet: Sheet, chosen: TableMapping, mapping: FileMapping) -> TableMapping:
+    """An agency's word for its localities, cases or people holds in its history too."""
+    headers = {words(name): name for name in find_header(sheet.grid, _KIND, chosen).names if name}
+    columns = dict(chosen.columns)
+    for field, kind in (("locality", "localities"), ("case", "migrants"), ("migrant", "migrants")):
+        said = [headers.get(words(name)) for name in mapping.of(kind).columns.get(field, ())]
+        is_free = field not in columns and field not in headers
+        if is_free and len(said) == 1 and said[0] and (said[0],) not in columns.values():
+            columns[field] = (said[0],)
+    return TableMapping(columns=columns)
+
+
+def _likely_dates(table: Table, day_first: bool | None) -> Dates | None:
+    others = {table.headers[column]: column for column in table.other_columns()}
+    header = likely_date({name: table.columns[column] for name, column in others.items()})
+    if header is None:
+        return None
+    table.findings.warning(
+        table.at(None, others[header]),
+        "this seems to be the date of arrival. Give it as the date, or a locality's good years can "
+        "pass for a gain.",
+    )
+    with suppress(DayOrMonthError):
+        return read_dates(replace(table, findings=Findings()), others[header], day_first)
+    return None
 
 
 def _history_sheet(sheets: Sequence[Sheet], chosen: TableMapping, findings: Findings) -> Sheet:
@@ -282,8 +314,10 @@ def _cases(table: Table) -> Ints:
     return np.arange(rows)
 
 
-def _outcomes(table: Table, meanings: Mapping[str, str]) -> tuple[Floats, Bools]:
-    column = table.fields["outcome"][0]
+def read_outcome_cells(
+    table: Table, column: int, meanings: Mapping[str, str]
+) -> tuple[Floats, Bools]:
+    """By row: the outcome or NaN, and whether it says that the person is not seeking work."""
     meant = {cell: meanings.get(name_key(cell), cell) for cell in set(table.columns[column])}
     cells = [meant[cell] for cell in table.columns[column]]
     idle = {cell for cell in set(cells) if _NOT_SEEKING.fullmatch(words(cell))}

@@ -8,9 +8,11 @@ from typing import Any, Literal, NamedTuple
 
 from engine.problem.errors import InputError
 from engine.problem.instance import NOWHERE
-from engine.record import decisions
+from engine.record import decisions, outcomes
+from engine.record.outcomes import SETTLED
 from engine.record.rows import PLACED, WAITING, CaseRow, Status
 from engine.record.transaction import Stamp
+from engine.tables.readers.outcomes import NOT_SEEKING, Answer
 from engine.workbench import deciding
 from engine.workbench.bench import Workbench
 from engine.workbench.state import State
@@ -18,7 +20,13 @@ from engine.workbench.year import steps
 from engine.workbench.year.families import Family
 
 REPLY_DAYS = 7
-Field = Literal["to", "refuser", "reply_by", "day", "baby", "born", "linked"]
+Field = Literal["to", "refuser", "reply_by", "day", "baby", "born", "linked", "outcome"]
+ANSWERS: dict[str, Answer | None] = {
+    "In work": 1.0,
+    "Not in work": 0.0,
+    "Not seeking work": NOT_SEEKING,
+    "Not known": None,
+}
 
 
 class Given(NamedTuple):
@@ -29,6 +37,8 @@ class Given(NamedTuple):
     day: date | None = None
     reply_by: date | None = None
     baby: str | None = ""
+    person: str | None = None
+    answer: str | None = None
     linked: bool = True
     """Linked cases that stand just as this one does are included."""
 
@@ -55,7 +65,6 @@ def babies(family: Family) -> list[str]:
     return [member["name"] for member in family.details["members"] if member.get("born")]
 
 
-_SETTLED: tuple[Status, ...] = ("confirmed", "arrived")
 ACTIONS = {
     "Offer": Action(
         "Make the offer",
@@ -115,8 +124,18 @@ ACTIONS = {
     "Arrival": Action(
         "Record the arrival", "the arrival", ("confirmed",), decisions.arrive, ("day",), False
     ),
+    "Outcome": Action(
+        "Record the outcome",
+        "the outcome",
+        SETTLED,
+        outcomes.record_one,
+        ("outcome",),
+        False,
+        False,
+        lambda family: not family.case.erased,
+    ),
     "Transfer": Action(
-        "Record the transfer", "the transfer", _SETTLED, decisions.transfer, ("to", "day", "linked")
+        "Record the transfer", "the transfer", SETTLED, decisions.transfer, ("to", "day", "linked")
     ),
     "Birth": Action(
         "Record the birth", "the birth", PLACED, decisions.birth, ("baby", "day"), False, False
@@ -187,6 +206,10 @@ def perform(
     arguments: dict[str, Any] = {"names": list(map(first.snapshot.name, cases))}
     if {"baby", "born"}.intersection(action.fields):
         arguments = {"name": first.number, "baby": given.baby or ""}
+    elif "outcome" in action.fields:
+        if given.answer is None:
+            raise InputError("Choose the outcome first.")
+        arguments = {"name": first.number, "person": given.person, "answer": ANSWERS[given.answer]}
     elif given.to is not None:
         arguments["to"] = given.to
     if action.command is decisions.move:

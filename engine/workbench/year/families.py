@@ -19,7 +19,9 @@ from engine.problem.wording import counted, head_count, joined
 from engine.record import plans
 from engine.record.columns import column_choice
 from engine.record.details import Member
+from engine.record.outcomes import answers_of
 from engine.record.rows import PLACED, WAITING, CaseRow
+from engine.tables.readers.outcomes import answer_words
 from engine.workbench import geography
 from engine.workbench.state import State
 from engine.workbench.year.steps import in_words, snapshot_of
@@ -77,6 +79,23 @@ class Family:
         cells = (tidy(member["columns"].get(header, "")) for header in self._columns.name)
         return " ".join(filter(None, cells))
 
+    @cached_property
+    def member_titles(self) -> dict[str, str]:
+        """By each member's identifier, that with their name."""
+        return {
+            one["name"]: f"{name} ({one['name']})" if (name := self.name_of(one)) else one["name"]
+            for one in self.details["members"]
+        }
+
+    @property
+    def outcomes(self) -> list[str]:
+        answers = answers_of(self.snapshot, self.case)
+        return [
+            f"{self.name_of(one) or one['name']} is {answer_words(answers[one['id']])}"
+            for one in self.details["members"]
+            if one["id"] in answers
+        ]
+
     def says(self, header: str) -> list[str]:
         """The different things that the members have under a column."""
         cells = (tidy(member["columns"].get(header, "")) for member in self.details["members"])
@@ -94,9 +113,8 @@ class Family:
         own = {
             h: tidy(text) for h, text in member["columns"].items() if h not in self._columns.name
         }
-        person = " ".join(filter(None, [self.name_of(member), f"({member['name']})"]))
         return {
-            "Person": person if self.name_of(member) else member["name"],
+            "Person": self.member_titles[member["name"]],
             "Places": str(member["size"]) if member["size"] > 1 else "",
             "Profession": member["profession"],
             **{f"Uses {name}": f"{used:g}" for name, used in member["uses"].items() if used},

@@ -21,6 +21,7 @@ _WEEK = {
     "year": ("Year", "calendar_month"),
     "plan": ("Plan", "tune"),
     "results": ("Results", "fact_check"),
+    "outcomes": ("Outcomes", "query_stats"),
 }
 _RESEARCH = {
     "compare": ("Compare", "compare_arrows"),

@@ -49,7 +49,13 @@ def summary(bench: Workbench, *, replacing: bool) -> None:
     left.markdown(f"**{contents(tables)}.**")
     left.caption(text.markdown(rules_in_use(bench.state.with_chances(bench.state.settings.model))))
     right.page_link("pages/plan.py", label="Plan with this data", icon=":material/arrow_forward:")
-    if not bench.instance.has_chances:
+    if bench.state.learned is not None:
+        st.info(
+            "Learned chances are in use, so the tables below do not show them. A probability that "
+            "you type in takes their place for that person alone.",
+            icon=":material/school:",
+        )
+    elif not bench.instance.has_chances:
         st.info(
             "These tables give no chances, so plans go by the rules, wishes and each locality's "
             "share. You can learn chances from past placements at any time.",

@@ -1,5 +1,6 @@
 """What was learned, and the button that puts it to use."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -10,7 +11,7 @@ from engine.problem.wording import listed
 from engine.tables.findings import notes_among, warnings_among
 from engine.workbench import sources
 from engine.workbench.bench import Workbench
-from pages.parts.common import text, widgets
+from pages.parts.common import refusals, text, widgets
 from pages.parts.learn import pictures
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ def in_use(bench: Workbench) -> None:
         left, right = st.columns([4, 1], vertical_alignment="center")
         left.markdown(
             f"**Learned chances are in use.** {text.markdown(learned.source)} "
+            f"They go by {text.markdown(listed(learned.columns, 20)) or 'the locality alone'}. "
             f"{text.markdown(learned.sentence)}"
         )
         right.button(
@@ -38,6 +40,9 @@ def in_use(bench: Workbench) -> None:
 
 def show(bench: Workbench, learning: "Learning", notices: tuple[str, ...]) -> None:
     model = learning.model
+    if bench.state.learned != model:
+        beside = " Plans still go by those above." * (bench.state.learned is not None)
+        st.markdown(f"**The chances below are not in use yet.**{beside}")
     tell = st.success if model.evidence.gain.shown else st.info
     tell(text.markdown(model.sentence), icon=":material/query_stats:")
     used = listed(list(learning.importance), 20) or "none"
@@ -61,18 +66,19 @@ def show(bench: Workbench, learning: "Learning", notices: tuple[str, ...]) -> No
             # A long list would push the button out of sight.
             box = st.expander(f"{label} ({len(sentences)})", expanded and len(sentences) <= 12)
             box.markdown("\n".join(f"- {text.markdown(sentence)}" for sentence in sentences))
-    if bench.state.learned == model:
-        _next_step(bench)
-    else:
-        st.button(
-            "Use these chances",
-            type="primary",
-            on_click=widgets.action(sources.use_chances, bench, model),
-            help="For the loaded caseload and for later batches, in place of their own numbers.",
-        )
 
 
-def _next_step(bench: Workbench) -> None:
+def use_button(adopt: Callable[[], None]) -> None:
+    st.button(
+        "Use these chances",
+        type="primary",
+        on_click=widgets.action(adopt, at="use"),
+        help="For the cases that wait and for later batches, in place of their own numbers.",
+    )
+    refusals.show("use")
+
+
+def next_step(bench: Workbench) -> None:
     """Plan alone would spend a year's quotas on one week's arrivals."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(":material/check: In use. Next:", width="content")
@@ -90,11 +96,19 @@ def _trait(names: list[str], key: str) -> str | None:
 
 
 def _suitability(learning: "Learning") -> None:
-    if name := _trait(list(learning.importance), "learning trait"):
-        pictures.suitability(name, learning.suitability[name], learning.model.localities)
+    names = sorted(learning.importance, key=lambda name: not learning.supported[name].any())
+    if name := _trait(names, "learning trait"):
+        supported = learning.supported[name]
+        if not supported.any():
+            st.markdown(
+                f"The outcomes show no locality to suit any group by {text.markdown(name)}."
+            )
+            return
+        pictures.suitability(name, learning.suitability[name], supported, learning.model.localities)
         st.caption(
             "Estimates. Blue: this group does better here than the group's and the locality's "
-            f"usual rates suggest. A dot marks fewer than {FEW} past job seekers."
+            "usual rates suggest. Only differences that the outcomes support are coloured: about 1 "
+            "in 20 of those may be luck."
         )
 
 

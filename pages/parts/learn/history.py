@@ -1,8 +1,8 @@
 """Choosing a history and its columns, and learning from it."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -10,19 +10,16 @@ import streamlit as st
 from engine.invented.histories import sample_history
 from engine.invented.samples import load_sample
 from engine.learning.cohort import GIVES_AWAY, SameLocalityError
-from engine.problem.wording import counted, listed, quoted
+from engine.learning.unfinished import UnfinishedOutcomesError
+from engine.problem.wording import listed, quoted
 from engine.tables.inference.history_dates import DayOrMonthError
-from engine.tables.inference.mapping import OUTCOME_MEANINGS
 from engine.tables.readers.history import OutcomeWordsError
 from engine.workbench.bench import Workbench
-from engine.workbench.learning import Choices, HistoryUpload
+from engine.workbench.learning import Choices, HistoryUpload, Learned
 from engine.workbench.memory import Key
-from pages.parts.common import live, text
-from pages.parts.common.problems import show_problems
-from pages.parts.common.widgets import action, remembered, table
-
-if TYPE_CHECKING:
-    from engine.learning.learner import Learning
+from pages.parts.common import text
+from pages.parts.common.widgets import action, bound, remembered, table
+from pages.parts.learn import findings, questions
 
 _UPLOAD = Key[HistoryUpload]("history")
 _FILE = "history file"
@@ -40,14 +37,13 @@ _EXAMPLE = [
 ]
 
 
-def learned(bench: Workbench) -> "tuple[Learning, tuple[str, ...]] | None":
-    """What was learned with the choices on screen, and all the notices."""
+def show(bench: Workbench) -> None:
     _source(bench)
     upload = bench.memory.get(_UPLOAD)
     if upload is None:
         _example()
     if upload is None or (choices := _choices(bench, upload)) is None:
-        return None
+        return
 
     def start(**answers: Any) -> None:
         for name, answer in answers.items():
@@ -60,52 +56,73 @@ def learned(bench: Workbench) -> "tuple[Learning, tuple[str, ...]] | None":
     if run is None or not (run.active or run.result):
         st.button("Learn from it", type="primary", on_click=action(start), icon=":material/school:")
     if run is None:
-        return None
-
-    def progress() -> None:
-        if run.active:
-            done, phase = run.status or (0.0, "Reading the history")
-            bar, stop = st.columns([6, 1], vertical_alignment="bottom")
-            bar.progress(done, f"{phase}…")
-            stop.button("Stop", on_click=run.stop, icon=":material/stop:", width="stretch")
-
-    with st.container():
-        live.watch([run], progress)
-        if run.should_stop() and not run.active and run.result is None:
-            st.info("Learning was stopped. Nothing has changed.")
-        else:
-            show_problems(run.problems)
-    answer = run.result
-    if isinstance(answer, DayOrMonthError):
-        options = {"Day first": {"day_first": True}, "Month first": {"day_first": False}}
-        _ask(answer.question, options, start)
-    elif isinstance(answer, OutcomeWordsError):
-        _ask_meanings(answer.rows, lambda given: start(meanings=upload.meanings | given))
-    elif isinstance(answer, SameLocalityError):
-        old, new = next(iter(answer.pairs.items()))
-        _ask(
-            f"Is {quoted(old)} in the history the same locality as {quoted(new)}?",
-            {
-                "The same": {"same": upload.same | {old: new}},
-                "Another locality": {"same": upload.same | {old: old}},
-            },
-            start,
-        )
-    elif answer is not None:
-        if telling := tuple(name for name, why in answer.unused.items() if why == GIVES_AWAY):
-            _ask(
-                f"{listed(telling)} gives the outcome away, so it was left out. Is it really known "
-                "before people are placed?",
-                {"It is: use it": {"keep": upload.keep + telling}},
+        return
+    questions.progress(run)
+    match run.result:
+        case DayOrMonthError(question=question):
+            options = {"Day first": {"day_first": True}, "Month first": {"day_first": False}}
+            questions.ask(question, options, start)
+        case OutcomeWordsError(rows=rows):
+            questions.ask_meanings(
+                rows,
+                "Learn with these meanings",
+                lambda given: start(meanings=upload.meanings | given),
+            )
+        case UnfinishedOutcomesError(question=question):
+            questions.ask(question, questions.UNFINISHED, start)
+        case SameLocalityError(pairs=pairs):
+            old, new = next(iter(pairs.items()))
+            questions.ask(
+                f"Is {quoted(old)} in the history the same locality as {quoted(new)}?",
+                {
+                    "The same": {"same": upload.same | {old: new}},
+                    "Another locality": {"same": upload.same | {old: old}},
+                },
                 start,
             )
+        case Learned() as learned:
+            _answers_so_far(upload, learned, start)
+            _findings(bench, upload, learned, choices)
+
+
+def _answers_so_far(upload: HistoryUpload, learned: Learned, start: Any) -> None:
+    if telling := tuple(name for name, why in learned.learning.unused.items() if why == GIVES_AWAY):
+        questions.ask(
+            f"{listed(telling)} gives the outcome away, so it was left out. Is it really known "
+            "before people are placed?",
+            {"It is: use it": {"keep": upload.keep + telling}},
+            start,
+        )
+    if upload.meanings:
+        meant = "; ".join(f"{quoted(word)}: {to}" for word, to in upload.meanings.items())
+        st.caption(f"Outcomes were read as {text.markdown(meant)}.")
+    with st.container(horizontal=True):
         if upload.meanings:
-            meant = "; ".join(f"{quoted(word)}: {to}" for word, to in upload.meanings.items())
-            st.caption(f"Outcomes were read as {text.markdown(meant)}.")
             st.button("Change what they mean", on_click=action(partial(start, meanings={})))
-        doubts = upload.doubts(answer.model, bench.state)
-        return answer, (*upload.notices, *answer.notices, *doubts)
-    return None
+        if upload.if_unfinished != "ask":
+            again = action(partial(start, if_unfinished="ask"))
+            st.button("Ask about the newest outcomes again", on_click=again)
+
+
+def _findings(bench: Workbench, upload: HistoryUpload, learned: Learned, choices: Choices) -> None:
+    learning = learned.learning
+    doubts = upload.doubts(learning.model, bench.state)
+    findings.show(bench, learning, (*learned.notices, *learning.notices, *doubts))
+    if bench.state.learned == learning.model:
+        findings.next_step(bench)
+        return
+    keeps = remembered(
+        st.checkbox,
+        "Keep this history in the record, without names or numbers, to learn again with "
+        "later outcomes",
+        key="history kept",
+        default=bench.state.year is not None,
+        help=(
+            "Job seekers' traits, locality, date and outcome. It can be erased under "
+            "Year, Settings."
+        ),
+    )
+    findings.use_button(partial(upload.adopt, bench, learned, choices, keeps))
 
 
 def _source(bench: Workbench) -> None:
@@ -113,10 +130,10 @@ def _source(bench: Workbench) -> None:
         if earlier := bench.memory.get(_UPLOAD):
             earlier.stop()
         bench.memory.forget(_UPLOAD)
-        for key in (*_ROLES, "leave out"):
+        for key in _ROLES:
             bench.memory.choices.pop(f"history {key}", None)
         if files:
-            bench.memory.put(_UPLOAD, HistoryUpload(files))
+            bench.memory.put(_UPLOAD, HistoryUpload.of(files, bench.state))
 
     def uploaded() -> None:
         file = st.session_state[_FILE]
@@ -154,7 +171,7 @@ def _example() -> None:
 
 def _choices(bench: Workbench, upload: HistoryUpload) -> Choices | None:
     st.caption(f"Columns of {text.markdown(', '.join(upload.files))}")
-    *columns, last = st.columns([1, 1, 1, 1, 1.6])
+    columns = st.columns(len(_ROLES))
     chosen = {
         role: remembered(
             column.selectbox,
@@ -168,44 +185,50 @@ def _choices(bench: Workbench, upload: HistoryUpload) -> Choices | None:
         )
         for column, (role, (label, about)) in zip(columns, _ROLES.items(), strict=True)
     }
-    leave_out = remembered(
-        last.multiselect,
-        "Leave out",
-        key="history leave out",
-        default=[],
-        options=[name for name in upload.shared_with(bench.tables) if name not in chosen.values()],
-        placeholder="Nothing",
-        help="Columns that must not affect anybody's chances. You will see what that costs.",
-    )
     if not (chosen["outcome"] and chosen["locality"]):
         st.info("Choose the columns that say who found work, and where they were placed.")
         return None
-    return Choices(**chosen, leave_out=tuple(leave_out))
+    choices = Choices(**chosen)
+    with st.container():
+        _matches(bench, upload, choices)
+    offered = upload.on_offer(bench.tables, choices)
+    return replace(choices, leave_out=questions.left_out(offered, "history counts"))
 
 
-def _ask(question: str, options: dict[str, dict[str, Any]], answer: Callable[..., None]) -> None:
-    st.warning(text.markdown(question), icon=":material/help:")
-    with st.container(horizontal=True):
-        for label, given in options.items():
-            st.button(label, on_click=action(partial(answer, **given)))
-
-
-def _ask_meanings(rows: dict[str, int], answer: Callable[[dict[str, str]], None]) -> None:
-    st.warning("Which of these words mean that someone found work?", icon=":material/help:")
-    given = {
-        word: st.radio(
-            f"{text.markdown(quoted(word))}, in {counted(count, 'row')}",
-            OUTCOME_MEANINGS,
-            None,
-            str.capitalize,
-            key=f"history word {word}",
-            horizontal=True,
-        )
-        for word, count in rows.items()
+def _matches(bench: Workbench, upload: HistoryUpload, choices: Choices) -> None:
+    """Only where both sides have something left over."""
+    kinds = {
+        "Column": (*upload.unmatched_columns(bench.tables, choices), upload.matched, "Not used"),
+        "Locality": (
+            *upload.unmatched_localities(bench.tables, choices),
+            upload.same,
+            "Closed since",
+        ),
     }
-    meanings = {word: meant for word, meant in given.items() if meant}
-    st.button(
-        "Learn with these meanings",
-        on_click=action(partial(answer, meanings)),
-        disabled=len(meanings) < len(rows),
+    kinds = {kind: one for kind, one in kinds.items() if one[0] and one[1]}
+    if not kinds:
+        return
+    count = sum(len(one[0]) for one in kinds.values())
+    box = st.expander(
+        f"Do these go by another name in the caseload? ({count})", "Locality" in kinds
     )
+    with box, st.container(horizontal=True):
+        for kind, (theirs, ours, answers, otherwise) in kinds.items():
+            for name in theirs:
+                bound(
+                    st.selectbox,
+                    f"{kind} {text.markdown(quoted(name))}",
+                    key=f"history match {kind} {name}",
+                    current=answers.get(name) if answers.get(name) in ours else None,
+                    store=partial(_match, answers, name),
+                    options=[None, *ours],
+                    format_func=lambda one, otherwise=otherwise: one or otherwise,
+                    placeholder=otherwise,
+                    width=260,
+                )
+
+
+def _match(answers: dict[str, str], name: str, meant: str | None) -> None:
+    answers.pop(name, None)
+    if meant is not None:
+        answers[name] = meant

@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.learning.evidence import FEW
+from engine.problem.arrays import Bools
 from engine.support.colours import BLUE, FAINT, GREY, ORANGE
 from pages.parts.common import charts, text
 
@@ -43,8 +44,10 @@ def calibration(groups: "Calibration", key: str) -> None:
     charts.show(figure, key)
 
 
-def suitability(trait: str, found: "Suitability", localities: Sequence[str]) -> None:
-    points = 100 * found.advantage
+def suitability(
+    trait: str, found: "Suitability", supported: Bools, localities: Sequence[str]
+) -> None:
+    points = 100 * found.advantage * supported
     reach = max(float(np.abs(points).max()), _LEAST_RANGE)
     figure = _grid(
         trait,
@@ -55,11 +58,11 @@ def suitability(trait: str, found: "Suitability", localities: Sequence[str]) -> 
         zmax=reach,
         colorscale=[[0, ORANGE], [0.5, "rgba(200, 200, 200, 0.15)"], [1, BLUE]],
         colorbar={"title": {"text": "Points"}, "thickness": 12},
-        hovertemplate="%{text}<br>%{z:+.1f} points<extra></extra>",
+        hovertemplate="%{text}<br>%{customdata}<extra></extra>",
+        customdata=[
+            [f"{x:+.1f} points" if x else "No difference shown" for x in row] for row in points
+        ],
     )
-    group, locality = np.nonzero(found.people < FEW)
-    marker = {"color": GREY, "size": 5}
-    figure.add_scatter(x=locality, y=group, mode="markers", marker=marker, hoverinfo="skip")
     charts.show(figure, "suitability")
 
 

@@ -9,6 +9,7 @@ from engine.workbench.bench import Workbench
 from engine.workbench.outcome import Outcome
 from engine.workbench.state import State
 from engine.workbench.watching import status_of
+from engine.workbench.year import quota_advice
 from pages.parts.common import curve, gained, live, summary, text, widgets
 from pages.parts.common.problems import show_problems
 from pages.parts.plan import caseload
@@ -69,12 +70,19 @@ def _change(bench: Workbench, state: State, outcome: Outcome, problems: tuple[st
         baseline = None
     sentence = sentences.headline(outcome)
     has_chances = outcome.instance.has_chances
-    if baseline and has_chances:
+    is_for_the_year = bool(state.year and state.what_ifs)
+    if baseline and has_chances and not is_for_the_year:
         sentence += f", {sentences.compared(score, baseline.score, 'the baseline')}"
     with st.container():
         show_problems(problems)
-        st.header(text.markdown(sentence), anchor=False)
-        gained.line(bench, state)
+        if is_for_the_year:
+            _rest_of_the_year(bench, state)
+            st.markdown(
+                f"Of the cases so far: {text.markdown(sentence[0].lower() + sentence[1:])}."
+            )
+        else:
+            st.header(text.markdown(sentence), anchor=False)
+            gained.line(bench, state)
         summary.provenance(outcome)
     in_work = placed = None
     moved = 0
@@ -95,6 +103,23 @@ def _change(bench: Workbench, state: State, outcome: Outcome, problems: tuple[st
     if baseline and outcome.result and outcome.settings.move_cost and has_chances:
         st.caption("This re-plan moved as few cases as possible. **Run** may find a higher total.")
     summary.warn(*sentences.warnings(outcome))
+
+
+def _rest_of_the_year(bench: Workbench, state: State) -> None:
+    inputs = state.seen, state.instance.fingerprint, state.model
+    run = bench.background.cached(
+        "rest of the year", inputs, lambda run: quota_advice.of_the_what_ifs(state, run.should_stop)
+    )
+    if (found := live.result(run, "Imagining the rest of the year")) is None:
+        return
+    (effect, forecast), against = found, "the recorded quotas"
+    to_come = f"About {head_count(forecast.people)} are still to come."
+    if state.instance.has_chances:
+        st.header(f"{quota_advice.gain(effect, against)}, by the year's end", anchor=False)
+        to_come += f" {quota_advice.spread(effect)}"
+    else:
+        st.header("The rest of the year", anchor=False)
+    st.markdown(f"{to_come} {quota_advice.risk(effect, against)}")
 
 
 def _welcome(state: State) -> None:

@@ -1,23 +1,19 @@
 """The Year page before a year has begun, and the step from one year to the next."""
 
 from collections.abc import Callable
-from datetime import date, timedelta
-from functools import partial
+from datetime import date
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from engine.invented.samples import MID_YEAR
 from engine.problem.instance import NOWHERE
 from engine.record import folder, years
-from engine.record.transaction import Stamp
 from engine.workbench import sources
 from engine.workbench.bench import Workbench
-from engine.workbench.state import State
 from engine.workbench.year import steps
 from pages.parts.common import refusals, summary, text, widgets
-from pages.parts.year import navigation, record_file
+from pages.parts.year import record_file
 
 _MOST_OFFERED = 5
 _DAYS = {"min_value": date(1990, 1, 1), "max_value": date(2199, 1, 1), "format": "YYYY-MM-DD"}
@@ -82,46 +78,6 @@ def first_year(bench: Workbench) -> None:
                 "There is a record on this computer already, and this would make a second. For a "
                 "further year of the same agency, continue that one and start its next year."
             )
-
-
-def next_year(bench: Workbench, state: State) -> None:
-    old, tables = steps.year_of(state), state.tables
-    first_day, key = old.last_day + timedelta(1), f"next {old.id} {hash(tables.localities)}"
-
-    def begin() -> None:
-        edits = st.session_state[f"quotas {key}"]["edited_rows"].items()
-        quotas = {tables.localities[int(row)]: int(new.get("New quota") or 0) for row, new in edits}
-        name, reason = st.session_state[f"name {key}"], st.session_state[f"reason {key}"]
-        command = partial(years.next_year, name=name, quotas=quotas, **fields())
-        bench.decide("starting the next year", command, state, Stamp(reason=reason))
-        navigation.to_worklist(bench)
-
-    st.caption(
-        "The new year has the same localities and rules, and expects people like this year's. "
-        "Cases that wait move on to it, with their moves and holds."
-    )
-    with st.form(key, border=False, enter_to_submit=False):
-        left, right = st.columns([3, 2], gap="large")
-        with left:
-            fields = calendar_fields("next", first_day, years.a_year_from(first_day), None)
-            st.text_input("Name (optional)", key=f"name {key}", max_chars=50)
-            st.text_input("Reason (optional)", key=f"reason {key}", max_chars=300)
-            st.form_submit_button(
-                "Begin the year", type="primary", on_click=widgets.action(begin, at="begin")
-            )
-        used = state.placed.people_by_locality(tables)
-        right.data_editor(
-            pd.DataFrame(
-                {"Locality": tables.localities, "Used": used, "New quota": tables.capacity}
-            ),
-            key=f"quotas {key}",
-            hide_index=True,
-            disabled=["Locality", "Used"],
-            column_config={
-                "New quota": st.column_config.NumberColumn(min_value=0, step=1, required=True)
-            },
-        )
-    refusals.show("begin")
 
 
 def calendar_fields(

@@ -64,6 +64,8 @@ def _who(bench: Workbench, family: Family) -> None:
     if family.wishes:
         ranked = [f"{snapshot.locality_name(at)} ({rank})" for at, rank in family.wishes.items()]
         lines.append(("Wishes", joined(ranked[:5], len(ranked) - 5)))
+    if family.outcomes:
+        lines.append(("Outcomes", "; ".join(family.outcomes)))
     st.markdown(
         " · ".join(f"**{text.markdown(name)}:** {text.markdown(fact)}" for name, fact in lines)
     )

@@ -106,6 +106,11 @@ def _field(
             st.date_input("Date", today, key=key("day"), **day)
         case "baby":
             st.text_input("The baby's name or number (optional)", key=key("baby"), max_chars=100)
+        case "outcome":
+            people = family.member_titles
+            first = 0 if len(people) == 1 else None
+            st.selectbox("Person", list(people), first, people.__getitem__, key("person"))
+            st.selectbox("Outcome", list(actions.ANSWERS), None, key=key("answer"))
         case "born":
             st.selectbox("Baby", actions.babies(family), key=key("baby"))
 

@@ -12,6 +12,7 @@ from engine.workbench.year.steps import snapshot_of
 from pages.parts.common import refusals, summary, widgets
 
 _CASE, _YEAR, _GUIDE = "A case", "A closed year", "The earlier cases given as a guide"
+_HISTORY = "The older history kept for learning"
 
 
 def show(bench: Workbench, state: State) -> None:
@@ -27,12 +28,13 @@ def show(bench: Workbench, state: State) -> None:
             "backup too, so restore it first if the work is still needed."
         )
     kinds = [_CASE, *[_YEAR] * (len(snapshot.years) > 1), *[_GUIDE] * erasure.has_guides(snapshot)]
+    kinds += [_HISTORY] * erasure.has_history(snapshot)
     kind = widgets.remembered(
         st.radio, "What to erase", key="erase-kind", default=_CASE, options=kinds, horizontal=True
     )
     key = f"erase {st.session_state.get('erasures', 0)}"
-    name: str | None = _GUIDE
-    command: Command = erasure.erase_guides
+    name: str | None = kind
+    command: Command = erasure.erase_guides if kind == _GUIDE else erasure.erase_history
     if kind == _CASE:
         cases = reversed(snapshot.rows["cases"].values())
         names = list(dict.fromkeys(snapshot.name(case) for case in cases if not case.erased))

@@ -3,8 +3,8 @@
 from engine.workbench.bench import Workbench
 
 TAB, SETTING, LIST, CASE, SEARCH = "year-tab", "year-setting", "year-list", "year-case", "year-find"
-WORKLIST, ARRIVALS, SETTINGS = "Worklist", "Add arrivals", "Settings"
-COLUMNS, NEXT_YEAR = "Columns", "Next year"
+WORKLIST, ARRIVALS, NEXT_YEAR, SETTINGS = "Worklist", "Add arrivals", "Next year", "Settings"
+COLUMNS = "Columns"
 
 
 def to_worklist(bench: Workbench) -> None:

@@ -8,7 +8,7 @@ from engine.workbench.bench import Workbench
 from engine.workbench.state import State
 from pages.parts.common import column_choice, widgets
 from pages.parts.rules import form as rules_form
-from pages.parts.year import aims, beginning, erasing, forecast, navigation, record_file, replaying
+from pages.parts.year import aims, erasing, forecast, navigation, record_file, replaying
 
 
 def show(bench: Workbench, state: State) -> None:
@@ -17,7 +17,6 @@ def show(bench: Workbench, state: State) -> None:
         navigation.COLUMNS: column_choice.show,
         "Aims": aims.show,
         "Forecast": forecast.show,
-        navigation.NEXT_YEAR: beginning.next_year,
         "Replay a past year": replaying.show,
         "Backups and erasure": _backups_and_erasure,
     }

@@ -113,7 +113,7 @@ def test_every_locality_has_what_speaks_for_it_or_rules_it_out(bench):
             "Chance of work about 30%.",
         ],
     ]
-    (_, north, _) = options.options(family(bench, "C"))
+    (north,) = (one for one in options.options(family(bench, "C")) if one.locality == 0)
     assert north.against == ["for the linked case B, it needs “ramp”, which “North” does not offer"]
 
 

@@ -1,0 +1,1 @@
+"""What became of the people placed, for the dashboard and the board."""
