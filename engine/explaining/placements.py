@@ -16,6 +16,7 @@ from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan, Score, require_match
 from engine.problem.rule_terms import distance_in_words
 from engine.problem.settings import Settings
+from engine.problem.text import name_key
 from engine.problem.wording import counted, joined
 from engine.rules.reasons import movers, why_not
 
@@ -137,7 +138,10 @@ class Wording:
                 distance_in_words(far, rules.unit)
                 for far in (round(tie.distances[here]), tie.limit)
             )
-            yield f"{name} is {away} from {tie.place} ({rules.near}), and may be up to {most}."
+            if name_key(name) == name_key(tie.place):
+                yield f"Its tie ({rules.near}) is in {name}."
+            else:
+                yield f"{name} is {away} from {tie.place} ({rules.near}), and may be up to {most}."
         for (column, locality_column, value, accepted), own, _ in terms.needs.get(case, ()):
             says = f"says {accepted or 'yes'}" if value else "lists it"
             yield f"{column} is {own}, and {name} {says} under {locality_column}."

@@ -22,7 +22,7 @@ _FEWEST_ROWS, _MOST_CUTS, _LARGEST_SHARE = 12, 120, 0.6
 _SIGNIFICANT = 3.4
 # The rate at the very end, over the usual one, below which unfinished outcomes are the likelier
 # cause. A longer stretch, or a rise, is more often a real change, so it must be starker.
-_FALLEN, _FALLEN_FOR_LONG, _LONG, _FAILURES_FALLEN = 0.72, 0.4, 0.3, 0.3
+_FALLEN, _FALLEN_FOR_LONG, _LONG, _FAILURES_FALLEN = 0.72, 0.4, 0.3, 0.2
 _MORE_BLANKS = 0.15
 
 

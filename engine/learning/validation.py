@@ -18,6 +18,8 @@ from engine.problem.arrays import Floats, Ints
 
 _FOLDS = 5
 _LATER = 0.2
+# Time is cut as finely as each locality's rows allow, since fortunes can turn suddenly.
+_ROWS_A_SPAN, _SPANS = 60, (8, 24)
 # Standard errors by which a rival must lead the shrunk model. The winner of a close contest was
 # lucky in the very outcomes that then judge its gain, and close rivals gain alike.
 _BENT_LEAD = 1.0
@@ -102,7 +104,8 @@ def time_columns(cohort: Cohort) -> Design:
     days = cohort.days
     if days is None or np.nanmin(days) == np.nanmax(days):
         return np.zeros((len(cohort.outcome), 0), np.float32)
-    knots = np.unique(np.nanquantile(days, np.linspace(0, 1, 9)))
+    spans = np.clip(len(days) // (_ROWS_A_SPAN * len(cohort.localities)), *_SPANS)
+    knots = np.unique(np.nanquantile(days, np.linspace(0, 1, spans + 1)))
     steps = raw_columns(Trait("date", knots=tuple(knots.tolist())), "steps", days)
     steps = np.column_stack([steps.mean(axis=1), steps])
     lately = steps[days >= np.nanquantile(days, 1 - _LATER)].mean(axis=0)

@@ -232,6 +232,17 @@ def batch_file(snapshot: Snapshot, number: int, kind: FileKind) -> bytes:
     )
 
 
+def current_lists(snapshot: Snapshot) -> bytes:
+    """Everybody whom each locality has this year, as things stand after transfers and births."""
+    cases, tables = snapshot.caseload_rows, snapshot.caseload.tables
+    about = {
+        "status": [case.status for case in cases],
+        "batch": [str(case.batch or "") for case in cases],
+        "reply by": [str(case.reply_by or "") for case in cases],
+    }
+    return office_lists(tables, snapshot.placed, column_choice(snapshot, tables).sent, about)
+
+
 def changes_since(snapshot: Snapshot, number: int) -> list[str]:
     """What a batch's export does not show."""
     found = []

@@ -178,8 +178,10 @@ def transfer(tx: Transaction, names: Sequence[str], to: str) -> None:
         step = case.locality, tx.day.isoformat(), tx.reason(case.id)
         changes[case] = {"locality": quota.locality, "transfers": (*case.transfers, step)}
     odd = [doubt for case in cases for doubt in _odd_day(tx, case)]
-    about = tx.doubt([*broken_by(tx, changes), *odd])
+    broken = broken_by(tx, changes)
+    about = tx.doubt([*broken, *odd])
     for case, fields in changes.items():
+        fields["exception"] = fields["locality"] if broken else None
         tx.change("transferred", case, fields, about=about)
 
 

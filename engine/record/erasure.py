@@ -143,8 +143,11 @@ def _anonymous(tx: Transaction, document: Document, name: str) -> Any:
             tx, document.value, document.case or 0, document.value.get("alias", name)
         )
     if document.kind == "placement":
-        return document.value | {"reason": "", "note": "", "alternatives": []}
-    # With the chances of the day, these numbers keep predicted against observed true.
+        # An outcome stays with its chance of the day, so that predicted against observed holds.
+        case = tx.before.rows["cases"][document.case]
+        answered = dict(tx.before.value(case.outcomes, ()))
+        chances = [pair for pair in document.value["chances"] if pair[0] in answered]
+        return document.value | {"chances": chances, "reason": "", "note": "", "alternatives": []}
     return document.value if document.kind == "outcomes" else ""
 
 

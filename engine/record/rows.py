@@ -40,7 +40,7 @@ class CaseRow(NamedTuple):
     moved_to: int | None = None
     move_reasons: tuple[int, ...] = ()
     exception: int | None = None
-    """The locality of a move that breaks a rule. It counts only while that move stands."""
+    """The locality of a move or transfer that breaks a rule. It counts only while that stands."""
     reply_by: date | None = None
     hold_reason: int | None = None
     unlocked: bool = False

@@ -288,18 +288,28 @@ class Snapshot:
 
     def _following_earlier_years(self) -> dict[int, int]:
         """By index of an open case: where a linked case was placed in an earlier year."""
+        caseload, rows = self.caseload, self.rows["cases"]
+        return {
+            caseload.case_at[case]: caseload.locality_at[others[0].locality]
+            for case, others in self._earlier_partners.items()
+            if rows[case].status == "open"
+        }
+
+    @cached_property
+    def _earlier_partners(self) -> dict[int, list[CaseRow]]:
+        """By id of a case of this year: linked cases that were placed in an earlier one."""
         if not (header := self.rules.with_case) or len(self.years) < 2:
             return {}
-        caseload, found = self.caseload, {}
+        caseload, found = self.caseload, dict[int, dict[int, CaseRow]]()
         for case in self.cases:
             cells = (one["columns"].get(header, "") for one in self.details(case)["members"])
             names = [name for cell in cells if cell for name in linked_names(cell, {})]
             for other in filter(None, map(self.find, names)):
                 for old, new in ((case, other), (other, case)):
                     is_placed = old.year != self.year.id and old.locality in caseload.locality_at
-                    if is_placed and new.status == "open":
-                        found[caseload.case_at[new.id]] = caseload.locality_at[old.locality]
-        return found
+                    if is_placed and new.id in caseload.case_at:
+                        found.setdefault(new.id, {})[old.id] = old
+        return {case: list(others.values()) for case, others in found.items()}
 
     @property
     def guide(self) -> Instance | None:
@@ -344,12 +354,13 @@ class Snapshot:
         return PlacementRules.from_document(self.setting("rules"))
 
     def partners(self, case: CaseRow) -> list[CaseRow]:
-        """The cases of the present year that go with this one."""
+        """The cases that go with one of the present year, those placed in earlier years included."""
         caseload = self.caseload
         if not self.rules.with_case or case.id not in caseload.case_at:
             return []
         others = caseload.cases[caseload.tables.terms.partners(caseload.case_at[case.id])]
-        return [self.rows["cases"][other] for other in others.tolist()]
+        earlier = self._earlier_partners.get(case.id, [])
+        return [*(self.rows["cases"][other] for other in others.tolist()), *earlier]
 
     @property
     def aims(self) -> Settings:

@@ -189,7 +189,7 @@ def next_year(
         tx.add("quota_set", row, reason=None)
     for case in cases:
         if case.status in WAITING:
-            tx.change("carried_over", case, {"year": year.id, "added": first_day}, reason=None)
+            tx.change("carried_over", case, {"year": year.id}, reason=None)
 
 
 def set_quota(tx: Transaction, locality: str, capacity: int) -> None:

@@ -1,5 +1,7 @@
 """What a planner should read beside a batch's plan."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.aims.catalogue import aims_of
@@ -41,7 +43,10 @@ def broken_by_history(instance: Instance, placed: Plan) -> tuple[str, ...]:
             f"Earlier placements already exceed a quota of {named(instance.localities, over)}. "
             "They stay, and nothing more is taken from that quota."
         )
-    is_permitted = instance.permitted[np.arange(len(at)), at]
+    # A refusal or hold of a linked case changes no rule for the one that is placed.
+    is_plain = instance.declined is None and instance.held is None
+    stated = instance if is_plain else replace(instance, declined=None, held=None)
+    is_permitted = stated.permitted[np.arange(len(at)), at]
     if len(wrong := np.flatnonzero((at != NOWHERE) & ~is_permitted)):
         notes.append(
             f"The earlier placement of {named(instance.cases, wrong)} stays, although today's "

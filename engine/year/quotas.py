@@ -32,6 +32,8 @@ MOST_PEOPLE = 250_000
 _FEWEST_CASES = 20
 _STEPS = np.geomspace(0.35, 0.03, 36)
 _AVERAGED_STEPS = 12
+# Of the interval, since the real planner does not gain just what its stand-in does.
+_WIDENING = 1.2
 
 
 class Effect(NamedTuple):
@@ -249,7 +251,8 @@ def _whole(quotas: Floats) -> Ints:
 
 def _effect(after: Years, before: Years, optimism: float) -> Effect:
     gains = after.in_work - before.in_work - optimism
-    low, high = np.quantile(gains, [0.025, 0.975]).tolist()
+    ends = np.quantile(gains, [0.025, 0.975])
+    low, high = (gains.mean() + _WIDENING * (ends - gains.mean())).tolist()
     noise = 1.96 * gains.std() / np.sqrt(len(gains))
     return Effect(
         float(gains.mean()),

@@ -216,3 +216,38 @@ def test_a_past_year_is_replayed_three_ways(app):
     ends = dict(app.page.evaluate(f"{chart}.map(line => [line.name, +line.y.at(-1).toFixed(2)])"))
     assert (ends["Each batch alone"], ends["Hindsight"]) == (0.9, 1.6)
     assert 0.9 <= ends["Saving room"] <= 1.6
+
+
+def test_a_case_opens_at_its_top_and_nothing_typed_or_asked_is_mixed_up(app):
+    app.page.set_viewport_size({"width": 1280, "height": 720})
+    app.open("year").click("Try an invented year in progress")
+    app.sees("Confirmed in")
+    app.redrawn(app.page.get_by_test_id("stCheckbox")).first.click()
+    expect(app.button("Record the arrival")).to_be_in_viewport()
+    app.redrawn(app.page.get_by_test_id("stCheckbox")).first.click()
+    expect(app.button("Record the arrival")).to_have_count(0)
+
+    row = app.page.locator("[class*='st-key-open-case-'] button").nth(9)
+    row.click()
+    expect(app.button("Back to the list")).to_be_in_viewport()
+    expect(app.button("Back to the list")).to_be_focused()
+    app.pick("Transfer")
+    app.settle()
+    app.choose("To", "(ruled out)")
+    app.page.get_by_role("textbox", name="Reason").fill("a cousin")
+    app.click("Record the transfer")
+    app.sees("Nothing is recorded yet")
+    expect(app.page.get_by_role("textbox", name="Reason")).to_be_disabled()
+    app.click("Leave it")
+    expect(app.page.get_by_role("textbox", name="Reason")).to_have_value("a cousin")
+    app.click("Back to the list")
+    expect(row).to_be_focused()
+
+    app.tab("Add arrivals")
+    app.sees("Type in a case").click()
+    app.fill("Case number", "Half typed")
+    app.settle()
+    app.tab("Worklist")
+    app.sees("Confirmed in")
+    app.tab("Add arrivals")
+    expect(app.page.get_by_label("Case number", exact=True)).to_have_value("Half typed")

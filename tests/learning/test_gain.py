@@ -88,8 +88,8 @@ def test_noise_is_seldom_claimed_as_a_gain():
 
 def test_copies_within_a_case_do_not_narrow_the_interval():
     gains, shares = np.random.default_rng(0).normal(0, 0.3, 200), np.full(4, 0.25)
-    single = interval(gains, np.arange(200), shares)
-    tripled = interval(np.repeat(gains, 3), np.repeat(np.arange(200), 3), shares)
+    single = interval(gains[None], np.arange(200), shares)
+    tripled = interval(np.repeat(gains, 3)[None], np.repeat(np.arange(200), 3), shares)
     assert (tripled.low, tripled.high) == pytest.approx((single.low, single.high))
     assert single.high - single.estimate > 1.96 * gains.std(ddof=1) / np.sqrt(200)
 

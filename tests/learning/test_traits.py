@@ -34,4 +34,4 @@ def test_none_is_an_answer_and_an_empty_cell_another():
 
 def test_a_column_with_a_stray_word_is_still_one_of_numbers():
     trait = trait_from("age", [*map(str, range(20, 60)), "about 30"])
-    np.testing.assert_equal(trait.values(["25", "99", "about 30"]), [25, 59, np.nan])
+    np.testing.assert_equal(trait.values(["25", "95", "about 30"]), [25, 59, np.nan])

@@ -65,7 +65,7 @@ class Screen:
         return self.show(page)
 
 
-def everywhere(screen, pages=("data", "learn", "year", "study", "map")):
+def everywhere(screen, pages=("data", "learn", "year", "outcomes", "study", "map")):
     screen.bench.memory.choices |= {"map-source": "Your data", "compare-seconds": 1}
     assert screen.click("plan", "Run") == []
     assert screen.bench.state.current is not None
@@ -122,11 +122,12 @@ def test_every_view_of_a_year_works(is_empty, monkeypatch):
     happen(bench, decisions.birth, name=bench.tables.cases[0])
     if is_empty:
         happen(bench, decisions.cancel, names=bench.tables.cases)
-    settings = "Rules", "Columns", "Aims", "Forecast", "Next year", "Backups and erasure"
+    settings = "Rules", "Columns", "Aims", "Forecast", "Backups and erasure"
     for tab, key, views in (
         ("Worklist", "year-list", LISTS),
         ("Add arrivals", "type-a-case", [False, True]),
         ("Quotas", "", [""]),
+        ("Next year", "", [""]),
         ("History", "history-view", ["Everything", "A past day"]),
         ("Settings", "year-setting", settings),
     ):
@@ -139,11 +140,13 @@ def test_every_view_of_a_year_works(is_empty, monkeypatch):
             assert not re.findall("model|algorithm|log loss|json", " ".join(shown), re.I), view
     case = bench.state.snapshot.cases[0]
     for action in actions.available([Family(bench.state, case)]):
-        bench.memory.choices |= {"year-case": case.id, f"action {case.id} {[case.status]}": action}
+        bench.memory.choices |= {"year-case": case.id, f"action {case.id}": action}
         assert screen.show("year") == [], action
         assert actions.ACTIONS[action].button in [button.label for button in screen.app.button]
-    for page in ("data", "plan", "results", "compare", "learn"):
+    for page in ("data", "plan", "results", "compare", "learn", "outcomes"):
         assert screen.show(page) == [], page
+    bench.set_capacity(0, 9)
+    assert screen.show("plan") == []
 
 
 def test_a_solver_that_raises_leaves_a_message_the_plan_and_a_clean_log(monkeypatch, caplog):

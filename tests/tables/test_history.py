@@ -169,3 +169,17 @@ def test_an_agencys_own_words_for_outcomes_are_one_question():
     history = read_history(files, "status", mapping={"names": {"outcomes": meanings}})
     np.testing.assert_array_equal(history.outcome, [1] * 4 + [np.nan] * 3 + [0, np.nan, np.nan])
     assert history.not_seeking.tolist() == [False] * 8 + [True] * 2
+
+
+def test_columns_are_guessed_by_their_cells_too():
+    data = (
+        "Tie,Office,Age at arrival,Date of birth,Date of arrival,Job start date,Employment status\n"
+        "South,North,31,1990-01-01,2021-03-04,2021-09-01,Employed FT\n"
+        ",South,40,1981-01-01,2021-03-05,,Unemployed\n"
+    )
+    assert history_headers({"past.csv": data.encode()}, None, ["North", "South"]).likely == {
+        "locality": "Office",
+        "case": None,
+        "outcome": "Employment status",
+        "date": "Date of arrival",
+    }

@@ -39,11 +39,15 @@ def lists_by_locality(
 
 
 def office_lists(
-    instance: Instance, plan: Plan, sent: Sequence[str], about: Mapping[str, str] | None = None
+    instance: Instance,
+    plan: Plan,
+    sent: Sequence[str],
+    about: Mapping[str, str | Sequence[str]] | None = None,
 ) -> bytes:
     """A zip with a workbook for each locality: who comes, and of the own columns only those `sent`.
 
-    Chances, reasons and officers' notes stay with the agency. `about` is repeated on every row.
+    Chances, reasons and officers' notes stay with the agency. `about` holds further columns: a text
+    for every row, or one for each case.
     """
     everyone, where = np.arange(len(instance.migrants)), plan.locality_of[instance.case_of]
     columns: Columns = [
@@ -55,7 +59,9 @@ def office_lists(
     if instance.professions:
         columns.append(("profession", names_at(instance.professions, instance.profession_of)))
     own: Columns = [(header, texts) for header, texts in instance.migrant_columns if header in sent]
-    own += [(name, [fact] * len(where)) for name, fact in (about or {}).items() if fact]
+    for name, fact in (about or {}).items():
+        by_case = [fact] * len(instance.cases) if isinstance(fact, str) else fact
+        own += [(name, names_at(by_case, instance.case_of))] * any(by_case)
     for header, texts in own:
         columns.append((unused(header, {name_key(name) for name, _ in columns}), texts))
     first, *people = rows_of(columns)

@@ -11,7 +11,7 @@ from engine.problem.instance import NOWHERE
 from engine.record import decisions, outcomes
 from engine.record.outcomes import SETTLED
 from engine.record.rows import PLACED, WAITING, CaseRow, Status
-from engine.record.transaction import Stamp
+from engine.record.transaction import DoubtError, Stamp
 from engine.tables.readers.outcomes import NOT_SEEKING, Answer
 from engine.workbench import deciding
 from engine.workbench.bench import Workbench
@@ -201,6 +201,9 @@ def perform(
         status: Any = action.step
         deciding.place(bench, shown, status, indexes, given.reply_by)
         return
+    today = date.today()
+    if given.day and steps.year_of(shown).first_day <= today < given.day and not anyway:
+        raise DoubtError([f"{given.day} has not come yet."])
     if given.to is None and {"to", "refuser"}.intersection(action.fields):
         raise InputError("Choose the locality first.")
     arguments: dict[str, Any] = {"names": list(map(first.snapshot.name, cases))}

@@ -10,6 +10,7 @@ import pandas as pd
 
 from engine.models.registry import seekers
 from engine.problem.arrays import Floats
+from engine.problem.dates import is_number
 from engine.problem.geography import great_circle_km
 from engine.problem.instance import NOWHERE
 from engine.problem.placement_rules import KM_IN
@@ -29,6 +30,7 @@ from engine.workbench.year.steps import in_words, snapshot_of
 LONG_WAIT_DAYS = 28
 # A tie that no rule gives a distance counts as met within this many kilometres.
 NEARBY_KM = 50.0
+_ALMOST_NO_CHANCE = 0.025
 
 
 class Tie(NamedTuple):
@@ -71,7 +73,7 @@ class Family:
         parts += [
             f"{name}: {', '.join(said)}"
             for name in self._columns.shown
-            if (said := self.says(name))
+            if (said := self._each_once_unless_numbers(name))
         ]
         return " · ".join(parts)
 
@@ -96,6 +98,13 @@ class Family:
             if one["id"] in answers
         ]
 
+    def _each_once_unless_numbers(self, header: str) -> list[str]:
+        """Twins have two ages."""
+        said = self.says(header)
+        cells = [tidy(member["columns"].get(header, "")) for member in self.details["members"]]
+        is_personal = len(said) > 1 and all(map(is_number, said))
+        return [cell for cell in cells if cell in said] if is_personal else said
+
     def says(self, header: str) -> list[str]:
         """The different things that the members have under a column."""
         cells = (tidy(member["columns"].get(header, "")) for member in self.details["members"])
@@ -106,7 +115,10 @@ class Family:
         rows = [self._facts_of(member) for member in self.details["members"]]
         table = pd.DataFrame(rows, dtype=object).fillna("")
         table = table.loc[:, (table != "").any()]
-        alike = [name for name in table.columns if table[name].nunique() == 1]
+        # Nothing is known of a baby, whose empty cells would make every fact differ.
+        known = table[[not member.get("born") for member in self.details["members"]]]
+        alike = [name for name in table.columns if known[name].nunique() == 1]
+        alike = [name for name in alike if name != "Person" or len(table) == 1]
         return {name: table[name].iloc[0] for name in alike}, table.drop(columns=alike)
 
     def _facts_of(self, member: Member) -> dict[str, str]:
@@ -151,6 +163,11 @@ class Family:
     @cached_property
     def linked(self) -> list[CaseRow]:
         return self.snapshot.partners(self.case)
+
+    @property
+    def follows(self) -> CaseRow | None:
+        """A linked case of an earlier year, whose locality binds this one."""
+        return next((other for other in self.linked if other.year != self.case.year), None)
 
     @cached_property
     def wishes(self) -> dict[int, int]:
@@ -198,6 +215,11 @@ class Family:
             return self.snapshot.reason(case.hold_reason)
         if self.at is None:
             return ""
+        if self.here == NOWHERE and outcome and (other := self.follows):
+            name, there = self.snapshot.name(other), self.snapshot.locality_name(other.locality)
+            return (
+                f"It goes with {name}, placed in {there} in an earlier year, and cannot go there."
+            )
         if self.here == NOWHERE:
             return outcome.unplaced.get(self.at, "") if outcome else ""
         told = [
@@ -205,10 +227,10 @@ class Family:
             if case.status in PLACED
             else plans.note(self.snapshot, case)
         ]
-        told += [*self.in_favour(self.here), self._chance()]
-        return sentences(told) or (
-            "It has room, and every rule holds." if case.status == "open" else ""
-        )
+        told += self.in_favour(self.here)
+        if case.status == "open" and not any(told):
+            told = ["it has room, and every rule holds"]
+        return sentences([*told, self._chance()])
 
     def in_favour(self, locality: int) -> Iterator[str]:
         """Clauses on the ties, links and wishes that a locality meets."""
@@ -223,12 +245,16 @@ class Family:
             yield f"the family's choice number {self.wishes[there]}"
 
     def _chance(self) -> str:
+        return "" if (chance := self._mean_chance()) is None else chance_in_words(chance)
+
+    def _mean_chance(self) -> float | None:
+        """Of its job seekers, where the plan proposes it."""
         outcome = self.state.current
         if outcome is None or self.case.status != "open" or not outcome.instance.has_chances:
-            return ""
+            return None
         rows = outcome.instance.case_of == self.at
         seeking = seekers(outcome.instance, outcome.score.model)[rows].sum()
-        return chance_in_words(outcome.score.chances[rows].sum() / seeking) if seeking else ""
+        return outcome.score.chances[rows].sum() / seeking if seeking and self.locality else None
 
     # What needs attention
 
@@ -245,8 +271,10 @@ class Family:
             found.append(f"Waiting for {days:,} days")
         if refused := list(map(self.snapshot.locality_name, case.declined_by)):
             found.append(f"Refused by {joined(refused)}")
-        if case.is_exception:
+        if case.exception and case.exception == (case.locality or case.moved_to):
             found.append("An exception to the rules")
+        if (chance := self._mean_chance()) is not None and chance < _ALMOST_NO_CHANCE:
+            found.append("Almost no chance of work")
         return [*found, *self._unmet(), *self._needs()]
 
     def _unmet(self) -> Iterator[str]:

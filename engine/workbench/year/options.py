@@ -140,7 +140,7 @@ class _Weighing:
             verdict, against = "Others would move", ["this plan has given its room to other cases"]
         in_favour = [*family.in_favour(there), *self._needs_met(there)]
         if verdict == "Open" and there != family.here:
-            in_favour.append(f"{counted(int(self._planned[0][there, 0]), 'place')} left")
+            in_favour.append(self._places_left(there))
         for tie in family.ties:
             if tie.reach_km is None and not tie.is_met(there):
                 against.append(family.distance(tie, there))
@@ -148,6 +148,16 @@ class _Weighing:
         if verdict == "Open" and foresight and foresight.chance_full[there] >= _LIKELY_TO_FILL:
             against.append("likely to fill up this year")
         return Option(there, "Here" if there == family.here else verdict, in_favour, against)
+
+    def _places_left(self, there: int) -> str:
+        """Under the tightest of its quota, its region's limit, and that of the family's month."""
+        tables, (room, in_region) = self._tables, self._planned
+        limits = {"": room[there, 0], " in its region": in_region[there]}
+        for at, month in enumerate(tables.terms.months, 1 + len(tables.resources)):
+            if self._demand[at]:
+                limits[f" in {month_name(month)}"] = room[there, at] / tables.amounts[at].scale
+        tightest = min(limits, key=limits.__getitem__)
+        return f"{counted(int(limits[tightest]), 'place')} left{tightest}"
 
     def _barred(self, there: int) -> Iterator[str]:
         for at, name in enumerate(self._alone.cases):

@@ -19,6 +19,7 @@ from engine.year import BatchPlan
 
 # By the least share of imagined years in which a locality fills up.
 _SCARCITY = ((0.8, "Likely to fill up"), (0.3, "May fill up"), (0.0, "Room to spare"))
+_NEARLY_FULL = 0.95
 _MOST_NAMED = 3
 # Less than this, in people in work, would be shown as 0.00.
 _NOTICEABLE = 0.005
@@ -96,10 +97,15 @@ def heading(state: State, foresight: BatchPlan) -> str:
 def quota_table(state: State, foresight: BatchPlan | None) -> pd.DataFrame:
     tables, used = state.tables, state.placed.people_by_locality(state.tables)
     planned = state.current.plan.people_by_locality(tables) if state.current else used
+    on_offer = np.zeros_like(used)
+    for case in snapshot_of(state).caseload_rows:
+        if case.status == "offered":
+            on_offer[state.caseload.locality_at[case.locality]] += case.people
     table: dict[str, object] = {
         "Locality": tables.localities,
         "Quota": tables.capacity,
-        "Confirmed": used,
+        "Confirmed": used - on_offer,
+        **({"Offered": on_offer} if on_offer.any() else {}),
         "This batch": planned - used,
         "Left": tables.capacity - planned,
         "At an even pace": np.rint(tables.capacity * year_of(state).elapsed()).astype(int),
@@ -108,7 +114,11 @@ def quota_table(state: State, foresight: BatchPlan | None) -> pd.DataFrame:
         table["Minimum"] = tables.minimum
     if foresight is not None:
         table["Heading for"] = np.maximum(np.rint(foresight.heading).astype(int), planned)
-        table["Places"] = list(map(_scarcity, tables.capacity - planned, foresight.chance_full))
+        heading, regions = np.maximum(foresight.heading, planned), tables.regions
+        is_tight = heading >= _NEARLY_FULL * tables.capacity
+        chance_full = np.maximum(foresight.chance_full, _SCARCITY[1][0] * is_tight)
+        region_used = regions.by_locality(regions.totals(heading) / np.maximum(regions.upper, 1), 0)
+        table["Places"] = list(map(_scarcity, tables.capacity - planned, chance_full, region_used))
         table["Worth of a place"] = foresight.price
     return as_shown(pd.DataFrame(table), state.instance)
 
@@ -153,7 +163,9 @@ def _scarcest(state: State, foresight: BatchPlan) -> str:
     return f"A further place would help most in {listed(names)}." if names else ""
 
 
-def _scarcity(left: int, chance_full: float) -> str:
+def _scarcity(left: int, chance_full: float, region_used: float) -> str:
     if left <= 0:
         return "Over quota" if left < 0 else "Full"
+    if region_used >= _NEARLY_FULL and chance_full < _SCARCITY[1][0]:
+        return "Its region may fill up"
     return next(word for least, word in _SCARCITY if chance_full >= least)

@@ -42,16 +42,17 @@ def most_pressing(lists: dict[Status, list[CaseRow]]) -> Status:
 
 
 def search(snapshot: Snapshot, query: str) -> list[CaseRow]:
-    """The cases that have every word in some name, number or column, whatever its accents.
+    """The cases that have every word in some name, cell or need, or in their locality's name.
 
-    A case with just that number is first, and then the latest.
+    Accents do not count. A case with just that number is first, and then the latest.
     """
     wanted = _plain(query).replace(",", " ").split()
-    found = [
-        case
-        for case in reversed(snapshot.cases)
-        if all(map(_text(snapshot.documents[case.details]).__contains__, wanted))
-    ]
+    places = {one.locality: _plain(one.name) for one in snapshot.rows["quotas"].values()}
+    found = []
+    for case in reversed(snapshot.cases):
+        text, there = _text(snapshot.documents[case.details]), places.get(case.locality, "")
+        if all(word in text or word in there for word in wanted):
+            found.append(case)
     exact = snapshot.find(query.strip())
     return sorted(found, key=lambda case: case is not exact)
 
@@ -59,9 +60,14 @@ def search(snapshot: Snapshot, query: str) -> list[CaseRow]:
 def _text(document: Document) -> str:
     if (text := _texts.get(document)) is None:
         details = document.value
-        cells = [details["name"], details.get("alias", "")]
+        cells = [details["name"], details.get("alias", ""), *details["needs"]]
         for member in details["members"]:
-            cells += [member["name"], member.get("alias", ""), *member["columns"].values()]
+            cells += [
+                member["name"],
+                member.get("alias", ""),
+                member["profession"],
+                *member["columns"].values(),
+            ]
         text = _texts[document] = _plain("\n".join(cells))
     return text
 

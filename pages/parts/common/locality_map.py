@@ -108,7 +108,11 @@ def of_family(family: Family, options: Sequence[Option]) -> None:
         names = [text.chart(tie.place, 24) for tie in ties]
         marker = {"symbol": "diamond", "size": 10, "color": colours.ORANGE}
         where = np.array([tie.point for tie in ties])
-        _dots(figure, where, names, names, name="Tie", marker=marker)
+        labels = [
+            name * (tie.place not in tables.localities)
+            for name, tie in zip(names, ties, strict=True)
+        ]
+        _dots(figure, where, labels, names, name="Tie", marker=marker)
     _spread_labels(figure)
     charts.show(
         figure, "family-map", "Map of the family's ties and localities. The table has the same."

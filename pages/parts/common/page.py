@@ -32,7 +32,7 @@ _HOME = "plan"
 _STYLE = Path(__file__).with_name("style.css")
 _SCRIPT = "".join(
     f"<script>{Path(__file__).with_name(name).read_text(encoding='utf-8')}</script>"
-    for name in ("clicks.js", "toasts.js")
+    for name in ("clicks.js", "toasts.js", "focus.js")
 )
 _POLL_SECONDS = 2
 _FOLDER = Path(__file__).parents[2]

@@ -56,6 +56,12 @@ def show(at: str, about: object = "", insist: str = _INSIST) -> None:
             _draw(refusal, insist)
 
 
+def is_asking(at: str, about: object) -> bool:
+    """Whether `show` has a question, whose answer would act on what the form held then."""
+    refusal = st.session_state.get(_REFUSAL)
+    return bool(refusal and refusal.at == at and refusal.again and refusal.about in (None, about))
+
+
 def show_if_left_over() -> None:
     """Its button is gone, as when another window has confirmed the case."""
     top, refusal = st.session_state.pop(_TOP, None), st.session_state.get(_REFUSAL)

@@ -65,6 +65,8 @@ def _filters(instance: Instance) -> tuple[list[str], list[str], str]:
             placeholder=f"Zoom in to {what}",
             label_visibility="collapsed",
         )
+        if names
+        else []
         for column, what, key, names in (
             (left, "localities", _LOCALITIES, [*instance.localities, people.UNPLACED]),
             (middle, "professions", _PROFESSIONS, instance.professions),

@@ -78,7 +78,7 @@ def _head(state: State, sentence: str) -> None:
     outcome, today = state.current, date.today()
     flags = [overview.overdue(state, today), overview.waiting(state, outcome) if outcome else None]
     if today > year_of(state).last_day:
-        flags.append("This year's last day has passed. Start the next under Settings.")
+        flags.append("This year's last day has passed. Start the next under Next year.")
     if outcome and outcome.result and outcome.result.stopped:
         flags.append("The search was stopped early, so a better plan may exist.")
     lines = text.markdown(overview.calendar(state)), worklist.flag_lines([*filter(None, flags)])
@@ -115,7 +115,7 @@ def _ready(bench: Workbench, state: State, outcome: Outcome) -> None:
         decide.reply_by(_REPLY_BY, label_visibility="collapsed")
         st.button("Plan again", type="tertiary", on_click=widgets.action(bench.replan))
         if is_ticking:
-            st.caption("What to do with the ticked cases is below the list.")
+            st.caption("Untick the cases to act on the whole batch.")
     refusals.show("batch")
     _latest_batch(bench, state, since=max(case.details for case in rows))
 

@@ -32,10 +32,16 @@ def show(bench: Workbench, state: State, case: CaseRow) -> None:
     found = options.options(family)
     with st.container(horizontal=True, vertical_alignment="center"):
         back = ":material/arrow_back:"
-        st.button("Back to the list", icon=back, on_click=navigation.to_case, args=(bench, None))
+        st.button(
+            "Back to the list",
+            key=f"back-from-{case.id}",
+            icon=back,
+            on_click=navigation.to_case,
+            args=(bench, None),
+        )
         st.header(text.markdown(family.title), anchor=False, width="stretch")
     left, right = st.columns([1.7, 1], gap="medium")
-    with right, st.container(border=True):
+    with right, st.container(border=True, key="case-decision"):
         st.markdown(f"**{text.markdown(family.standing)}**  \n{text.markdown(_why(bench, family))}")
         with st.container():
             if flags := family.attention(date.today()):
@@ -90,7 +96,7 @@ def _why(bench: Workbench, family: Family) -> str:
     """The whole reason for a proposal, which is kept because it takes a moment."""
     state, outcome = family.state, family.state.current
     is_proposal = family.case.status == "open" and family.locality and not family.case.moved_to
-    if outcome is None or family.at is None or not is_proposal:
+    if outcome is None or family.at is None or not is_proposal or family.follows:
         return family.why
     inputs, kept = (outcome.score, family.at), bench.memory.get(_REASON)
     if kept is None or kept[0] != inputs:

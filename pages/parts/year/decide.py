@@ -21,28 +21,24 @@ def show(
     bench: Workbench, families: Sequence[Family], title: str, options: Sequence[Option] = ()
 ) -> None:
     names = actions.available(families)
-    statuses = sorted({family.case.status for family in families})
-    # A reason belongs to one decision, and a click to the localities that were on screen.
     about = hash(tuple((family.case.id, family.case.seq) for family in families))
     whose = families[0].case.id if len(families) == 1 else "several"
     name = widgets.remembered(
-        st.pills,
-        title,
-        key=f"action {whose} {statuses}",
-        default=names[0],
-        options=names,
-        required=True,
+        st.pills, title, key=f"action {whose}", default=names[0], options=names, required=True
     )
-    action, key = actions.ACTIONS[name], f"{name} {about}"
+    # What is typed belongs to one decision of this window's, and outlasts a colleague's changes.
+    cases = hash(tuple(family.case.id for family in families))
+    action, key = actions.ACTIONS[name], f"{name} {cases} {bench.own_changes}"
+    is_asking = refusals.is_asking(_HERE, (key, about))
     keys: dict[str, str] = {}
 
-    def field(argument: str) -> str:
-        return keys.setdefault(argument, f"{argument} {key}")
+    def field(argument: str) -> dict[str, Any]:
+        return {"key": keys.setdefault(argument, f"{argument} {key}"), "disabled": is_asking}
 
     def record(anyway: bool = False) -> None:
         given = actions.Given(**{name: st.session_state[at] for name, at in keys.items()})
         actions.perform(bench, families, name, given, anyway)
-        bench.memory.choices.pop(f"action {whose} {statuses}", None)
+        bench.memory.choices.pop(f"action {whose}", None)
 
     with st.form(f"form {key}", border=False, enter_to_submit=False):
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -50,7 +46,7 @@ def show(
                 _field(kind, families, options, field, is_move=name == "Move")
         if "linked" in action.fields and (others := actions.alongside(families)):
             linked = listed(list(map(families[0].snapshot.name, others)))
-            st.checkbox(f"With the linked {text.markdown(linked)}", True, key=field("linked"))
+            st.checkbox(f"With the linked {text.markdown(linked)}", True, **field("linked"))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             if action.command is not None:
                 label = (
@@ -58,14 +54,16 @@ def show(
                     if name == "Note"
                     else "Reason" + " (optional)" * (not action.needs_reason)
                 )
-                st.text_input(label, key=field("reason"), max_chars=2000 if name == "Note" else 300)
+                st.text_input(label, **field("reason"), max_chars=2000 if name == "Note" else 300)
             st.form_submit_button(
                 action.button,
-                key=f"record {key} {hash(tuple(family.locality for family in families))}",
+                # A click belongs to the case and the localities that were on screen.
+                key=f"record {key} {about} {hash(tuple(family.locality for family in families))}",
+                disabled=is_asking,
                 type="primary",
                 on_click=widgets.action(record, at=_HERE),
             )
-    refusals.show(_HERE, key, "Record it as an exception")
+    refusals.show(_HERE, (key, about), "Record it as an exception")
 
 
 def _field(
@@ -91,31 +89,30 @@ def _field(
                 list(marks),
                 None,
                 lambda name: name + marks[name],
-                key("to"),
+                **key("to"),
                 placeholder="Choose a locality",
             )
         case "refuser":
             st.selectbox(
                 "Locality",
                 list(map(snapshot.locality_name, family.case.declined_by)),
-                key=key("to"),
+                **key("to"),
             )
         case "reply_by":
-            reply_by(key("reply_by"))
+            reply_by(**key("reply_by"))
         case "day":
-            st.date_input("Date", today, key=key("day"), **day)
+            st.date_input("Date", today, **key("day"), **day)
         case "baby":
-            st.text_input("The baby's name or number (optional)", key=key("baby"), max_chars=100)
+            st.text_input("The baby's name or number (optional)", **key("baby"), max_chars=100)
         case "outcome":
             people = family.member_titles
             first = 0 if len(people) == 1 else None
-            st.selectbox("Person", list(people), first, people.__getitem__, key("person"))
-            st.selectbox("Outcome", list(actions.ANSWERS), None, key=key("answer"))
+            st.selectbox("Person", list(people), first, people.__getitem__, **key("person"))
+            st.selectbox("Outcome", list(actions.ANSWERS), None, **key("answer"))
         case "born":
-            st.selectbox("Baby", actions.babies(family), key=key("baby"))
+            st.selectbox("Baby", actions.babies(family), **key("baby"))
 
 
 def reply_by(key: str, **options: Any) -> None:
-    today = date.today()
-    due = today + timedelta(actions.REPLY_DAYS)
-    st.date_input("Reply by", due, today, key=key, format="YYYY-MM-DD", width=130, **options)
+    due = date.today() + timedelta(actions.REPLY_DAYS)
+    st.date_input("Reply by", due, key=key, format="YYYY-MM-DD", width=130, **options)

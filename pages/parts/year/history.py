@@ -46,7 +46,9 @@ def show(state: State) -> None:
 
 def batch_name(snapshot: Snapshot, number: int) -> str:
     day = snapshot.rows["batches"][number].day
-    return f"Batch {number}, of {day}" if number else "Placed before the record began"
+    cases = [case for case, _ in batches.placements_of(snapshot, number)]
+    whom = snapshot.name(cases[0]) if len(cases) == 1 else counted(len(cases), "case")
+    return f"Batch {number}, of {day}: {whom}" if number else "Placed before the record began"
 
 
 def batch_downloads(snapshot: Snapshot, number: int, key: str) -> None:

@@ -104,8 +104,9 @@ def _figure(table: pd.DataFrame, elapsed: float) -> go.Figure:
             "hovertemplate": "%{hovertext}",
         }
 
-    for column, colour in (("Confirmed", colours.BLUE), ("This batch", colours.ORANGE)):
-        if column == "Confirmed" or table[column].any():
+    bars = {"Confirmed": colours.BLUE, "Offered": colours.SKY, "This batch": colours.ORANGE}
+    for column, colour in bars.items():
+        if column == "Confirmed" or (column in table and table[column].any()):
             figure.add_bar(**series(column), orientation="h", marker_color=colour, width=0.7)
     if "Heading for" in table:
         marker = {"symbol": "diamond", "size": 11, "color": colours.GREEN}

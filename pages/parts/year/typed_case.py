@@ -19,15 +19,19 @@ _ADDED, _MOST_PEOPLE, _WIDTH = "typed cases", 20, 200
 
 def show(bench: Workbench, state: State) -> None:
     tables, form = state.tables, f"typed {st.session_state.get(_ADDED, 0)}"
-    columns = typed_case.own_columns(tables)
+    columns = [one for one in typed_case.own_columns(tables) if not one.is_size]
     arrival = tables.rules.arrival
     shared = [one for one in columns if one.is_by_case or one.header == arrival]
     with st.container(horizontal=True):
-        number = st.text_input("Case number", key=f"{form} number", max_chars=100, width=_WIDTH)
-        count = st.number_input("People", 1, _MOST_PEOPLE, key=f"{form} people", width=130)
+        number = st.text_input(
+            "Case number", **_kept(f"{form} number"), max_chars=100, width=_WIDTH
+        )
+        count = st.number_input("People", 1, _MOST_PEOPLE, **_kept(f"{form} people"), width=130)
         of_case = _cells(shared, form, "", arrival)
         offers = sorted({offer for one in (*tables.offers, *tables.needs) for offer in one})
-        needs = st.multiselect("Needs", offers, key=f"{form} needs", width=300) if offers else []
+        needs = (
+            st.multiselect("Needs", offers, **_kept(f"{form} needs"), width=300) if offers else []
+        )
         lock = _choice("Must go to", tables.localities, f"{form} lock")
     people = []
     for person in range(1, count + 1):
@@ -35,8 +39,8 @@ def show(bench: Workbench, state: State) -> None:
             own = _cells([one for one in columns if one not in shared], form, f" ({person})", "")
             people.append(_person(state, of_case | own, form, f" ({person})"))
 
-    def add() -> None:
-        typed_case.add(bench, state, number, people, needs, lock or None)
+    def add(anyway: bool = False) -> None:
+        typed_case.add(bench, state, number, people, needs, lock or None, anyway)
         st.session_state[_ADDED] = st.session_state.get(_ADDED, 0) + 1
         navigation.to_worklist(bench)
         navigation.to_case(bench, snapshot_of(bench.state).case(number.strip()).id)
@@ -45,27 +49,32 @@ def show(bench: Workbench, state: State) -> None:
     if st.button("Add this case and plan", key=f"{form} add", type="primary"):
         widgets.action(add, at="typed")()
         st.rerun()
-    refusals.show("typed")
+    refusals.show("typed", (number, people, needs, lock), "Add it all the same")
+
+
+def _kept(key: str) -> dict[str, Any]:
+    """What is half typed outlasts a look at another tab or page."""
+    return {"key": key, "persist_state": "session"}
 
 
 def _choice(label: str, options: Sequence[str], key: str, **more: Any) -> str:
-    chosen = st.selectbox(label, options, None, key=key, placeholder="", width=_WIDTH, **more)
+    chosen = st.selectbox(label, options, None, **_kept(key), placeholder="", width=_WIDTH, **more)
     return chosen or ""
 
 
 def _cells(columns: Sequence[OwnColumn], form: str, whose: str, arrival: str) -> dict[str, str]:
     cells = {}
-    for header, _, choices in columns:
+    for header, _, choices, *_ in columns:
         label, key = text.markdown(header) + whose, f"{form} column {header}{whose}"
         if header == arrival:
             day = st.date_input(
-                label, None, date(1990, 1, 1), key=key, format="YYYY-MM-DD", width=_WIDTH
+                label, None, date(1990, 1, 1), **_kept(key), format="YYYY-MM-DD", width=_WIDTH
             )
             cells[header] = str(day or "")
         elif choices:
             cells[header] = _choice(label, choices, key, accept_new_options=True)
         else:
-            cells[header] = st.text_input(label, key=key, max_chars=300, width=_WIDTH)
+            cells[header] = st.text_input(label, **_kept(key), max_chars=300, width=_WIDTH)
     return cells
 
 
@@ -79,7 +88,7 @@ def _person(state: State, columns: dict[str, str], form: str, whose: str) -> Typ
             0,
             100,
             None,
-            key=f"{form} chance{whose}",
+            **_kept(f"{form} chance{whose}"),
             placeholder="Not seeking",
             width=_WIDTH,
         )
@@ -89,7 +98,7 @@ def _person(state: State, columns: dict[str, str], form: str, whose: str) -> Typ
             0.0,
             step=1.0,
             format="%g",
-            key=f"{form} uses {name}{whose}",
+            **_kept(f"{form} uses {name}{whose}"),
             width=_WIDTH,
         )
         for name in tables.resources

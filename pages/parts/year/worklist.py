@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 
 import streamlit as st
 
 from engine.problem.wording import counted
+from engine.record import batches
 from engine.record.rows import CaseRow, Status
 from engine.workbench.bench import Workbench
 from engine.workbench.state import State
@@ -50,6 +52,13 @@ def show(bench: Workbench, state: State) -> None:
             label_visibility="collapsed",
             icon=":material/search:",
         )
+        if state.confirmed.any():
+            widgets.download(
+                "Current lists",
+                partial(batches.current_lists, snapshot),
+                f"lists-of-{date.today()}.zip",
+                help="For each locality, everybody who is offered, confirmed or has arrived there.",
+            )
     cases = worklist.search(snapshot, query) if is_searching else lists[status]
     chosen = ticked(bench, cases)
     choices[_TICKED] = frozenset(map(_mark, chosen))
@@ -58,7 +67,8 @@ def show(bench: Workbench, state: State) -> None:
             st.markdown(f"{counted(len(cases), 'case')} found.")
         elif not cases:
             st.markdown("No case is in this list.")
-    rows, foot, deciding = st.container(gap="xsmall"), st.container(), st.container()
+    rows, foot = st.container(gap="xsmall"), st.container()
+    deciding = st.container(key="deciding")
     with foot, st.container(horizontal=True, vertical_alignment="center"):
         if len(cases) > 1:
             everyone = frozenset(map(_mark, cases * (len(chosen) < len(cases))))

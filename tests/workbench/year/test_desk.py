@@ -10,15 +10,25 @@ import numpy as np
 import openpyxl
 import pytest
 
-from engine import InputError, Instance, Plan, Record, Settings, read_instance, read_plan, score
-from engine.record import DoubtError, batches, decisions
+from engine import (
+    InputError,
+    Instance,
+    Plan,
+    Record,
+    Requirement,
+    Settings,
+    read_instance,
+    read_plan,
+    score,
+)
+from engine.record import DoubtError, batches, decisions, years
 from engine.record.transaction import Stamp
 from engine.support.runs import Runner
 from engine.tables import plan_bytes
 from engine.tables.formats.geojson import read_outlines
 from engine.workbench import geography, handover, logbook, sources
 from engine.workbench.bench import Workbench
-from engine.workbench.year import actions, options, steps, typed_case, worklist
+from engine.workbench.year import actions, options, overview, steps, typed_case, worklist
 from engine.workbench.year.actions import Given
 from engine.workbench.year.families import Family
 from engine.workbench.year.typed_case import TypedPerson
@@ -307,3 +317,43 @@ def test_outlines_are_read_thinned_and_kept(bench):
 def test_a_file_that_holds_no_outlines_is_refused_by_name(text, said):
     with pytest.raises(InputError, match=f"coast.*{said}"):
         read_outlines(text.encode(), "coast")
+
+
+def test_a_link_holds_across_years_and_the_wait_goes_on(bench):
+    added = family(bench, "C").case.added
+    do(bench, "B", "Confirm", linked=False)
+    next_year(bench)
+    waiting = family(bench, "C")
+    assert (waiting.case.added, waiting.follows) == (added, family(bench, "B").case)
+    verdicts = {one.locality: one.verdict for one in options.options(waiting)}
+    assert verdicts == {0: "Ruled out", 1: "Here", 2: "Ruled out"}
+    with pytest.raises(DoubtError, match="“B”"):
+        do(bench, "C", "Move", reason="an aunt", to="North")
+
+
+def test_a_transfer_against_the_rules_is_flagged_and_reaches_the_current_lists(bench):
+    confirm(bench, "offered")
+    do(bench, "B", "Acceptance", linked=False)
+    quotas = overview.quota_table(bench.state, None)
+    assert quotas[["Confirmed", "Offered"]].sum().tolist() == [1, 3]
+    moved = do(bench, "B", "Transfer", anyway=True, reason="work", to="East", day=week(3))
+    assert "An exception to the rules" in moved.attention(week(3))
+    assert worklist.search(bench.state.snapshot, "east ramp") == [moved.case]
+    with zipfile.ZipFile(io.BytesIO(batches.current_lists(bench.state.snapshot))) as archive:
+        header, row = openpyxl.load_workbook(io.BytesIO(archive.read("East.xlsx"))).active.values
+    assert (header[-2:], row[1], row[-2:]) == (("status", "batch"), "B", ("confirmed", "1"))
+
+
+def test_a_refusal_of_a_linked_case_says_nothing_against_the_one_that_is_placed(bench):
+    confirm(bench, "offered")
+    do(bench, "C", "Refusal", reason="no flat", linked=False)
+    assert not any("would not allow" in note for note in bench.state.current.result.notes)
+
+
+def test_a_typed_case_is_asked_about_before_it_slips_past_a_rule(bench):
+    rules = replace(bench.tables.rules, requirements=(Requirement("US Tie", "Lat"),))
+    bench.decide("the rules", lambda tx: years.put_rules(tx, rules))
+    with pytest.raises(DoubtError, match="“US Tie” is empty, so “Lat” will not bind"):
+        typed_case.add(bench, bench.state, "D", [TypedPerson(chance=0.5)])
+    typed_case.add(bench, bench.state, "D", [TypedPerson(chance=0.5)], anyway=True)
+    assert family(bench, "D").case.people == 1
