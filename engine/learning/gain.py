@@ -44,7 +44,7 @@ def gains_by_row(
     judging: Fitted,
     folds: Sequence[Ints],
     placements: Placements,
-    advance: Callable[[], None],
+    check: Callable[[], None],
 ) -> Floats:
     """Zero for those who were tied to their locality.
 
@@ -75,7 +75,7 @@ def gains_by_row(
             model -= _chances(judging.candidates, judge, everybody).mean(axis=0)
             opinion = (policy[case] * model).sum(axis=1) - model[real]
             gains[people] = opinion + (weight - 1) * surprise
-        advance()
+        check()
     return gains
 
 

@@ -16,21 +16,21 @@ from engine.learning.model import ChanceModel, cells_of
 from engine.learning.propensity import Placements
 from engine.learning.terms import Terms
 from engine.learning.validation import (
-    Candidates,
     Validated,
     candidates_for,
     cross_validate,
     folds_of,
     on_later_arrivals,
 )
-from engine.problem.arrays import Bools, Floats, Ints
+from engine.problem.arrays import Bools, Floats
 from engine.problem.errors import PlannerError
 from engine.problem.instance import Instance
 from engine.problem.wording import listed
 from engine.tables.readers.history import History
 
 # The gain is averaged over as many splits into folds as this much work allows.
-_MOST_SPLITS, _WORK = 4, 3e9
+_MOST_SPLITS, _WORK = 4, 2.5e9
+_STEPS_OF_THE_GAIN = 12
 
 
 class Stopped(PlannerError):
@@ -151,24 +151,24 @@ def learn(
     cohort = cohort_of(history, instance, leave_out, keep, if_unfinished)
     used = [trait for trait in cohort.traits if trait.name not in cohort.unused]
     left_out = tuple(trait.name for trait in cohort.traits if trait not in used)
+    folds = folds_of(cohort, 0)
+    steps = 3 * len(folds) * (1 + bool(left_out)) + _STEPS_OF_THE_GAIN + 11
+    progress = _Progress(steps, on_progress, should_stop)
+
+    def validate(traits: Sequence[Trait], phase: str) -> Validated:
+        progress.advance(0, phase)
+        candidates, advance = candidates_for(cohort, traits), partial(progress.advance, 3, phase)
+        return cross_validate(candidates, folds, cohort.cluster_of, progress.check, advance)
+
     # The matrices are small, and several threads would slow each other and other planners.
     with threadpool_limits(1):
-        with_all = candidates_for(cohort, list(cohort.traits))
-        splits = [folds_of(cohort, split) for split in range(_splits_for(with_all))]
-        steps = (2 + 2 * len(splits)) * len(splits[0]) * (1 + bool(left_out)) + 11
-        progress = _Progress(steps, on_progress, should_stop)
         progress.advance(0, "Studying past placements")
         placements = Placements(cohort, progress.check)
         progress.advance(4, "Studying past placements")
-
-        def validate(candidates: Candidates, phase: str) -> Validated:
-            advance = partial(progress.advance, 3, phase)
-            return cross_validate(candidates, splits[0], cohort.cluster_of, progress.check, advance)
-
-        models = [validate(with_all, "Comparing models")]
+        models = [validate(list(cohort.traits), "Comparing models")]
         if left_out:
-            models.append(validate(candidates_for(cohort, used), "Leaving columns out"))
-        gains = np.array([_gains(models, folds, placements, progress) for folds in splits])
+            models.append(validate(used, "Leaving columns out"))
+        gains = _gains(cohort, models, placements, progress)
         gain, cost = interval(gains[:, -1], cohort.cluster_of, placements.share), None
         if left_out:
             lost = interval(gains[:, 0] - gains[:, 1], cohort.cluster_of, placements.share)
@@ -176,26 +176,29 @@ def learn(
         return _finish(history, cohort, models[-1], gain, cost, progress)
 
 
-def _splits_for(candidates: Candidates) -> int:
-    """By the multiplications in a Newton step: for the rows, and for each locality's block."""
-    rows, columns = candidates.rows.design.shape
-    varying = len(candidates.layouts["bent"].varying)
-    work = rows * columns**2 + 20 * candidates.rows.localities * varying * columns**2
-    return int(np.clip(_WORK // work, 1, _MOST_SPLITS))
-
-
 def _gains(
-    models: Sequence[Validated], folds: list[Ints], placements: Placements, progress: "_Progress"
-) -> list[Floats]:
-    """By model and row, for one split. The first model has every column, and judges all."""
-    fitted, advance = [], partial(progress.advance, 1, "Estimating the gain")
-    for model in models:
-        fits = model.fits
-        if folds is not model.folds:
-            fits = model.refitted(folds, progress.check)
-            progress.advance(len(folds), "Estimating the gain")
-        fitted.append(Fitted(model.candidates, fits))
-    return [gains_by_row(one, fitted[0], folds, placements, advance) for one in fitted]
+    cohort: Cohort, models: Sequence[Validated], placements: Placements, progress: "_Progress"
+) -> Floats:
+    """Split x model x row. The first model has every column, and judges all."""
+    splits = min(1 + int(_WORK // sum(map(_work, models))), _MOST_SPLITS)
+    found = []
+    for split in range(splits):
+        folds = folds_of(cohort, split)
+        fitted = [
+            Fitted(one.candidates, one.refitted(folds, progress.check) if split else one.fits)
+            for one in models
+        ]
+        found.append(
+            [gains_by_row(one, fitted[0], folds, placements, progress.check) for one in fitted]
+        )
+        progress.advance(_STEPS_OF_THE_GAIN // splits, "Estimating the gain")
+    return np.array(found)
+
+
+def _work(validated: Validated) -> int:
+    """The multiplications in a Newton step: for the rows, and for each locality's block."""
+    rows, layout = validated.candidates.rows, validated.candidates.layouts[validated.method]
+    return (len(rows.outcome) + 20 * rows.localities * len(layout.varying)) * layout.columns**2
 
 
 class _Progress:
@@ -222,33 +225,13 @@ def _finish(
     cost: Cost | None,
     progress: _Progress,
 ) -> Learning:
-    method, candidates, predicted = validated.method, validated.candidates, validated.predicted
-    later = on_later_arrivals(cohort, validated, progress.check)
+    later, predicted = on_later_arrivals(cohort, validated, progress.check), validated.predicted
     progress.advance(3, "Fitting on every row")
-    fitted = candidates.fit_all(np.arange(len(cohort.outcome)), method, progress.check)[method]
-    coefficients = fitted.coefficients[:, candidates.time_columns :].round(6)
-    progress.advance(3, "Checking the fit")
-    terms, importance = candidates.terms[method], checks.importance(validated)
+    importance = checks.importance(validated)
     order = np.argsort(-importance, kind="stable").tolist()
-    evidence = Evidence(
-        len(cohort.outcome),
-        history.outcome_column,
-        *cohort.date_range,
-        method,
-        validated.losses[method],
-        validated.baseline_loss,
-        gain,
-    )
-    alike_in = tuple(order[:2])
-    model = ChanceModel(
-        terms,
-        cohort.localities,
-        tuple(map(tuple, coefficients.tolist())),
-        cohort.not_seeking,
-        alike_in,
-        _head_counts(cohort, terms, alike_in),
-        evidence,
-    )
+    model = _fitted(history, cohort, validated, gain, tuple(order[:2]), progress.check)
+    progress.advance(3, "Checking the fit")
+    terms, coefficients = model.terms, np.array(model.coefficients)
     suitability = checks.suitability(cohort, terms.traits, validated, coefficients)
     learning = Learning(
         model,
@@ -269,6 +252,62 @@ def _finish(
     )
     progress.advance(1, "Done")
     return learning
+
+
+def model_without_gain(
+    history: History,
+    instance: Instance,
+    leave_out: Collection[str],
+    keep: Collection[str],
+    if_unfinished: IfUnfinished,
+    should_stop: Callable[[], bool],
+) -> ChanceModel:
+    """The chances that `learn` would give, in a fraction of its time. It serves to try them out."""
+    cohort, check = (
+        cohort_of(history, instance, leave_out, keep, if_unfinished),
+        _Progress(1, lambda *_: None, should_stop).check,
+    )
+    with threadpool_limits(1):
+        candidates = candidates_for(
+            cohort, [one for one in cohort.traits if one.name not in cohort.unused]
+        )
+        validated = cross_validate(candidates, folds_of(cohort, 0), cohort.cluster_of, check, check)
+        return _fitted(history, cohort, validated, Gain(0.0, -1.0, 1.0), (), check)
+
+
+def _fitted(
+    history: History,
+    cohort: Cohort,
+    validated: Validated,
+    gain: Gain,
+    alike_in: tuple[int, ...],
+    check: Callable[[], None],
+) -> ChanceModel:
+    """On every row."""
+    method, candidates = validated.method, validated.candidates
+    fitted = candidates.fit_all(np.arange(len(cohort.outcome)), method, check)[method]
+    coefficients, terms = (
+        fitted.coefficients[:, candidates.time_columns :].round(6),
+        candidates.terms[method],
+    )
+    evidence = Evidence(
+        len(cohort.outcome),
+        history.outcome_column,
+        *cohort.date_range,
+        method,
+        validated.losses[method],
+        validated.baseline_loss,
+        gain,
+    )
+    return ChanceModel(
+        terms,
+        cohort.localities,
+        tuple(map(tuple, coefficients.tolist())),
+        cohort.not_seeking,
+        alike_in,
+        _head_counts(cohort, terms, alike_in),
+        evidence,
+    )
 
 
 def _head_counts(

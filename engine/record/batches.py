@@ -235,7 +235,7 @@ def batch_file(snapshot: Snapshot, number: int, kind: FileKind) -> bytes:
 def current_lists(snapshot: Snapshot) -> bytes:
     """Everybody whom each locality has this year, as things stand after transfers and births."""
     cases, tables = snapshot.caseload_rows, snapshot.caseload.tables
-    about = {
+    about: dict[str, Sequence[str]] = {
         "status": [case.status for case in cases],
         "batch": [str(case.batch or "") for case in cases],
         "reply by": [str(case.reply_by or "") for case in cases],

@@ -354,7 +354,7 @@ class Snapshot:
         return PlacementRules.from_document(self.setting("rules"))
 
     def partners(self, case: CaseRow) -> list[CaseRow]:
-        """The cases that go with one of the present year, those placed in earlier years included."""
+        """The cases that go with one of the present year, also those placed in earlier years."""
         caseload = self.caseload
         if not self.rules.with_case or case.id not in caseload.case_at:
             return []

@@ -9,7 +9,6 @@ import openpyxl
 from playwright.sync_api import expect
 
 from engine import Record
-from tests.browser.conftest import browser, new_app, window  # noqa: F401 (they are fixtures)
 from tests.browser.harness import serve
 from tests.browser.test_accessibility import serious_faults
 from tests.reference.test_case_system import FOLDER, WEEKS, breaches
@@ -115,7 +114,7 @@ def first_week(app):
     app.sees("Confirmed (7)")
 
 
-def test_five_weeks_with_a_refusal_a_hold_an_exception_and_a_restart(new_app, tmp_path):  # noqa: F811
+def test_five_weeks_with_a_refusal_a_hold_an_exception_and_a_restart(new_app, tmp_path):
     with serve(tmp_path) as server:
         app = new_app(server)
         app.page.set_viewport_size({"width": 1280, "height": 720})

@@ -10,7 +10,6 @@ import openpyxl
 from playwright.sync_api import expect
 
 from engine import Record
-from tests.browser.conftest import browser, new_app, window  # noqa: F401 (they are fixtures)
 from tests.browser.harness import serve
 from tests.browser.test_accessibility import serious_faults
 from tests.reference.test_case_system import FOLDER, MEANINGS, WEEKS
@@ -47,10 +46,9 @@ def learn_and_place(app):
     look(app, "columns")
     app.click("Learn from it")
     for word, meaning in MEANINGS.items():
-        if word != "N/A - Minor" or app.page.get_by_text(word).count():
-            group = app.page.get_by_role("radiogroup", name=re.compile(word))
-            group.get_by_text(meaning.capitalize(), exact=True).click()
-            app.settle()
+        group = app.page.get_by_test_id("stRadio").filter(has_text=word)
+        group.get_by_text(meaning.capitalize(), exact=True).click()
+        app.settle()
     app.click("Learn with these meanings")
     app.sees("The chances below are not in use yet")
     look(app, "learned")
@@ -128,7 +126,7 @@ def quotas(app, folder):
     return asked
 
 
-def test_from_outcome_files_to_the_boards_report_and_next_years_quotas(new_app, tmp_path):  # noqa: F811
+def test_from_outcome_files_to_the_boards_report_and_next_years_quotas(new_app, tmp_path):
     with serve(tmp_path) as server:
         app = new_app(server)
         app.page.set_viewport_size({"width": 1280, "height": 900})

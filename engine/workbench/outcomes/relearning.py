@@ -7,7 +7,6 @@ from everybody else meets those chances there. The model on offer then learns fr
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ import pandas as pd
 from engine.learning import ChanceModel
 from engine.learning.clusters import lead
 from engine.learning.cohort import IfUnfinished
-from engine.learning.learner import Learning, learn
+from engine.learning.learner import Learning, learn, model_without_gain
 from engine.learning.validation import log_losses
 from engine.problem.arrays import Bools, Floats
 from engine.problem.errors import InputError
@@ -87,13 +86,15 @@ def learn_again(
     off, keep = (
         [name for name in one if name in history.columns] for one in (leave_out, before.keep)
     )
-    learning_from = partial(
-        learn, instance=snapshot.caseload.tables, leave_out=off, keep=keep, should_stop=should_stop
-    )
-    learning = learning_from(
+    tables = snapshot.caseload.tables
+    learning = learn(
         history,
+        tables,
+        leave_out=off,
+        keep=keep,
         if_unfinished=if_unfinished,
-        on_progress=lambda done, phase: on_progress(done / 2, phase),
+        on_progress=lambda done, phase: on_progress(0.8 * done, phase),
+        should_stop=should_stop,
     )
     if in_use is not None:
         # Only job seekers' rows are kept, so just the first history showed who seeks no work.
@@ -103,15 +104,12 @@ def learn_again(
 
     later, trial = _later(seen, before.people if in_use else ()), None
     if later.sum() >= FEWEST_SHOWN:
+        on_progress(0.8, "Testing on later arrivals")
+        earlier = training.combined(seen, ~later)
+        answered: IfUnfinished = "keep" if if_unfinished == "ask" else if_unfinished
         with suppress(InputError):  # Without them, there may be too little to learn from.
-            earlier = learning_from(
-                training.combined(seen, ~later),
-                if_unfinished="keep" if if_unfinished == "ask" else if_unfinished,
-                on_progress=lambda done, _: on_progress(
-                    (1 + done) / 2, "Testing on later arrivals"
-                ),
-            )
-            trial = _trial(seen, later, earlier.model)
+            challenger = model_without_gain(earlier, tables, off, keep, answered, should_stop)
+            trial = _trial(seen, later, challenger)
     return Relearned(learning, basis, trial)
 
 

@@ -42,7 +42,7 @@ def open_page(title: str) -> None:
             _draw(refusal)
 
 
-def show(at: str, about: object = "", insist: str = _INSIST) -> None:
+def show(at: str, about: object = "", insist: str = _INSIST, *, in_form: bool = False) -> None:
     """Always a container, so that what follows keeps its place.
 
     A question is withdrawn once the form is `about` something else. `insist` labels its button.
@@ -53,13 +53,7 @@ def show(at: str, about: object = "", insist: str = _INSIST) -> None:
                 clear()
                 return
             refusal.about = about
-            _draw(refusal, insist)
-
-
-def is_asking(at: str, about: object) -> bool:
-    """Whether `show` has a question, whose answer would act on what the form held then."""
-    refusal = st.session_state.get(_REFUSAL)
-    return bool(refusal and refusal.at == at and refusal.again and refusal.about in (None, about))
+            _draw(refusal, insist, st.form_submit_button if in_form else st.button)
 
 
 def show_if_left_over() -> None:
@@ -71,7 +65,9 @@ def show_if_left_over() -> None:
         st.toast(text.markdown(refusal.problems[0]), icon=":material/error:")
 
 
-def _draw(refusal: _Refusal, insist: str = _INSIST) -> None:
+def _draw(
+    refusal: _Refusal, insist: str = _INSIST, button: Callable[..., bool] = st.button
+) -> None:
     refusal.is_shown = True
     if refusal.again is None:
         show_problems(refusal.problems)
@@ -79,5 +75,5 @@ def _draw(refusal: _Refusal, insist: str = _INSIST) -> None:
     doubts = "\n\n".join(map(text.markdown, refusal.problems[:_MOST_DOUBTS]))
     st.warning(f"**Nothing is recorded yet.** {doubts}", icon=":material/help:")
     with st.container(horizontal=True):
-        st.button(insist, on_click=refusal.again)
-        st.button("Leave it", on_click=clear)
+        button(insist, on_click=refusal.again)
+        button("Leave it", on_click=clear)

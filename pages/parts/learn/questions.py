@@ -52,11 +52,11 @@ def left_out(
 ) -> tuple[str, ...]:
     """The columns that may not count. Until the planner has said, the sensitive ones may not."""
     st.markdown("**Which columns may count towards a person's chances?**")
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True):
         counting = {
             name: remembered(
                 st.checkbox,
-                text.markdown(name) + " :material/shield:" * bool(kind),
+                text.markdown(name) + " (sensitive)" * bool(kind),
                 key=f"{key} {name}",
                 default=not kind if before is None else name not in before,
             )
@@ -65,7 +65,7 @@ def left_out(
     told = [f"{quoted(name)} ({kind})" for name, kind in offered.items() if kind]
     if told:
         st.caption(
-            f":material/shield: Sensitive: {text.markdown(joined(told))}. Switch one on "
+            f"Sensitive: {text.markdown(joined(told))}. Switch one on "
             "only if the "
             "law and your policy allow placing by it. You will see what leaving it out costs."
         )

@@ -66,7 +66,7 @@ def _filters(instance: Instance) -> tuple[list[str], list[str], str]:
             label_visibility="collapsed",
         )
         if names
-        else []
+        else list[str]()
         for column, what, key, names in (
             (left, "localities", _LOCALITIES, [*instance.localities, people.UNPLACED]),
             (middle, "professions", _PROFESSIONS, instance.professions),

@@ -29,14 +29,16 @@ def show(
     # What is typed belongs to one decision of this window's, and outlasts a colleague's changes.
     cases = hash(tuple(family.case.id for family in families))
     action, key = actions.ACTIONS[name], f"{name} {cases} {bench.own_changes}"
-    is_asking = refusals.is_asking(_HERE, (key, about))
+    asked: list[actions.Given] = []
     keys: dict[str, str] = {}
 
-    def field(argument: str) -> dict[str, Any]:
-        return {"key": keys.setdefault(argument, f"{argument} {key}"), "disabled": is_asking}
+    def field(argument: str) -> str:
+        return keys.setdefault(argument, f"{argument} {key}")
 
     def record(anyway: bool = False) -> None:
         given = actions.Given(**{name: st.session_state[at] for name, at in keys.items()})
+        # An exception is for what the question was about. A changed form is asked about afresh.
+        anyway, asked[:] = anyway and asked == [given], [given]
         actions.perform(bench, families, name, given, anyway)
         bench.memory.choices.pop(f"action {whose}", None)
 
@@ -46,7 +48,7 @@ def show(
                 _field(kind, families, options, field, is_move=name == "Move")
         if "linked" in action.fields and (others := actions.alongside(families)):
             linked = listed(list(map(families[0].snapshot.name, others)))
-            st.checkbox(f"With the linked {text.markdown(linked)}", True, **field("linked"))
+            st.checkbox(f"With the linked {text.markdown(linked)}", True, key=field("linked"))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             if action.command is not None:
                 label = (
@@ -54,16 +56,15 @@ def show(
                     if name == "Note"
                     else "Reason" + " (optional)" * (not action.needs_reason)
                 )
-                st.text_input(label, **field("reason"), max_chars=2000 if name == "Note" else 300)
+                st.text_input(label, key=field("reason"), max_chars=2000 if name == "Note" else 300)
             st.form_submit_button(
                 action.button,
                 # A click belongs to the case and the localities that were on screen.
                 key=f"record {key} {about} {hash(tuple(family.locality for family in families))}",
-                disabled=is_asking,
                 type="primary",
                 on_click=widgets.action(record, at=_HERE),
             )
-    refusals.show(_HERE, (key, about), "Record it as an exception")
+        refusals.show(_HERE, (key, about), "Record it as an exception", in_form=True)
 
 
 def _field(
@@ -89,28 +90,28 @@ def _field(
                 list(marks),
                 None,
                 lambda name: name + marks[name],
-                **key("to"),
+                key=key("to"),
                 placeholder="Choose a locality",
             )
         case "refuser":
             st.selectbox(
                 "Locality",
                 list(map(snapshot.locality_name, family.case.declined_by)),
-                **key("to"),
+                key=key("to"),
             )
         case "reply_by":
-            reply_by(**key("reply_by"))
+            reply_by(key("reply_by"))
         case "day":
-            st.date_input("Date", today, **key("day"), **day)
+            st.date_input("Date", today, key=key("day"), **day)
         case "baby":
-            st.text_input("The baby's name or number (optional)", **key("baby"), max_chars=100)
+            st.text_input("The baby's name or number (optional)", key=key("baby"), max_chars=100)
         case "outcome":
             people = family.member_titles
             first = 0 if len(people) == 1 else None
-            st.selectbox("Person", list(people), first, people.__getitem__, **key("person"))
-            st.selectbox("Outcome", list(actions.ANSWERS), None, **key("answer"))
+            st.selectbox("Person", list(people), first, people.__getitem__, key=key("person"))
+            st.selectbox("Outcome", list(actions.ANSWERS), None, key=key("answer"))
         case "born":
-            st.selectbox("Baby", actions.babies(family), **key("baby"))
+            st.selectbox("Baby", actions.babies(family), key=key("baby"))
 
 
 def reply_by(key: str, **options: Any) -> None:

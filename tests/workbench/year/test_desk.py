@@ -80,7 +80,7 @@ def lists(data):
 def test_a_row_says_who_where_why_and_what_needs_attention(bench):
     first, second = family(bench, "A"), family(bench, "B")
     assert (first.title, first.standing) == ("Zoë Núñez and 1 other", "Proposed for North")
-    assert first.why == "Chance of work about 90%."
+    assert first.why == "It has room, and every rule holds. Chance of work about 90%."
     # Four degrees of latitude are 445 km. No rule goes by the tie, yet it is told.
     flags = ["Tie not met: 445 km from its tie in South, OH", "Medical Flag: Complex"]
     assert first.attention(first.case.added + timedelta(27)) == flags
