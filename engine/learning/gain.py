@@ -102,7 +102,10 @@ def _periods(placements: Placements, localities: int) -> list[_Period]:
 def interval(gains: Floats, cluster_of: Ints, shares: Floats) -> Gain:
     """The mean of split x row, with a 95% interval that allows for clusters and for the splits."""
     splits, estimate = len(gains), float(gains.mean())
-    variance = standard_error(gains.mean(axis=0), cluster_of) ** 2 * _shared_noise(shares)
+    variance = standard_error(gains.mean(axis=0), cluster_of) ** 2
+    # What the folds share is in the outcomes, so averaging over splits takes none of it away.
+    of_one_split = np.mean([standard_error(one, cluster_of) ** 2 for one in gains])
+    variance += float(of_one_split) * (_shared_noise(shares) - 1)
     if splits > 1:
         variance += float(gains.mean(axis=1).var(ddof=1)) / splits
     margin = 1.96 * float(np.sqrt(variance))

@@ -15,6 +15,7 @@ from engine.learning.gain import Fitted, gains_by_row, interval
 from engine.learning.model import ChanceModel, cells_of
 from engine.learning.propensity import Placements
 from engine.learning.terms import Terms
+from engine.learning.traits import Trait
 from engine.learning.validation import (
     Validated,
     candidates_for,
