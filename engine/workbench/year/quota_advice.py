@@ -95,14 +95,13 @@ def risk(effect: Effect, against: str) -> str:
 
 
 def assumptions(advice: QuotaAdvice, tables: Instance) -> str:
-    months = " Monthly limits are not simulated." * bool(
-        np.isfinite(tables.terms.monthly_capacity).any()
-    )
+    has_months = bool(np.isfinite(tables.terms.monthly_capacity).any())
     return (
         f"Estimates from imagined years of {head_count(advice.request.people)}, give or take "
-        f"{GIVE_OR_TAKE:.0%}, who resemble the {counted(advice.cases_seen, 'case')} seen "
-        "so far, under "
-        f"today's rules{' and chances' * tables.has_chances}.{months}"
+        f"{GIVE_OR_TAKE:.0%}, who resemble the {counted(advice.cases_seen, 'case')} seen so far, "
+        "under today's rules."
+        + " The gain is only as true as the chances." * tables.has_chances
+        + " Monthly limits are not simulated." * has_months
     )
 
 
