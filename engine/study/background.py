@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from engine.problem.settings import Settings
 from engine.study import design
 from engine.study.execution import run_here
+from engine.study.journal import unfinished
 from engine.study.records import Record, Study
 from engine.support.runs import Run
 
@@ -16,11 +17,12 @@ def run_study(
     models: Sequence[str],
     algorithms: Sequence[str],
     settings: Settings,
+    finished: Sequence[Record] = (),
 ) -> Study:
-    """Reports a `Status`. When stopped, returns the runs that had finished."""
+    """Reports a `Status`. When stopped, returns the runs so far, and those `finished` before."""
     trials = design.generated_trials(columns, count, settings.seed)
-    records: list[Record] = []
+    tasks = unfinished(design.tasks(trials, models, algorithms, settings), finished, "That study")
+    records = list(finished)
     # One run at a time, since the dashboard's queue has given this study one core.
-    tasks = design.tasks(trials, models, algorithms, settings)
     run_here(tasks, records.append, run.report, run.should_stop, jobs=1)
     return Study(settings, tuple(records))

@@ -37,17 +37,7 @@ class Journal:
         return read_study(self._path.read_bytes(), str(self._path))
 
     def unfinished(self, tasks: Sequence[PlannedRun]) -> list[PlannedRun]:
-        records = self.read().records
-        fingerprints = {(record.column, record.instance): record.fingerprint for record in records}
-        for task in tasks:
-            column, name = task.key.column, task.key.instance
-            if fingerprints.get((column, name)) not in (None, task.instance.fingerprint):
-                raise InputError(
-                    f"The study in {self._path.parent} has other data under the name "
-                    f"{column}/{name}. Use the same instances, or another folder."
-                )
-        finished = {record.key for record in records}
-        return [task for task in tasks if task.key not in finished]
+        return unfinished(tasks, self.read().records, f"The study in {self._path.parent}")
 
     def add(self, record: Record) -> None:
         try:
@@ -62,6 +52,22 @@ class Journal:
                 f"{self._path} cannot be written ({error.strerror}). "
                 "Mend that, and the same command resumes."
             ) from error
+
+
+def unfinished(
+    tasks: Sequence[PlannedRun], records: Sequence[Record], study: str
+) -> list[PlannedRun]:
+    """`study` names the one that the records are of, for a message."""
+    fingerprints = {(record.column, record.instance): record.fingerprint for record in records}
+    for task in tasks:
+        column, name = task.key.column, task.key.instance
+        if fingerprints.get((column, name)) not in (None, task.instance.fingerprint):
+            raise InputError(
+                f"{study} has other data under the name {column}/{name}. Use the same instances, "
+                "or start another study."
+            )
+    finished = {record.key for record in records}
+    return [task for task in tasks if task.key not in finished]
 
 
 def _differences(before: Settings, now: Settings) -> str:

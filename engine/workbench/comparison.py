@@ -48,6 +48,11 @@ class Comparison:
     def active(self) -> bool:
         return any(run.active for run in self.runs)
 
+    @property
+    def was_stopped(self) -> bool:
+        """Some run was cut short by the planner, or never began."""
+        return any(run.should_stop() and not _has_ended_itself(run) for run in self.runs)
+
     def stop(self) -> None:
         stop_all(self.runs)
 
@@ -61,6 +66,10 @@ class Comparison:
             if entry.run.result is not None:
                 finished.setdefault(entry.algorithm, []).append(entry.run.result)
         return finished
+
+
+def _has_ended_itself(run: Run[Outcome]) -> bool:
+    return bool(run.result and run.result.result and not run.result.result.stopped)
 
 
 def compare(

@@ -32,7 +32,7 @@ def choose_all(app, choices):
         app.settle()
 
 
-def set_up(app):
+def begin_the_year(app):
     app.open("data")
     app.upload(FOLDER / name for name in (WEEKS[0], "Affiliate_Capacity_FY27.csv", "places.csv"))
     app.click("Load these tables")
@@ -40,6 +40,10 @@ def set_up(app):
     app.go("Year")
     app.click("Begin the year")
     app.sees("7 cases (17 people) are ready to confirm")
+
+
+def set_up(app):
+    begin_the_year(app)
     app.tab("Settings")
     app.sees("Change the rules").click()
     choose_all(app, {"names linked cases": "Cross Ref Case", "names the place": "US Tie City"})

@@ -12,8 +12,8 @@ from playwright.sync_api import expect
 from engine import Record
 from tests.browser.harness import serve
 from tests.browser.test_accessibility import serious_faults
-from tests.reference.test_case_system import FOLDER, MEANINGS, WEEKS
-from tests.reference.test_desk import add_week
+from tests.reference.test_case_system import FOLDER, MEANINGS
+from tests.reference.test_desk import add_week, begin_the_year
 
 OUTCOMES = FOLDER / "Outcomes_FY27_180day.csv"
 
@@ -25,13 +25,7 @@ def look(app, name):
 
 
 def learn_and_place(app):
-    app.open("data")
-    app.upload(FOLDER / name for name in (WEEKS[0], "Affiliate_Capacity_FY27.csv", "places.csv"))
-    app.click("Load these tables")
-    app.sees("570 places in 8 localities")
-    app.go("Year")
-    app.click("Begin the year")
-    app.sees("ready to confirm")
+    begin_the_year(app)
     app.go("Learn")
     app.upload([FOLDER / "Outcomes_FY22_FY26.csv"])
     for name, counts in {

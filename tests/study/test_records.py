@@ -1,13 +1,16 @@
 import json
 import random
+from functools import partial
 
 import pytest
 
 from engine.problem.errors import InputError
 from engine.problem.settings import Settings
 from engine.study import outputs
+from engine.study.background import run_study
 from engine.study.curves import curves
 from engine.study.records import Study, read_study, study_bytes
+from engine.support.runs import Runner
 from tests.study.examples import record
 
 STUDY = Study(
@@ -49,3 +52,19 @@ def test_any_damage_gives_a_study_that_can_be_shown_or_our_own_error():
         assert all(len(line.values) for lines in curves(study.records).values() for line in lines)
         shown += 1
     assert shown > 200
+
+
+def test_a_study_in_the_dashboard_goes_on_from_its_finished_runs():
+    def run(algorithms, finished=()):
+        design = {"columns": ["migrants-100"], "count": 2, "models": ["interview"]}
+        work = partial(
+            run_study, algorithms=algorithms, settings=Settings(), finished=finished, **design
+        )
+        started = Runner().submit(work)
+        assert started.wait(300) and not started.problems
+        return started
+
+    saved = read_study(study_bytes(run(["greedy"]).result)).records
+    resumed = run(["greedy", "additive"], saved)
+    assert resumed.result.records[:2] == saved and len(resumed.result.records) == 4
+    assert resumed.status.total == 2

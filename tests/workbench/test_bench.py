@@ -10,7 +10,7 @@ from engine.problem.errors import InputError, RulesError
 from engine.problem.instance import Instance
 from engine.project import Override, project_bytes
 from engine.support.runs import Runner
-from engine.workbench import deciding, sources, watching
+from engine.workbench import changes, deciding, sources, watching
 from engine.workbench.bench import UNDO_STEPS, Workbench
 from engine.workbench.saving import to_project
 from tests.workbench.desk import (
@@ -228,3 +228,28 @@ def test_old_plans_are_freed(bench):
         finish(bench)
     gc.collect()
     assert early() is None
+
+
+def test_a_slider_moved_before_the_first_run_sets_no_baseline():
+    bench = Workbench(Runner(slots=2), THREE, "Test")
+    bench.set_capacity(NORTH, 0)
+    finish(bench)
+    bench.reset()
+    finish(bench)
+    bench.plan()
+    assert finish(bench).plan == bench.state.baseline.plan
+    assert (bench.state.baseline.instance.capacity == THREE.capacity).all()
+
+
+def test_a_bound_is_kept_only_while_it_holds():
+    bench = planned()
+    first = bench.state.current
+
+    def bound_after(**changed):
+        loose = replace(first.result, upper_bound=99.0, optimal=False)
+        later = replace(first, instance=replace(THREE, **changed), result=loose)
+        return changes.answered(bench.state, later, afresh=False).outcome.result.upper_bound
+
+    assert bound_after(locked_to=[first.plan.locality_of[ADA], -1, -1]) == first.result.upper_bound
+    assert bound_after(capacity=THREE.capacity + 1) == 99
+    assert bound_after(probability=THREE.probability / 2) == 99

@@ -4,7 +4,9 @@ import pytest
 
 from engine.problem.curves import MOST_POINTS, extended
 from engine.problem.result import CurvePoint
+from engine.support.runs import Runner
 from engine.workbench import sentences
+from engine.workbench.bench import Workbench
 from engine.workbench.comparison import compare, out_of_time, plans_on_offer, summary, verdict
 from engine.workbench.scenarios import scaled_capacity, side_by_side
 from tests.workbench.desk import EAST, NORTH, PATIENCE, SOUTH, THREE, finish, outcome_of, planned
@@ -93,3 +95,13 @@ def test_an_aim_that_one_algorithm_cannot_honour_is_left_aside_by_all():
     assert all(run.wait(PATIENCE) for run in comparison.runs)
     auto, greedy = (run.result for run in comparison.runs)
     assert auto.settings.aims == greedy.settings.aims == () and auto.settings.seconds is None
+
+
+def test_a_comparison_knows_that_it_was_stopped():
+    bench = Workbench(Runner(slots=1), THREE, "Test")
+    stopped = compare(bench, ["gsemo-sr", "greedy"], seeds=50, seconds=None)
+    stopped.stop()
+    whole = compare(bench, ["greedy"], seeds=1, seconds=None)
+    assert all(run.wait(PATIENCE) for run in (*stopped.runs, *whole.runs))
+    whole.stop()
+    assert stopped.was_stopped and not whole.was_stopped

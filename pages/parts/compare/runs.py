@@ -125,7 +125,11 @@ def _answer(bench: Workbench, comparison: Comparison | None) -> None:
     if comparison.active:
         st.header("Comparing…", anchor=False)
     elif outcomes := comparison.outcomes():
-        st.header(text.markdown(logic.verdict(outcomes)), anchor=False)
+        if comparison.was_stopped:
+            st.header("Stopped early, so no algorithm is the winner", anchor=False)
+            st.markdown(text.markdown(f"When it was stopped: {logic.verdict(outcomes)}."))
+        else:
+            st.header(text.markdown(logic.verdict(outcomes)), anchor=False)
         if cut_short := logic.out_of_time(outcomes):
             st.caption(
                 f"The time limit ended {', '.join(cut_short)} before its evaluations were "

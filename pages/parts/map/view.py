@@ -144,10 +144,11 @@ def _figure(
             hovertext=[_hover(landscape, capacity, objective, index) for index in chosen.tolist()],
             hoverinfo="text",
         )
+    is_stale = landscape.is_sample and not np.array_equal(capacity, landscape.instance.capacity)
     marks = [
         (
             index,
-            f"{ALGORITHMS[name].label} ends",
+            ALGORITHMS[name].label + ("'s plan for the old capacities" if is_stale else " ends"),
             *_END_SYMBOLS[name],
             colours.algorithm_colour(name),
         )

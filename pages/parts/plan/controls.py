@@ -9,6 +9,7 @@ import streamlit as st
 
 from engine.aims.catalogue import FLOORS
 from engine.models import MODELS
+from engine.problem.errors import InputError
 from engine.problem.instance import NOWHERE
 from engine.solvers import ALGORITHMS
 from engine.workbench import deciding
@@ -211,5 +212,7 @@ def _advanced(bench: Workbench, state: State) -> None:
 
 
 def _configure(bench: Workbench, name: str, value: object) -> None:
+    if name == "population_size" and value == 1:
+        raise InputError("Give a population size of at least 2, or 0 for the algorithm's own.")
     dropped = dict.fromkeys(FLOORS) if name == "without_chances" and value else {}
     bench.configure(**{name: value}, **dropped)

@@ -7,6 +7,7 @@ import streamlit as st
 from engine.invented.generators import SWEEPS
 from engine.models import MODELS
 from engine.problem.settings import Settings
+from engine.problem.wording import counted
 from engine.solvers import ALGORITHMS
 from engine.study.background import run_study
 from engine.study.design import PAPER_MODELS
@@ -22,6 +23,7 @@ from pages.parts.study.results import STUDY
 
 _ABLATION = ["additive", "greedy", "gsemo", "gsemo-s", "gsemo-r", "gsemo-sr"]
 _BUDGETS = (10_000, 100_000, 500_000, 2_000_000, 10_000_000)
+_OWN_BUDGET = 0
 _RUN = Key[Run[Study]]("study run")
 
 
@@ -31,6 +33,8 @@ def show(bench: Workbench) -> None:
     if run is not None:
         live.watch([run], partial(_progress, run))
     running = run is not None and run.active
+    if run is not None and run.result is not None and run.result.records:
+        bench.memory.put(STUDY, run.result)
     with new:
         _form(bench, running)
     with finished:
@@ -42,11 +46,12 @@ def show(bench: Workbench) -> None:
             disabled=running,
         )
     if run is not None and not running:
-        _collect(bench, run)
+        _tell_of(run)
 
 
 def _form(bench: Workbench, running: bool) -> None:
-    cells = st.columns(4)
+    cells, shown = st.columns(4), bench.memory.get(STUDY)
+    own = [shown.settings.evaluations or _OWN_BUDGET] if shown else []
     with cells[0]:
         sweep = remembered(
             st.selectbox,
@@ -80,8 +85,8 @@ def _form(bench: Workbench, running: bool) -> None:
             "Evaluations a run",
             key="study_evaluations",
             default=500_000,
-            options=_BUDGETS,
-            format_func="{:,}".format,
+            options=sorted({*_BUDGETS, *own}),
+            format_func=lambda count: f"{count:,}" if count else "Each algorithm's own",
             help="The paper uses 10,000,000 for 100 migrants in 10 localities.",
         )
     wide, narrow = st.columns([3, 1])
@@ -104,13 +109,21 @@ def _form(bench: Workbench, running: bool) -> None:
             format_func=lambda name: MODELS[name].label,
         )
     runs = len(values) * count * len(algorithms) * len(models)
+    resumed = None
+    if shown is not None and [evaluations] == own:
+        keep = (
+            f"Keep the {counted(len(shown.records), 'finished run')} below, and run only "
+            "what is missing"
+        )
+        resumed = shown if remembered(st.checkbox, keep, key="study_resume", default=True) else None
     work = partial(
         run_study,
         columns=[f"{sweep}-{value}" for value in values],
         count=count,
         models=models,
         algorithms=algorithms,
-        settings=Settings(evaluations=evaluations),
+        settings=resumed.settings if resumed else Settings(evaluations=evaluations or None),
+        finished=resumed.records if resumed else (),
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
@@ -131,7 +144,8 @@ def _form(bench: Workbench, running: bool) -> None:
 
 def _open(bench: Workbench) -> None:
     if upload := st.session_state["study_upload"]:
-        bench.memory.put(STUDY, read_study(upload.getvalue(), upload.name))
+        study = bench.memory.put(STUDY, read_study(upload.getvalue(), upload.name))
+        bench.memory.choices["study_evaluations"] = study.settings.evaluations or _OWN_BUDGET
         bench.memory.forget(_RUN)
 
 
@@ -147,11 +161,11 @@ def _progress(run: Run[Study]) -> None:
         st.progress(status.fraction, f"{status.done:,} of {status.total:,} runs finished")
 
 
-def _collect(bench: Workbench, run: Run[Study]) -> None:
+def _tell_of(run: Run[Study]) -> None:
     show_problems(run.problems)
     if run.result is not None and run.result.records:
-        bench.memory.put(STUDY, run.result)
-        if run.status.done < run.status.total:
-            st.info(f"Stopped after {run.status.done:,} of {run.status.total:,} runs.")
+        if run.status is not None and run.status.done < run.status.total:
+            stopped = f"Stopped after {run.status.done:,} of {run.status.total:,} runs."
+            st.info(f"{stopped} Run the study again to go on.")
     elif not run.problems:
         st.info("Stopped before any run had finished.")
