@@ -29,8 +29,9 @@ from engine.problem.instance import Instance
 from engine.problem.wording import listed
 from engine.tables.readers.history import History
 
-# The gain is averaged over as many splits into folds as this much work allows.
-_MOST_SPLITS, _WORK = 4, 2.5e9
+# The gain is averaged over splits into folds, as far as this much work allows. The further ones
+# are made only while another deal of the folds could change the verdict.
+_SPLITS, _MOST_SPLITS, _WORK = 4, 16, 2.5e9
 _STEPS_OF_THE_GAIN = 12
 
 
@@ -182,8 +183,10 @@ def _gains(
 ) -> Floats:
     """Split x model x row. The first model has every column, and judges all."""
     splits = min(1 + int(_WORK // sum(map(_work, models))), _MOST_SPLITS)
-    found = []
+    found: list[list[Floats]] = []
     for split in range(splits):
+        if split >= _SPLITS and _is_settled(np.array(found)[:, -1], cohort, placements):
+            break
         folds = folds_of(cohort, split)
         fitted = [
             Fitted(one.candidates, one.refitted(folds, progress.check) if split else one.fits)
@@ -192,8 +195,15 @@ def _gains(
         found.append(
             [gains_by_row(one, fitted[0], folds, placements, progress.check) for one in fitted]
         )
-        progress.advance(_STEPS_OF_THE_GAIN // splits, "Estimating the gain")
+        steps = _STEPS_OF_THE_GAIN // min(splits, _SPLITS) if split < _SPLITS else 0
+        progress.advance(steps, "Estimating the gain")
     return np.array(found)
+
+
+def _is_settled(gains: Floats, cohort: Cohort, placements: Placements) -> bool:
+    """Whether the interval's lower end is clear of zero, by the noise of split x row."""
+    noise = gains.mean(axis=1).std(ddof=1) / np.sqrt(len(gains))
+    return bool(abs(interval(gains, cohort.cluster_of, placements.share).low) >= 3 * noise)
 
 
 def _work(validated: Validated) -> int:

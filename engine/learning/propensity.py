@@ -11,7 +11,7 @@ from sklearn.linear_model import LogisticRegression
 
 from engine.learning.cohort import Cohort
 from engine.learning.terms import smooth_terms
-from engine.learning.validation import time_columns
+from engine.learning.validation import shuffled, time_columns
 from engine.problem.arrays import Bools, Floats, Ints
 
 _INVERSE_PENALTIES = (0.003, 0.03, 0.3, 3.0)
@@ -47,7 +47,7 @@ class Placements:
         self._model: Any = None
         if np.count_nonzero(self.share) > 1:
             self._features = self._features_of(cohort)
-            self._model = self._chosen_model(cohort.cluster_of[self.first_row], check)
+            self._model = self._chosen_model(shuffled(cohort, -1)[self.first_row], check)
         self._opening = self._opening_days()
 
     def odds(self, cases: Ints) -> Floats:
@@ -69,9 +69,8 @@ class Placements:
         centred: Floats = (features - features.mean(axis=0)).astype(np.float32)
         return centred
 
-    def _chosen_model(self, cluster_of: Ints, check: Callable[[], None]) -> Any:
+    def _chosen_model(self, rank: Ints, check: Callable[[], None]) -> Any:
         """None if the localities' shares predict held-out placements as well as any model."""
-        rank = np.random.default_rng(0).permutation(cluster_of.max() + 1)[cluster_of]
         cases = np.argsort(rank, kind="stable")[:_MOST_TO_FIT]
         held, rest = np.split(cases, [len(cases) // 3])
         counts = np.bincount(self.locality[rest], minlength=len(self.share))

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit, xlogy
-from sklearn.model_selection import GroupKFold
 
 from engine.learning.clusters import design_effects, lead
 from engine.learning.cohort import Cohort
@@ -115,8 +115,26 @@ def time_columns(cohort: Cohort) -> Design:
 
 def folds_of(cohort: Cohort, split: int) -> list[Ints]:
     """The rows of a cluster stay in one fold. `split` numbers the ways to deal them out."""
-    splitter = GroupKFold(_FOLDS, shuffle=True, random_state=split)
-    return [held for _, held in splitter.split(cohort.outcome, groups=cohort.cluster_of)]
+    rank = shuffled(cohort, split)
+    fold = rank * _FOLDS // (rank.max() + 1)
+    return [np.flatnonzero(fold == at) for at in range(_FOLDS)]
+
+
+def shuffled(cohort: Cohort, split: int) -> Ints:
+    """By row, its cluster's rank in a random order.
+
+    The order is a hash of the clusters' own dates, localities and outcomes. So sorting the file
+    or adding a row leaves the others much where they were, and the estimates with them.
+    """
+    facts = {"locality": np.array(cohort.localities)[cohort.locality], "outcome": cohort.outcome}
+    facts |= {} if cohort.days is None else {"day": cohort.days}
+    of_rows = pd.util.hash_pandas_object(pd.DataFrame(facts), index=False)
+    keys = of_rows.groupby(cohort.cluster_of, sort=False).sum()
+    apart = pd.DataFrame({"key": keys, "repeat": keys.groupby(keys).cumcount(), "split": split})
+    hashes = pd.util.hash_array(pd.util.hash_pandas_object(apart, index=False).to_numpy())
+    rank = np.empty(len(keys), np.int64)
+    rank[keys.index[np.argsort(hashes, kind="stable")]] = np.arange(len(keys))
+    return rank[cohort.cluster_of]
 
 
 def cross_validate(

@@ -1,5 +1,7 @@
 """The fit against scikit-learn's, and the folds that it is judged on."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
@@ -44,6 +46,27 @@ def test_every_row_is_held_out_once_and_with_its_whole_case():
     assert sorted(np.concatenate(folds)) == list(range(400))
     cases = [set(past.case_of[held]) for held in folds]
     assert sum(map(len, cases)) == len(set(past.case_of)) < 300
+
+
+def test_another_order_or_one_more_row_leaves_the_folds_as_they_were():
+    def fold_of(past):
+        folds = folds_of(past, split=0)
+        return np.repeat(range(5), list(map(len, folds)))[np.argsort(np.concatenate(folds))]
+
+    def with_rows(past, rows):
+        names = ("outcome", "locality", "days")
+        return replace(
+            past, cluster_of=np.arange(len(rows)), **{n: getattr(past, n)[rows] for n in names}
+        )
+
+    past = replace(cohort(400), days=np.arange(400.0))
+    whole, order = (
+        fold_of(with_rows(past, np.arange(400))),
+        np.random.default_rng(0).permutation(400),
+    )
+    assert np.bincount(whole).tolist() == [80] * 5
+    assert (fold_of(with_rows(past, order)) == whole[order]).all()
+    assert (fold_of(with_rows(past, np.arange(1, 400))) != whole[1:]).sum() <= 4
 
 
 def test_the_log_loss_is_scikit_learns():
