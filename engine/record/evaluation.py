@@ -197,9 +197,10 @@ def evaluate(snapshot: Snapshot) -> Evaluation:
 def groups_shown(labels: Sequence[str]) -> dict[str, Bools]:
     """By name, who is in each group. None is small, nor can a small one be worked out from them."""
     cells = np.array(labels, object)
-    groups: dict[str, Bools] = {
-        name: cells == name for name in sorted(set(labels), key=natural_order)
-    }
+    names = sorted(
+        set(labels), key=lambda name: (not name.startswith("under "), natural_order(name))
+    )
+    groups: dict[str, Bools] = {name: cells == name for name in names}
     rest = np.zeros(len(labels), np.bool_)
     for name in sorted(groups, key=lambda name: groups[name].sum()):
         if groups[name].sum() < FEWEST_SHOWN or 0 < rest.sum() < FEWEST_SHOWN:

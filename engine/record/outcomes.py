@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from engine.learning.caseload import plainly_not_seeking
+from engine.problem.dates import day_of
 from engine.problem.errors import InputError, RulesError
 from engine.problem.text import name_key, words
 from engine.problem.wording import counted, listed, quoted
 from engine.record.decisions import chosen
+from engine.record.details import Member
 from engine.record.rows import CaseRow, Status
 from engine.record.snapshot import Snapshot
 from engine.record.transaction import Transaction
@@ -30,9 +33,10 @@ LONGEST_WAIT = 3650
 Verdict: TypeAlias = Literal[
     "new", "changed", "same", "blank", "unknown", "ambiguous", "not placed", "conflicting"
 ]
+IDLE = "A child or no job seeker, so recorded as not seeking work"
 _WARNINGS: dict[Verdict, str] = {
     "changed": "With another answer than before, which is replaced",
-    "unknown": "Not in the record, so passed over",
+    "unknown": "Not in the record, or erased from it, so passed over",
     "ambiguous": "Several people have had this number, so passed over. Add their case's number",
     "not placed": "Not confirmed in any locality, so passed over",
     "conflicting": "In the file with different answers, so passed over",
@@ -50,7 +54,9 @@ class Line(NamedTuple):
     due: date | None = None
     """Only if that day has not come."""
     is_elsewhere: bool = False
-    """The file names another locality than the record."""
+    """The file names a locality where the record has never had them."""
+    is_idle: bool = False
+    """The file says “not in work” of somebody who plainly seeks none, such as a child."""
 
     @property
     def is_news(self) -> bool:
@@ -71,9 +77,12 @@ class Matched:
     @property
     def summary(self) -> str:
         new, changed, same, blank = (len(self.of(v)) for v in ("new", "changed", "same", "blank"))
+        others = len(self.lines) - new - changed - same - blank
         return (
             f"The file has {counted(new, 'new answer')}, {changed:,} changed and {same:,} that the "
             f"record has already. {counted(blank, 'person has', 'people have')} none."
+            + f" {counted(others, 'person is', 'people are')} passed over."
+            * bool(others)
         )
 
     def warnings(self, *, holds_back: bool) -> Iterator[str]:
@@ -83,6 +92,7 @@ class Matched:
         elsewhere = [line for line in self.lines if line.is_elsewhere and line.is_news]
         kinds = [(said, self.of(verdict)) for verdict, said in _WARNINGS.items()]
         kinds += [(early, self.early), ("In another locality than the record has", elsewhere)]
+        kinds += [(IDLE, [line for line in self.lines if line.is_idle and line.is_news])]
         for said, lines in kinds:
             if lines:
                 names = [line.row.person or f"row {line.row.number}" for line in lines]
@@ -105,9 +115,40 @@ def placed_on(snapshot: Snapshot, case: CaseRow) -> date:
     return day
 
 
+def placed_in(snapshot: Snapshot, case: CaseRow) -> int:
+    """The locality that an outcome counts for, whatever transfers followed."""
+    locality: int = snapshot.value(case.placement)["locality"]
+    return locality
+
+
 def arrival(snapshot: Snapshot, case: CaseRow, stated: date | None = None) -> date:
-    """As recorded; or else as a file states it, or the day of placement."""
-    return case.arrived_on or stated or placed_on(snapshot, case)
+    """As recorded; or else as a file states it, as expected, or the day of placement."""
+    return case.arrived_on or stated or max([placed_on(snapshot, case), *_expected(snapshot, case)])
+
+
+def _expected(snapshot: Snapshot, case: CaseRow) -> list[date]:
+    """From the rules' column of arrivals. Of a day that reads two ways, both."""
+    rules = snapshot.rules
+    orders = [rules.date_order == "day first"] if rules.date_order else [True, False]
+    cells = {one["columns"].get(rules.arrival, "") for one in snapshot.details(case)["members"]}
+    days = (day_of(cell, day_first) for cell in cells if cell for day_first in orders)
+    return [date.fromordinal(day) for day in days if day]
+
+
+def idle_among(members: Sequence[Member]) -> set[int]:
+    """The ids of those who plainly seek no work."""
+    # An adult is added, since ages that are all low would be taken for codes.
+    headers = {header for one in members for header in one["columns"]}
+    cells = {name: [*(one["columns"].get(name, "") for one in members), "30"] for name in headers}
+    idle = plainly_not_seeking(cells, len(members) + 1)
+    return {
+        one["id"] for one, is_idle in zip(members, idle, strict=False) if is_idle or one.get("born")
+    }
+
+
+def known_words(snapshot: Snapshot) -> dict[str, str]:
+    """The agency's own words for outcomes, each with what it has said that they mean."""
+    return dict(snapshot.setting("outcomes", {}).get("words", {}))
 
 
 def with_known_words(
@@ -116,7 +157,7 @@ def with_known_words(
     """A mapping with the words for outcomes that the agency has explained before."""
     entries = dict(mapping or {})
     names = dict(entries.get("names", {}))
-    known = snapshot.setting("outcomes", {}).get("words", {}) if snapshot else {}
+    known = known_words(snapshot) if snapshot else {}
     names["outcomes"] = known | names.get("outcomes", {})
     # Another file may be saved another way.
     return {key: value for key, value in entries.items() if key != "encoding"} | {"names": names}
@@ -170,7 +211,7 @@ def match(snapshot: Snapshot, table: OutcomeTable, days: int | None, today: date
         earlier = lines.setdefault(key, line)
         if earlier.row.answer is None:
             lines[key] = line
-        elif line.person and row.answer not in (None, earlier.row.answer):
+        elif line.person and line.row.answer not in (None, earlier.row.answer):
             lines[key] = earlier._replace(verdict="conflicting")
     return Matched(list(lines.values()))
 
@@ -196,12 +237,17 @@ def _line(
     if len(settled) != 1:
         return Line(row, "ambiguous" if settled else "not placed")
     ((case, person),) = settled
-    before = answers_of(snapshot, case).get(person)
+    before, members = answers_of(snapshot, case).get(person), snapshot.details(case)["members"]
+    if is_idle := row.answer == 0 and person in idle_among(members):
+        row = row._replace(answer=NOT_SEEKING)
     verdict: Verdict = "new" if before is None else "same" if before == row.answer else "changed"
     due = arrival(snapshot, case, row.arrived) + timedelta(days or 0)
     is_early = bool(days) and due > today and row.answer != NOT_SEEKING
-    is_elsewhere = words(row.locality) not in ("", words(snapshot.locality_name(case.locality)))
-    return Line(row, verdict, case, person, before, due if is_early else None, is_elsewhere)
+    homes = map(snapshot.locality_name, (case.locality, placed_in(snapshot, case)))
+    is_elsewhere = words(row.locality) not in ("", *map(words, homes))
+    return Line(
+        row, verdict, case, person, before, due if is_early else None, is_elsewhere, is_idle
+    )
 
 
 def record_file(

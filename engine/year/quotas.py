@@ -94,7 +94,12 @@ def advise_quotas(
 ) -> QuotaAdvice:
     """`instance` is this year's cases and quotas. Next year's people resemble them and `like`."""
     seen = len(instance.cases) + (len(like.cases) if like else 0)
-    _require_possible(instance, request, seen)
+    require_possible(instance, request)
+    if seen < _FEWEST_CASES:
+        raise InputError(
+            "Next year's people are taken to resemble those seen so far, and "
+            f"{counted(seen, 'case')} say too little. It takes {_FEWEST_CASES}."
+        )
     instance, settings = as_asked(instance, settings)
     situation, random = _next_year(instance, request, settings, like), np.random.default_rng(0)
     least, most = np.array(request.least), np.array(request.most)
@@ -150,7 +155,7 @@ def rest_of_the_year(
     return _effect(after, before, 0.0), first.forecast
 
 
-def _require_possible(instance: Instance, request: Request, seen: int) -> None:
+def require_possible(instance: Instance, request: Request) -> None:
     least, most = np.array(request.least), np.array(request.most)
     problems = []
     if not 1 <= request.people <= MOST_PEOPLE:
@@ -163,12 +168,6 @@ def _require_possible(instance: Instance, request: Request, seen: int) -> None:
             f"The localities take from {least.sum():,} to {most.sum():,} people in all, so "
             f"{counted(request.places, 'place')} cannot be shared out. Change that number, or some "
             "locality's least or most."
-        )
-    if seen < _FEWEST_CASES:
-        problems.append(
-            "Next year's people are taken to resemble those seen so far, and "
-            f"{counted(seen, 'case')} "
-            f"say too little. It takes {_FEWEST_CASES}."
         )
     if problems:
         raise InputError(problems)

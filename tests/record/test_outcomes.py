@@ -12,7 +12,16 @@ from engine.record import DoubtError, outcomes
 from engine.record.evaluation import SMALL_GROUPS, Observations, drift, groups_shown
 from engine.record.store import Store
 from engine.record.transaction import Stamp
-from tests.record.agency import FIRST_DAY, HADDAD, LAST_DAY, OKAFOR, TESFAY, bytes_beside, created
+from tests.record.agency import (
+    FIRST_DAY,
+    HADDAD,
+    LAST_DAY,
+    OKAFOR,
+    TESFAY,
+    bytes_beside,
+    created,
+    tables,
+)
 from tests.tables.helpers import says
 
 PLACED_ON = date(2030, 2, 1)
@@ -99,7 +108,7 @@ def test_an_outcome_is_typed_on_a_case(record):
 
 
 def test_own_words_are_asked_about_once_and_a_file_of_strangers_is_refused(record):
-    rows = "P-1001,FT\n" * 3
+    rows = "P-1001,FT\n"
     with pytest.raises(InputError, match="which of “FT” mean work"):
         upload(record, rows)
     upload(record, rows, mapping={"names": {"outcomes": {"FT": "in work"}}})
@@ -162,3 +171,27 @@ def test_no_small_group_is_shown_or_can_be_worked_out(seed):
     assert all(
         (chosen == (labels == name)).all() for name, chosen in shown.items() if name != SMALL_GROUPS
     )
+
+
+def test_a_childs_no_is_no_outcome_and_the_expected_arrival_sets_the_due_day(tmp_path):
+    people = "migrant,case,probability,Age,Due\nA,K,0.5,31,2030-04-01\nB,K,,7,2030-04-01\n"
+    files = tables(people) | {"rules.csv": b"rule,value\narrival,Due\n"}
+    record = Record.create(
+        tmp_path / "a.sqlite", read_instance(files).instance, FIRST_DAY, LAST_DAY
+    )
+    record.confirm("K", to="North", day=PLACED_ON)
+    _, notices = upload(record, "A,no\nB,no\n", due_after=30, day=date(2030, 4, 30))
+    assert says(notices, "held back (1)", "A") and says(notices, "not seeking work (1)", "B")
+    upload(record, "A,no\nB,no\n", day=date(2030, 5, 1))
+    assert figures(record) == (1, 0.5, 0)
+
+
+def test_a_column_of_the_unemployed_is_not_read_backwards(record):
+    with pytest.raises(InputError, match="a yes here would be read as having found work"):
+        upload(record, "P-1001,yes\n", "Client,Unemployed at 90 days", "Unemployed at 90 days")
+
+
+def test_the_sheet_of_outcomes_is_found_beside_notes(record):
+    files = {"notes.csv": b"Notes\nSent in May\n", "May.csv": b"Client,Found work\nP-1001,yes\n"}
+    record.outcomes(files, "Found work")
+    assert figures(record)[2] == 1

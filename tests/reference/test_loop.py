@@ -77,7 +77,7 @@ def outcomes_and_report(app, folder):
         app.sees("No group of fewer than 10")
         look(app, tab)
     app.tab("Waits, refusals and wishes")
-    app.sees("half were placed within")
+    app.sees("half were placed on the same day")
     report = app.download("Report for the board", folder).read_text("utf-8")
     assert headline in report and "KE-27" not in report
 

@@ -7,6 +7,8 @@ import pytest
 
 from engine import InputError, Instance, Plan, Settings, score
 from engine.models.registry import market_for
+from engine.problem.placement_rules import PlacementRules, Region
+from engine.workbench.year.quota_advice import beyond_regions, usual_bounds
 from engine.year import Outlook
 from engine.year.pools import hired, pools_holding
 from engine.year.profiles import profiles_of
@@ -81,3 +83,16 @@ def test_simulated_pools_hire_as_the_final_scorer_does(model):
 def test_what_cannot_be_answered_is_refused(cases, asked, message):
     with pytest.raises(InputError, match=message):
         advise_quotas(singles([[0.5, 0.4]] * cases, [20, 20]), asked, Settings())
+
+
+def test_what_a_region_cannot_take_is_asked_of_the_others_or_said_to_be_of_no_use():
+    year = singles(
+        [[0.6, 0.4, 0.2]] * 60,
+        [20, 20, 20],
+        locality_columns=(("Area", ("Coast", "Coast", "Inland")),),
+        rules=PlacementRules(region="Area", regions=(Region("Coast", 40),)),
+    )
+    least, most = usual_bounds(year, 120)
+    assert (least.tolist(), most.tolist()) == ([15, 15, 60], [25, 25, 100])
+    assert beyond_regions(year, np.array([20, 20, 80])) is None
+    assert "Only 100 of these 120" in beyond_regions(year, np.array([30, 30, 60]))

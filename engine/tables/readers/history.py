@@ -18,7 +18,12 @@ from engine.tables.findings import Findings
 from engine.tables.formats.sources import Sheet, Source, open_sheets
 from engine.tables.inference.extras import drop_extras
 from engine.tables.inference.headers import find_header
-from engine.tables.inference.history_columns import Headers, likely_date, likely_roles
+from engine.tables.inference.history_columns import (
+    Headers,
+    likely_date,
+    likely_outcome,
+    likely_roles,
+)
 from engine.tables.inference.history_dates import Dates, DayOrMonthError, read_dates
 from engine.tables.inference.locating import fields_in, stem
 from engine.tables.inference.mapping import (
@@ -47,6 +52,10 @@ _OUTCOME_WORDS = {
     "": "unknown, not known, pending, too early, too recent, not yet known, tbd",
 }
 _OUTCOMES = {word: cell for cell, known in _OUTCOME_WORDS.items() for word in known.split(", ")}
+_OUT_OF_WORK = re.compile(
+    r"^(is |still )?(unemployed|jobless|not (employed|working|in work)|(out of|without) work)\b"
+    r"(?! (or )?(employed|working|in work))"
+)
 _SYMBOLS = {"✓": "1", "✔": "1", "✗": "0", "✘": "0", "?": ""}
 # Larger groups are kinds of household, such as “single”, and no cases.
 _LARGEST_USUAL_CASE = 30
@@ -243,12 +252,22 @@ def _history_sheet(sheets: Sequence[Sheet], chosen: TableMapping, findings: Find
     if len(fitting) != 1:
         fitting = [sheet for sheet in sheets if _has_columns(sheet, chosen)]
     if len(fitting) != 1:
+        fitting = [sheet for sheet in fitting or sheets if _has_outcomes(sheet)]
+    if len(fitting) != 1:
         among = f" among {listed([sheet.name for sheet in sheets])}" if sheets else ""
         raise InputError(
-            f"There is no single history{among}. Give one file, or name the sheet “history”."
+            f"There is no single history of outcomes{among}. Give that table alone, or name its "
+            "sheet “history”."
         )
     findings.notice(fitting[0].name, "read as the history.")
     return fitting[0]
+
+
+def _has_outcomes(sheet: Sheet) -> bool:
+    with suppress(InputError):
+        headers = list(filter(None, find_header(sheet.grid, _KIND, TableMapping()).names))
+        return len(headers) > 1 and likely_outcome(dict.fromkeys(headers, ())) is not None
+    return False
 
 
 def _has_columns(sheet: Sheet, chosen: TableMapping) -> bool:
@@ -315,7 +334,7 @@ def _cases(table: Table) -> Ints:
 
 
 def read_outcome_cells(
-    table: Table, column: int, meanings: Mapping[str, str]
+    table: Table, column: int, meanings: Mapping[str, str], *, asks_all: bool = False
 ) -> tuple[Floats, Bools]:
     """By row: the outcome or NaN, and whether it says that the person is not seeking work."""
     meant = {cell: meanings.get(name_key(cell), cell) for cell in set(table.columns[column])}
@@ -325,12 +344,20 @@ def read_outcome_cells(
     for cell in set(cells):
         if (known := _OUTCOMES.get(words(cell), _SYMBOLS.get(tidy(cell)))) is not None:
             plain[cell] = known
+    if _OUT_OF_WORK.search(words(table.headers[column])) and any(
+        words(cell) in ("yes", "y", "1", "true", "x") for cell in set(cells)
+    ):
+        raise InputError(
+            f"{table.at(None, column)}: a yes here would be read as having found work. Choose or "
+            "add a column that says who did, such as “employed”."
+        )
     strange = {c for c in set(cells) - set(plain) if c[:1].isalpha() and name_key(c) not in NOTHING}
     advice = "Type yes or no, or a share from 0 to 1, or leave it empty if it is not known."
     rows = [row for row, cell in enumerate(cells) if cell in strange]
     counts = Counter(tidy(cells[row]) for row in rows)
-    # A slip of the pen is refused in its cell. A vocabulary is asked about.
-    if 0 < len(counts) <= _MOST_WORDS and len(rows) > 2 * len(counts):
+    # A vocabulary is asked about. A slip of the pen is refused in its cell, unless it `asks_all`:
+    # a few weeks' outcomes may use each word just once.
+    if 0 < len(counts) <= _MOST_WORDS and (asks_all or len(rows) > 2 * len(counts)):
         raise OutcomeWordsError(table.at(None, column), dict(counts.most_common()))
     table.refuse(column, rows, f"is not an outcome. {advice}")
     plain |= dict.fromkeys(strange, "")

@@ -79,7 +79,7 @@ def read_outcomes(
     who = _column(table, person, "person") if person else _people(table, people, column, said)
     if who == column:
         raise InputError(f"{quoted(outcome)} is chosen twice. Choose another for the person.")
-    values, not_seeking = read_outcome_cells(table, column, checked.outcomes)
+    values, not_seeking = read_outcome_cells(table, column, checked.outcomes, asks_all=True)
     names = replace(table, fields={"migrant": (who,)}).texts("migrant")
     table.findings.raise_problems()
 

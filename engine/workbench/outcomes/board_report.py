@@ -10,13 +10,15 @@ from engine.workbench.html_page import document, html_table, paragraph
 from engine.workbench.outcomes import findings, service
 from engine.workbench.outcomes.findings import Group
 
-_MOST_GROUPINGS = 12
+_TITLE, _MOST_GROUPINGS = "Outcomes of placements", 12
 
 
 def board_report(seen: Observations, events: Sequence[EventRow], today: date) -> str:
     snapshot = seen.snapshot
     body = [
-        paragraph(f"{', '.join(year.name for year in snapshot.years)} · {today}", "quiet"),
+        paragraph(
+            f"{_TITLE} · {', '.join(year.name for year in snapshot.years)} · {today}", "quiet"
+        ),
         f"<h1>{escape(findings.headline(seen))}</h1>",
         paragraph(" ".join(findings.summary(seen))),
         *(paragraph(f"The chances may have drifted. {one}", "warning") for one in drift(seen)),
@@ -40,12 +42,15 @@ def board_report(seen: Observations, events: Sequence[EventRow], today: date) ->
         "<h2>Wishes met</h2>",
         paragraph(service.wishes_met(snapshot)),
         paragraph(
-            f"{findings.OF_SMALL_GROUPS} In each picture the bar is the interval, the dark mark is "
-            "what was observed, and an orange one is what was predicted.",
+            f"{findings.footnote(seen)} Each picture runs from 0% to 100%. The bar is "
+            "the interval, "
+            "and the dark mark is what was observed."
+            + " An orange mark is what was predicted, where all had a prediction."
+            * bool(seen.has_prediction.any()),
             "quiet",
         ),
     ]
-    return document("Outcomes of placements", body)
+    return document(_TITLE, body)
 
 
 def _breakdown(title: str, heading: str, groups: Sequence[Group]) -> list[str]:

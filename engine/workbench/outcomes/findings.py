@@ -1,18 +1,20 @@
 """Predicted against observed, as sentences and tables. All of it is plain text."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from engine.learning.caseload import plainly_not_seeking
 from engine.learning.screening import unfit
 from engine.learning.traits import trait_from
 from engine.models import MODELS
+from engine.problem.text import words
 from engine.problem.wording import amount, counted, head_count
-from engine.record.evaluation import FEWEST_SHOWN, Observations, Share, groups_shown
-from engine.record.outcomes import SETTLED, answers_of
+from engine.record.details import Member
+from engine.record.evaluation import FEWEST_SHOWN, Observations, Share, drift, groups_shown
+from engine.record.outcomes import SETTLED, answers_of, idle_among
 from engine.record.rows import EventRow
 
 NO_EFFECT = (
@@ -26,8 +28,13 @@ OF_SMALL_GROUPS = (
     f"No group of fewer than {FEWEST_SHOWN} is shown singly. The intervals are 95% ones, and allow "
     "for families sharing their luck. Where they overlap, the groups may not differ at all."
 )
+MIXED = (
+    "Some were placed with chances and some without. What was predicted is left out where either "
+    f"kind has fewer than {FEWEST_SHOWN}, since their outcomes could be worked out."
+)
 TOO_FEW = "There are too few outcomes to show this without singling people out."
 _WIDE_MARGIN = 0.07
+_COUNTER = re.compile(r"\b(seq|sequence|index)\b|^(week|batch)$")
 
 
 class Group(NamedTuple):
@@ -64,15 +71,18 @@ def summary(seen: Observations) -> Iterator[str]:
         )
         yield f"On the day of placement, {compared.predicted:.0%} were predicted{whom}{seen_there}."
     elif not seen.has_prediction.any():
-        yield "They were placed without chances, so nothing was predicted."
+        yield (
+            "The record has no prediction for them: they were placed without chances, or "
+            "before it began."
+        )
     else:
-        yield "Too few of them, or too few of the others, were placed with chances to compare."
+        yield MIXED
     judged = compared or share
     if (margin := (judged.high - judged.low) / 2) > _WIDE_MARGIN:
+        lead = "So few outcomes show little" + " except a large miss" * any(drift(seen))
         yield (
-            "So few outcomes show little: luck alone moves such a share by up to "
-            f"{100 * margin:.0f} "
-            "points, and a smaller difference cannot be seen."
+            f"{lead}: luck alone moves such a share by up to {100 * margin:.0f} points, and a "
+            "smaller difference cannot be seen."
         )
 
 
@@ -95,18 +105,15 @@ def caveats(seen: Observations) -> Iterator[str]:
 
 def _without_outcome(seen: Observations) -> int:
     """Job seekers are those who had a chance, or without chances, all but the plainly idle."""
-    snapshot, count, others = seen.snapshot, 0, list[dict[str, str]]()
+    snapshot, count, others = seen.snapshot, 0, list[Member]()
     for case in snapshot.cases:
         if case.status in SETTLED and not case.erased:
             answers, members = answers_of(snapshot, case), snapshot.details(case)["members"]
             chances = dict(snapshot.value(case.placement)["chances"])
             members = [one for one in members if one["id"] not in answers and not one.get("born")]
             count += sum(chances.get(one["id"], 0) > 0 for one in members)
-            others += [] if chances else [one["columns"] for one in members]
-    # An adult is added, since ages that are all low would be taken for codes.
-    headers = {header for columns in others for header in columns}
-    cells = {name: [*(one.get(name, "") for one in others), "30"] for name in headers}
-    return count + int((~plainly_not_seeking(cells, len(others) + 1)[:-1]).sum())
+            others += [] if chances else members
+    return count + len(others) - len(idle_among(others))
 
 
 def interval(share: Share) -> str:
@@ -123,6 +130,11 @@ def breakdown(seen: Observations, labels: Sequence[str]) -> list[Group]:
         compared = share if (known == chosen).all() else seen.share(known) if is_shown else None
         found.append(Group(name, share, compared))
     return found
+
+
+def footnote(seen: Observations) -> str:
+    is_mixed = seen.has_prediction.any() and not seen.has_prediction.all()
+    return f"{OF_SMALL_GROUPS} {MIXED}" if is_mixed else OF_SMALL_GROUPS
 
 
 def table(heading: str, groups: Sequence[Group]) -> pd.DataFrame:
@@ -150,9 +162,10 @@ def by_period(seen: Observations) -> list[Group]:
 
 def groupings(seen: Observations) -> dict[str, list[str]]:
     """By column, each person's group. Only columns with two groups that can be shown count."""
-    found = {}
+    found, rules = {}, seen.snapshot.rules
     for name, texts in seen.columns.items():
-        trait = None if unfit(name, texts) else trait_from(name, texts)
+        is_clerical = name in (rules.with_case, rules.within) or _COUNTER.search(words(name))
+        trait = None if is_clerical or unfit(name, texts) else trait_from(name, texts)
         if trait is not None:
             groups = trait.groups
             labels = [groups[at] for at in trait.group_of(trait.values(texts))]

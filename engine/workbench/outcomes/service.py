@@ -33,10 +33,14 @@ def waiting_times(snapshot: Snapshot, events: Sequence[EventRow], today: date) -
         still += f", the longest for {counted(longest, 'day')}"
     if len(days) < FEWEST_SHOWN:
         return f"Too few cases have been placed to give waiting times. {still}."
+
+    def within(wait: int) -> str:
+        return f"within {counted(wait, 'day')}" if wait else "on the same day"
+
     half, most = np.quantile(days, [0.5, 0.9], method="inverted_cdf").tolist()
     return (
-        f"Of {counted(len(days), 'case')}, half were placed within {counted(half, 'day')} of being "
-        f"added, and nine in ten within {counted(most, 'day')}. {still}."
+        f"Of {counted(len(days), 'case')}, half were placed {within(half)}, and nine in ten "
+        f"{within(most)}. Days count from being added. {still}."
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from engine.problem.text import name_key
 from engine.record import outcomes
 from engine.record.outcomes import Line, Matched
 from engine.record.snapshot import Snapshot
@@ -16,7 +17,7 @@ from engine.workbench.state import State
 
 _SAID = {
     "changed": "Changed: the file's answer replaces the record's",
-    "unknown": "Not in the record",
+    "unknown": "Not in the record, or erased from it",
     "ambiguous": "Several people have had this number",
     "not placed": "Not confirmed in any locality",
     "conflicting": "In the file with different answers",
@@ -40,6 +41,12 @@ class OutcomesUpload:
             mapping = {"names": {"outcomes": self.meanings}}
             self._read = inputs, outcomes.read_for(snapshot, self.files, outcome, mapping, person)
         return self._read[1]
+
+    def words_used(self, snapshot: Snapshot, outcome: str) -> dict[str, str]:
+        """The agency's own words in this column, each with the meaning that it is read by."""
+        used = set(map(name_key, set(self.headers.cells[outcome])))
+        known = outcomes.known_words(snapshot) | self.meanings
+        return {word: meant for word, meant in known.items() if name_key(word) in used}
 
     def record(
         self,
@@ -72,6 +79,8 @@ def _doubts(snapshot: Snapshot, line: Line) -> list[str]:
     if line.is_news and line.due:
         found.append(f"Not due until {line.due}")
     if line.is_news and line.is_elsewhere and line.case:
-        here = snapshot.locality_name(line.case.locality)
-        found.append(f"The file has {line.row.locality}, and the record {here}")
+        here = snapshot.locality_name(outcomes.placed_in(snapshot, line.case))
+        found.append(f"The file has {line.row.locality}. It counts for {here}, as placed")
+    if line.is_news and line.is_idle:
+        found.append(outcomes.IDLE)
     return found

@@ -219,7 +219,9 @@ def perform(
         proposed = first.snapshot.locality_name(first.locality)
         arguments |= {"shown": proposed or None, "alone": not given.linked}
     stamp = Stamp(reason=given.reason, key=str(arguments), day=given.day, anyway=anyway)
-    is_routine = action.command is decisions.add_note or not (action.needs_reason or anyway)
+    if anyway and not given.reason.strip():
+        raise InputError("An exception needs a reason. Type it, and record the decision again.")
+    is_routine = action.command is decisions.add_note or not action.needs_reason
     steps.record(
         bench, shown, action.step, partial(action.command, **arguments), stamp, routine=is_routine
     )

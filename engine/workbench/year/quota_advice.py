@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from engine.problem.arrays import Ints
+from engine.problem.arrays import Floats, Ints
+from engine.problem.constraints import Regions
 from engine.problem.instance import Instance
 from engine.problem.result import ShouldStop
-from engine.problem.wording import counted, head_count
+from engine.problem.wording import counted, head_count, joined, quoted
 from engine.record import outlook
 from engine.record.plans import WhatIfs
 from engine.solvers.without_chances import as_needed
@@ -37,12 +39,47 @@ _LEAST_RISK = 0.01
 
 def usual_bounds(tables: Instance, places: int) -> tuple[Ints, Ints]:
     """A quarter either side of this year's shares, within twelve months' limits where that fits."""
-    shares = (tables.capacity + 1e-9) * places / (tables.capacity + 1e-9).sum()
+    shares = _within_regions(tables, places)
     most = np.ceil(shares * (1 + _LEEWAY) - 1e-6)
     by_months = np.minimum(most, _MONTHS * tables.terms.monthly_capacity)
     most = by_months if by_months.sum() >= places else most
     return np.minimum(np.floor(shares * (1 - _LEEWAY)), most).astype(np.int64), most.astype(
         np.int64
+    )
+
+
+def _within_regions(tables: Instance, places: int) -> Floats:
+    """This year's shares. What a region cannot take goes to the others, while they have room."""
+    regions, weights = _regions(tables), tables.capacity + 1e-9
+    shares, is_full = weights * places / weights.sum(), np.zeros(len(weights), np.bool_)
+    for _ in regions.upper:
+        fit = regions.by_locality(regions.upper / np.maximum(regions.totals(shares), 1e-9), np.inf)
+        is_full |= fit < 1
+        if is_full.all():
+            break
+        shares = shares * np.minimum(fit, 1)
+        shares[~is_full] *= (places - shares[is_full].sum()) / shares[~is_full].sum()
+    return shares
+
+
+def _regions(tables: Instance) -> Regions:
+    return replace(tables, settled=None).regions
+
+
+def beyond_regions(tables: Instance, quotas: Ints) -> str | None:
+    """The regions' limits hold next year too, so places above them are of no use."""
+    regions = _regions(tables)
+    excess = np.maximum(regions.totals(quotas.astype(np.float64)) - regions.upper, 0)
+    if not excess.any():
+        return None
+    full = [
+        f"{quoted(one.name)} takes at most {one.capacity:,}"
+        for one, over in zip(tables.rules.regions, excess, strict=True)
+        if over
+    ]
+    return (
+        f"Only {int(quotas.sum() - excess.sum()):,} of these {counted(int(quotas.sum()), 'place')} "
+        f"can be used, since {joined(full)}. If next year's limits differ, change them under Rules."
     )
 
 
@@ -75,6 +112,8 @@ def gain(effect: Effect, against: str) -> str:
 
 
 def spread(effect: Effect) -> str:
+    if max(abs(effect.low), abs(effect.high)) < 0.05:
+        return "The imagined years go alike."
     return (
         f"In 19 of 20 imagined years the difference is from {effect.low:+,.1f} to "
         f"{effect.high:+,.1f}."

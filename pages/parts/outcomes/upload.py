@@ -4,10 +4,11 @@ from datetime import date
 
 import streamlit as st
 
-from engine.problem.wording import counted
+from engine.problem.wording import counted, quoted
 from engine.record import outcomes
 from engine.record.snapshot import Snapshot
 from engine.tables.findings import warnings_among
+from engine.tables.inference.mapping import OUTCOME_MEANINGS
 from engine.tables.readers.history import OutcomeWordsError
 from engine.tables.readers.outcomes import OutcomeTable, days_in_header
 from engine.workbench.bench import Workbench
@@ -63,6 +64,21 @@ def show(bench: Workbench, state: State, snapshot: Snapshot) -> None:
         questions.ask_meanings(asked.rows, "Go on with these meanings", upload.meanings.update)
     else:
         _review(bench, state, snapshot, upload, table, days)
+        _words(upload, upload.words_used(snapshot, outcome))
+
+
+def _words(upload: OutcomesUpload, meanings: dict[str, str]) -> None:
+    def store(word: str, key: str) -> None:
+        upload.meanings[word] = st.session_state[key]
+
+    with st.container(horizontal=True):
+        for word, meant in meanings.items():
+            key = f"outcome meaning {word} {meant}"
+            label = f"{text.markdown(quoted(word))} is read as"
+            at = OUTCOME_MEANINGS.index(meant)
+            st.selectbox(
+                label, OUTCOME_MEANINGS, at, key=key, on_change=store, args=(word, key), width=200
+            )
 
 
 def _column(

@@ -48,9 +48,9 @@ def show(state: State, seen: Observations) -> None:
         summary.warn(*(f"The chances may have drifted. {one}" for one in drift(seen)))
     st.caption(text.markdown(" ".join(findings.caveats(seen))))
     views: dict[str, Callable[[], None]] = {
-        "By locality": lambda: _groups("Locality", findings.by_locality(seen)),
+        "By locality": lambda: _groups(seen, "Locality", findings.by_locality(seen)),
         "By group": partial(_by_group, seen),
-        "By period": lambda: _groups("Period of placement", findings.by_period(seen)),
+        "By period": lambda: _groups(seen, "Period of placement", findings.by_period(seen)),
         "Followed against overridden": lambda: _by_decision(seen, events()),
         "Waits, refusals and wishes": lambda: _service(seen.snapshot, events()),
     }
@@ -63,12 +63,12 @@ def _by_group(seen: Observations) -> None:
         return
     with st.container(width=300):
         name = list(groupings)[widgets.choice("Groups by", list(groupings), "outcomes-group")]
-    _groups("Group", findings.breakdown(seen, groupings[name]))
+    _groups(seen, "Group", findings.breakdown(seen, groupings[name]))
 
 
 def _by_decision(seen: Observations, events: Sequence[EventRow]) -> None:
     st.markdown(findings.NO_EFFECT_OF_OVERRIDES)
-    _groups("Decision", findings.by_decision(seen, events))
+    _groups(seen, "Decision", findings.by_decision(seen, events))
 
 
 def _service(snapshot: Snapshot, events: Sequence[EventRow]) -> None:
@@ -81,7 +81,7 @@ def _service(snapshot: Snapshot, events: Sequence[EventRow]) -> None:
             prose.table(prose.page(by_locality, "refusals"))
 
 
-def _groups(heading: str, groups: list[findings.Group]) -> None:
+def _groups(seen: Observations, heading: str, groups: list[findings.Group]) -> None:
     if not groups:
         st.markdown(findings.TOO_FEW)
         return
@@ -91,7 +91,7 @@ def _groups(heading: str, groups: list[findings.Group]) -> None:
         charts.show(_figure(heading, groups), "outcomes")
     with right:
         prose.table(findings.table(heading, groups))
-    st.caption(findings.OF_SMALL_GROUPS)
+    st.caption(findings.footnote(seen))
 
 
 def _figure(heading: str, groups: Sequence[findings.Group]) -> go.Figure:

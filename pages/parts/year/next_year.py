@@ -17,7 +17,7 @@ from engine.workbench.bench import Workbench
 from engine.workbench.memory import Key
 from engine.workbench.state import State
 from engine.workbench.year import quota_advice, steps
-from engine.year.quotas import MOST_PEOPLE, QuotaAdvice, Request
+from engine.year.quotas import MOST_PEOPLE, QuotaAdvice, Request, require_possible
 from pages.parts.common import live, refusals, summary, widgets
 from pages.parts.common.problems import show_problems
 from pages.parts.year import beginning, navigation
@@ -110,12 +110,14 @@ def _ask(bench: Workbench, state: State, about: object) -> None:
         def work(run: Run[QuotaAdvice]) -> QuotaAdvice:
             return quota_advice.advise(state, request, run.should_stop)
 
+        require_possible(tables, request)
         _put_aside(bench)
         bench.memory.put(_ASKED, _Asked(about, request, bench.submit(work)))
 
-    left.button(
-        f"Share out {counted(places, 'place')}", type="primary", on_click=widgets.action(advise)
-    )
+    with left:
+        label = f"Share out {counted(places, 'place')}"
+        st.button(label, type="primary", on_click=widgets.action(advise, at="share out"))
+        refusals.show("share out")
 
 
 def _put_aside(bench: Workbench) -> None:
@@ -152,7 +154,10 @@ def _advice(bench: Workbench, state: State, asked: _Asked) -> None:
             st.subheader(quota_advice.gain(effect, _AGAINST), anchor=False)
         st.markdown(f"{quota_advice.spread(effect)} {risk}" if has_chances else f"**{risk}**")
         with st.container():
-            summary.warn(_beyond_bounds(tables.localities, advice.request, quotas))
+            summary.warn(
+                quota_advice.beyond_regions(tables, quotas),
+                _beyond_bounds(tables.localities, advice.request, quotas),
+            )
         with st.container(horizontal=True):
             sheets = partial(quota_advice.office_sheets, advice, quotas, effect, state)
             widgets.download(

@@ -43,7 +43,8 @@ def land(bench: Workbench, title: str) -> None:
     is_new = not bench.memory.choices.get(_LANDED) and bench.last_change is None
     bench.memory.choices[_LANDED] = True
     if is_new and (
-        title == "Year" or (title == "Plan" and not st.session_state.get(ASKED_FOR_PLAN))
+        title in ("Year", "Outcomes")
+        or (title == "Plan" and not st.session_state.get(ASKED_FOR_PLAN))
     ):
         # What is wrong with a record is told when it is opened from the offer.
         with suppress(InputError):
