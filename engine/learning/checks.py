@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, ndtr
+from scipy.special import chdtrc, expit, ndtr
 
 from engine.learning.clusters import correlation_within
 from engine.learning.cohort import Cohort
@@ -13,7 +13,7 @@ from engine.learning.validation import Validated, log_losses
 from engine.problem.arrays import Bools, Floats, Ints
 
 _MOST_ROWS = 20_000
-_FALSE_DISCOVERIES = 0.05
+_FALSE_DISCOVERIES, _MOST_LEAD = 0.05, 3.0
 
 
 class Calibration(NamedTuple):
@@ -98,8 +98,9 @@ def supported(
     """By trait, group x locality: whether outcomes there depart that way from the pooled model's.
 
     Every cell of every trait is a test, so Benjamini and Hochberg's rule bounds the false ones.
+    That misses a trait whose cells all differ a little, which `_widespread` finds.
     """
-    predicted, localities, p_values = validated.predicted_if_pooled, len(cohort.localities), {}
+    predicted, localities, leads = validated.predicted_if_pooled, len(cohort.localities), {}
     for trait, values in cohort.traits.items():
         if found := suitability.get(trait.name):
             cell = trait.group_of(values) * localities + cohort.locality
@@ -107,11 +108,30 @@ def supported(
             excess = np.bincount(cell, cohort.outcome - predicted, cells)
             z_scores = excess / np.sqrt(_luck(cohort, predicted, cell, cells) + 1)
             shown = z_scores.reshape(-1, localities)[list(map(trait.groups.index, found.groups))]
-            p_values[trait.name] = 2 * ndtr(-shown * np.sign(found.advantage))
+            leads[trait.name] = shown * np.sign(found.advantage)
+    p_values = {name: 2 * ndtr(-lead) for name, lead in leads.items()}
     ranked = np.sort(np.concatenate([[], *(one.ravel() for one in p_values.values())]))
     passing = ranked <= _FALSE_DISCOVERIES * np.arange(1, len(ranked) + 1) / max(len(ranked), 1)
     highest = ranked[passing].max(initial=-1)
-    return {name: one <= highest for name, one in p_values.items()}
+    return {
+        name: (one <= highest) | _widespread(leads[name], _FALSE_DISCOVERIES / len(leads))
+        for name, one in p_values.items()
+    }
+
+
+def _widespread(leads: Floats, level: float) -> Bools:
+    """The cells whose direction is surest, if their z-scores vary more than luck explains.
+
+    Empirical Bayes gives each the chance of a false sign (Stephens, 2017). The z-scores are capped
+    for their variance, so that a few large differences lend nothing to the other cells.
+    """
+    squares = np.minimum(leads**2, _MOST_LEAD**2)
+    if chdtrc(leads.size, squares.sum()) > level:
+        return np.zeros(leads.shape, np.bool_)
+    false_sign = ndtr(-leads * np.sqrt(1 - 1 / squares.mean()))
+    ranked = np.sort(false_sign.ravel())
+    passing = np.cumsum(ranked) <= _FALSE_DISCOVERIES * np.arange(1, len(ranked) + 1)
+    return false_sign <= min(ranked[passing].max(initial=-1), 2 * _FALSE_DISCOVERIES)
 
 
 def importance(validated: Validated) -> Floats:

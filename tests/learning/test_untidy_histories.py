@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from engine.learning.checks import _widespread
 from engine.learning.clusters import correlation_within, find_clusters, standard_error
 from engine.learning.cohort import NEWEST_LEFT_OUT, cohort_of
 from engine.learning.learner import learn
@@ -158,3 +159,14 @@ def test_a_column_that_is_left_out_makes_nobody_stop_seeking_work():
 )
 def test_sensitive_columns_are_pointed_out(header, cells, kind):
     assert sensitive_kind(header, cells) == kind
+
+
+def test_many_small_differences_are_marked_the_right_way_and_luck_is_not():
+    random, marked, wrong, by_luck = np.random.default_rng(0), 0, 0, 0
+    for _ in range(200):
+        truth, luck = random.normal(0, 1.2, (6, 20)), random.normal(0, 1, (6, 20))
+        found = _widespread(np.abs(truth + luck), 0.05)
+        marked += found.sum()
+        wrong += (found & (truth * (truth + luck) < 0)).sum()
+        by_luck += _widespread(np.abs(luck), 0.05).any()
+    assert marked > 200 * 20 and wrong < 0.05 * marked and by_luck <= 10

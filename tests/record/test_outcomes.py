@@ -175,7 +175,7 @@ def test_no_small_group_is_shown_or_can_be_worked_out(seed):
 
 def test_a_childs_no_is_no_outcome_and_the_expected_arrival_sets_the_due_day(tmp_path):
     people = "migrant,case,probability,Age,Due\nA,K,0.5,31,2030-04-01\nB,K,,7,2030-04-01\n"
-    files = tables(people) | {"rules.csv": b"rule,value\narrival,Due\n"}
+    files = tables(people) | {"rules.csv": b"rule,column\narrival,Due\n"}
     record = Record.create(
         tmp_path / "a.sqlite", read_instance(files).instance, FIRST_DAY, LAST_DAY
     )
