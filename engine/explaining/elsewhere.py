@@ -2,7 +2,7 @@
 
 Chances without rivals are a ceiling that is known for every case and locality at once, and it
 settles most cases. The rest are scored, those with the lowest chance first, for a fixed amount of
-work. A case that is not reached is left `OPEN`, which claims nothing.
+work. Cases that are not reached, and all those of a large caseload, get quick estimates instead.
 """
 
 from enum import Enum, auto
@@ -19,7 +19,9 @@ from engine.rules.reasons import has_room
 # Less than half a percentage point rounds away.
 CLEARLY = 0.005
 # A few seconds of scoring, which would reach too few of more cases than this to be worth it.
-WORK, _MOST_CASES = 15_000, 2_000
+WORK, _MOST_CASES = 15_000, 500
+# For each job seeker: what a quick estimate must show, for their own chance and for the total.
+_ROUGHLY, _ROUGHLY_IN_ALL = 0.05, 0.1
 _PAIRS_AT_ONCE = 1_000_000
 
 
@@ -32,50 +34,84 @@ class Verdict(Enum):
     """`locality` has room and gives it more, but a move would not raise the total."""
     BETTER = auto()
     """`locality` has room and gives it more, and a move would raise the total."""
-    OPEN = auto()
-    """`locality` has room, and might give it more."""
 
 
 class Elsewhere(NamedTuple):
     verdict: Verdict
     locality: int = NOWHERE
     in_work: float = 0.0
-    """The case's own, in that locality: a ceiling unless a move there was scored."""
+    """The case's own, in that locality: a ceiling unless a move there was scored or estimated."""
+    is_rough: bool = False
+    """It rests on quick estimates, which do not tell small differences apart."""
 
 
 def look_elsewhere(prospects: Prospects, cases: Ints) -> dict[int, Elsewhere]:
     """For placed cases that have a job seeker."""
-    instance = prospects.instance
     share = prospects.in_work[cases] / prospects.job_seekers[cases]
     cases = cases[np.argsort(share, kind="stable")]
-    step = max(_PAIRS_AT_ONCE // len(instance.localities), 1)
-    work = WORK if len(cases) <= _MOST_CASES else 0
-    found = {}
+    step = max(_PAIRS_AT_ONCE // len(prospects.instance.localities), 1)
+    is_scored = len(cases) <= _MOST_CASES or prospects.market.competition is None
+    found: dict[int, Elsewhere] = {}
     for start in range(0, len(cases), step):
         some = cases[start : start + step]
-        ceiling = np.where(instance.permitted[some], without_rivals(prospects.market, some), 0)
-        ceiling[np.arange(len(some)), prospects.plan.locality_of[some]] = 0
-        fits = has_room(instance, prospects.plan, some)
-        roomy, full = np.where(fits, ceiling, 0), np.where(fits, 0, ceiling)
-        to_beat = prospects.in_work[some] + CLEARLY * prospects.job_seekers[some]
-        best_roomy, best_full = roomy.argmax(axis=1).tolist(), full.argmax(axis=1).tolist()
-        for row, case in enumerate(some.tolist()):
-            there, crowded, least = best_roomy[row], best_full[row], to_beat[row]
-            better = None
-            if roomy[row, there] > least:
-                if prospects.market.competition is None:
-                    better = Elsewhere(Verdict.BETTER, there, roomy[row, there])
-                elif prospects.work < work:
-                    better = _with_room(prospects, case, roomy[row], least)
-                else:
-                    better = Elsewhere(Verdict.OPEN, there, roomy[row, there])
-            if better:
-                found[case] = better
-            elif full[row, crowded] > least:
-                found[case] = Elsewhere(Verdict.FULL, crowded, full[row, crowded])
-            else:
-                found[case] = Elsewhere(Verdict.BEST)
+        found |= _scored(prospects, some) if is_scored else {}
+        if len(rest := some[[case not in found for case in some.tolist()]]):
+            found |= _estimated(prospects, rest)
     return found
+
+
+def _scored(prospects: Prospects, some: Ints) -> dict[int, Elsewhere]:
+    """Those for which the work suffices."""
+    instance, found = prospects.instance, {}
+    ceiling = np.where(instance.permitted[some], without_rivals(prospects.market, some), 0)
+    ceiling[np.arange(len(some)), prospects.plan.locality_of[some]] = 0
+    fits = has_room(instance, prospects.plan, some)
+    roomy, full = np.where(fits, ceiling, 0), np.where(fits, 0, ceiling)
+    to_beat = prospects.in_work[some] + CLEARLY * prospects.job_seekers[some]
+    best_roomy, best_full = roomy.argmax(axis=1).tolist(), full.argmax(axis=1).tolist()
+    for row, case in enumerate(some.tolist()):
+        there, crowded, least = best_roomy[row], best_full[row], to_beat[row]
+        better = None
+        if roomy[row, there] > least:
+            if prospects.market.competition is None:
+                better = Elsewhere(Verdict.BETTER, there, roomy[row, there])
+            elif prospects.work < WORK:
+                better = _with_room(prospects, case, roomy[row], least)
+            else:
+                continue
+        if better:
+            found[case] = better
+        elif full[row, crowded] > least:
+            found[case] = Elsewhere(Verdict.FULL, crowded, full[row, crowded])
+        else:
+            found[case] = Elsewhere(Verdict.BEST)
+    return found
+
+
+def _estimated(prospects: Prospects, cases: Ints) -> dict[int, Elsewhere]:
+    instance, rows, seekers = (
+        prospects.instance,
+        np.arange(len(cases)),
+        prospects.job_seekers[cases],
+    )
+    own = np.where(instance.permitted[cases], prospects.newcomers.own(cases), 0)
+    own[rows, prospects.plan.locality_of[cases]] = 0
+    roomy = np.where(has_room(instance, prospects.plan, cases), own, 0)
+    to_beat = prospects.in_work[cases] + _ROUGHLY * seekers
+    has_better = roomy.max(axis=1) > to_beat
+    there = np.where(has_better, roomy.argmax(axis=1), own.argmax(axis=1))
+    gains = np.zeros(len(cases))
+    gains[has_better] = prospects.newcomers.overall(cases[has_better], there[has_better])
+    verdicts = np.select(
+        [gains > _ROUGHLY_IN_ALL * seekers, has_better, own[rows, there] > to_beat],
+        [Verdict.BETTER.value, Verdict.CROWDING.value, Verdict.FULL.value],
+        Verdict.BEST.value,
+    )
+    found = zip(verdicts.tolist(), there.tolist(), own[rows, there].tolist(), strict=True)
+    return {
+        case: Elsewhere(Verdict(verdict), locality, in_work, is_rough=True)
+        for case, (verdict, locality, in_work) in zip(cases.tolist(), found, strict=True)
+    }
 
 
 def _with_room(

@@ -189,6 +189,8 @@ class Wording:
 
     def _comparison(self, case: int, here: int, elsewhere: Elsewhere) -> str:
         who, verdict = self._who(case), elsewhere.verdict
+        if elsewhere.is_rough:
+            return f"By a quick estimate, {self._rough_comparison(case, here, elsewhere)}"
         if verdict is Verdict.BEST:
             return f"No other locality open to {who} offers a better chance."
         there = self.instance.localities[elsewhere.locality]
@@ -197,11 +199,6 @@ class Wording:
                 f"No locality with room for {who} offers a better chance. "
                 f"{there} might, but has too little room left."
             )
-        if verdict is Verdict.OPEN:
-            return (
-                f"{there} has room and might offer a better chance, but the plan also counts "
-                "the chances of everyone else who needs the same jobs."
-            )
         offer = f"{there} has room and would offer {self._mean(case, elsewhere.in_work)}"
         if verdict is Verdict.CROWDING:
             return (
@@ -209,6 +206,27 @@ class Wording:
                 "no more people would find work in all."
             )
         return offer + self.obstacle(case, here, elsewhere.locality)
+
+    def _rough_comparison(self, case: int, here: int, elsewhere: Elsewhere) -> str:
+        who, verdict, count = (
+            self._who(case),
+            elsewhere.verdict,
+            int(self.prospects.job_seekers[case]),
+        )
+        if verdict is Verdict.BEST:
+            return f"no other locality open to {who} offers a clearly better chance."
+        there = self.instance.localities[elsewhere.locality]
+        points = 5 * round(20 * elsewhere.in_work / count)
+        chance = "over 95%" if points == 100 else f"about {points}%"
+        offer = f"would offer {chance}" + " on average" * (count > 1)
+        if verdict is Verdict.FULL:
+            return (
+                f"no locality with room for {who} offers a clearly better chance. "
+                f"{there} {offer}, but has too little room left."
+            )
+        if verdict is Verdict.CROWDING:
+            return f"{there} has room and {offer}, but a move adds little or no work in all."
+        return f"{there} has room and {offer}{self.obstacle(case, here, elsewhere.locality)}"
 
     def obstacle(self, case: int, here: int, there: int) -> str:
         """What may keep a case from a locality that is better for it and for the total."""

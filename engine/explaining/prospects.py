@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.models.alone import chances_alone
 from engine.models.model import FINAL_SIMULATIONS
+from engine.models.newcomers import Newcomers
 from engine.models.registry import market_for, seekers
 from engine.problem.arrays import Floats, Ints
 from engine.problem.by_locality import values_at
@@ -35,6 +36,10 @@ class Prospects:
         """By case."""
         by_row = seekers(self.instance, self.score.model)
         return np.bincount(self.instance.case_of, by_row).astype(np.int64)
+
+    @cached_property
+    def newcomers(self) -> Newcomers:
+        return Newcomers(self.market, self.plan, self.score)
 
     def alone(self, migrant: int) -> Floats:
         """By locality, one person's chance if they had the jobs to themselves."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.models.market import Market
+from engine.models.market import Market, summed_by_case
 from engine.problem.arrays import Floats, Ints
 
 # The chance of failing a try is kept above this, so that it has a logarithm.
@@ -14,24 +14,22 @@ def without_rivals(market: Market, cases: Ints) -> Floats:
     localities = len(market.instance.localities)
     if market.competition is None:
         return np.broadcast_to(market.direct[cases], (len(cases), localities))
-    first = np.searchsorted(market.case, cases)
-    counts = np.searchsorted(market.case, cases, "right") - first
-    starts = np.cumsum(counts) - counts
-    rows = np.repeat(first - starts, counts) + np.arange(counts.sum())
-    totals = np.zeros((len(cases), localities))
-    if len(rows):
-        totals[counts > 0] = np.add.reduceat(chances_alone(market, rows), starts[counts > 0])
-    return totals
+    rows, starts = market.seekers_of(cases)
+    return summed_by_case(chances_alone(market, rows), starts)
 
 
 def chances_alone(market: Market, seekers: Ints) -> Floats:
     """Seeker x locality, under a model with competition."""
+    return np.asarray(-np.expm1(log_failure_alone(market, seekers)))
+
+
+def log_failure_alone(market: Market, seekers: Ints) -> Floats:
     assert market.competition is not None
     tries = market.competition.hiring_law.tries(market.jobs).T
     log_failure = _log_failure(market.own[seekers]) * tries[market.profession[seekers]]
     if market.skills.size:
         log_failure += _log_failure(market.skills[seekers]) @ tries
-    return np.asarray(-np.expm1(log_failure))
+    return np.asarray(log_failure)
 
 
 def _log_failure(probability: Floats) -> Floats:

@@ -72,6 +72,13 @@ class Market:
             jobs=np.union1d(self.pool_jobs, [1]),
         )
 
+    def seekers_of(self, cases: Ints) -> tuple[Ints, Ints]:
+        """Case after case, and where each case's begin among them."""
+        first = np.searchsorted(self.case, cases)
+        counts = np.searchsorted(self.case, cases, "right") - first
+        starts = np.cumsum(counts) - counts
+        return np.repeat(first - starts, counts) + np.arange(counts.sum()), starts
+
     def own_chances(self, seekers: Ints, localities: Ints | int) -> Floats:
         return values_at(self.own, seekers, localities)
 
@@ -84,6 +91,15 @@ class Market:
         is_own = self.profession[seekers, None] == professions
         chances = np.where(is_own, self.own_chances(seekers, locality)[:, None], others)
         return np.ascontiguousarray(chances), jobs[professions]
+
+
+def summed_by_case(by_seeker: Floats, starts: Ints) -> Floats:
+    """Of rows in the order of `Market.seekers_of`. A case may have none."""
+    has_any = np.diff(starts, append=len(by_seeker)) > 0
+    totals = np.zeros((len(starts), *by_seeker.shape[1:]))
+    if has_any.any():
+        totals[has_any] = np.add.reduceat(by_seeker, starts[has_any])
+    return totals
 
 
 def open_market(instance: Instance, model: Model, objective: Objective) -> Market:

@@ -72,6 +72,13 @@ class Competition:
     estimate_work: Callable[[Floats, Ints, int | None], Floats] = work_in_turn
     """About how many seconds an estimate takes, by a pool's people and jobs, with this many plain
     simulations if any. Searches count their work by it instead of reading the clock."""
+    reach: Callable[[Ints, int, Floats], Floats] | None = None
+    """If people can make way for a newcomer: about how many jobs are within reach, by the number
+    still open, given all the jobs and the members' probabilities."""
+
+    def tries_in_turn(self, openings: Ints, jobs: int, chances: Floats) -> Floats:
+        reached = self.reach(openings, jobs, chances) if self.reach else openings
+        return np.asarray(self.hiring_law.tries(reached))
 
 
 @dataclass(frozen=True, kw_only=True)

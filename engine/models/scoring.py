@@ -72,7 +72,7 @@ def _chances(market: Market, plan: Plan, known: KnownPools) -> tuple[Floats, flo
             values_at(instance.probability, placed, locality_of[placed])
         )
         return chances, variance, exact
-    for locality, seekers in _pools(market, plan):
+    for locality, seekers in pool_members(market, plan):
         key = locality, seekers.tobytes()
         pool = known[key] = known.get(key) or pool_chances(market, seekers, locality)
         chances[market.migrant[seekers]] = pool.chances
@@ -98,13 +98,13 @@ def pool_chances(market: Market, seekers: Ints, locality: int) -> PoolScore:
 
 def pools_of(market: Market, plan: Plan) -> Iterator[tuple[int, Ints, Floats, Ints]]:
     """Each locality and set of seekers that really compete, with their chances and jobs."""
-    for locality, seekers in _pools(market, plan):
+    for locality, seekers in pool_members(market, plan):
         chances, jobs = market.pool(seekers, locality)
         for rows, columns in _connected(chances > 0):
             yield locality, seekers[rows], chances[np.ix_(rows, columns)], jobs[columns]
 
 
-def _pools(market: Market, plan: Plan) -> Iterator[tuple[int, Ints]]:
+def pool_members(market: Market, plan: Plan) -> Iterator[tuple[int, Ints]]:
     locality_of = plan.locality_of[market.case]
     placed = np.flatnonzero(locality_of != NOWHERE)
     pool_of = locality_of[placed] * market.trades + market.trade[placed]

@@ -15,6 +15,7 @@ from engine.invented.histories import World, as_csv
 from engine.invented.samples import load_sample
 from engine.learning.learner import learn
 from engine.models import MODELS, locality_value, score
+from engine.models.newcomers import Newcomers
 from engine.models.registry import market_for
 from engine.problem.instance import NOWHERE, Instance
 from engine.problem.plan import Plan
@@ -64,6 +65,9 @@ def _model(model: str) -> None:
     solve(few, replace(settings, samples=2))
     solve(crowd, settings)
     score(crowd, Plan(np.zeros(len(crowd.cases), np.int64)), model)
+    if MODELS[model].competition:
+        newcomers = Newcomers(market_for(few, model), first, score(few, first, model))
+        newcomers.overall(np.arange(3), np.arange(3))
     locality_value(few, model, 0, np.arange(3))
     lottery_chances(few, model)
 

@@ -138,4 +138,7 @@ def test_competition_is_named_only_where_it_was_scored(monkeypatch):
     assert "North has room and would offer 44%, but at the cost of job seekers" in told[1]
     assert told[3] == "This person is not seeking work, and South has room."
     monkeypatch.setattr(elsewhere, "WORK", 0)
-    assert "North has room and might offer" in reasons(COOKS, [0, 1, 1, 1])[1]
+    assert (
+        "quick estimate, North has room and would offer about 45%, but a move adds little"
+        in reasons(COOKS, [0, 1, 1, 1])[1]
+    )

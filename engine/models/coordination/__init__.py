@@ -1,6 +1,6 @@
 """A locality matches people to the jobs that they suit, filling as many as it can."""
 
-from engine.models.coordination import estimators, exact, scorer
+from engine.models.coordination import estimators, exact, matching, scorer
 from engine.models.hiring import A_TRY_FOR_EACH_JOB
 from engine.models.model import Bound, Competition, Model
 
@@ -22,5 +22,6 @@ COORDINATION = Model(
         estimator=estimators.precise,
         plain_estimator=estimators.plain,
         estimate_work=estimators.work,
+        reach=matching.within_reach,
     ),
 )

@@ -6,7 +6,7 @@ from engine.models.estimator import Pool, Workspace, new_workspace
 from engine.native.compiling import subroutine
 from engine.native.random import random_bits
 from engine.native.vectors import lowest_bit
-from engine.problem.arrays import Ints, Words
+from engine.problem.arrays import Floats, Ints, Words
 
 _ALL = np.uint64(2**64 - 1)
 
@@ -18,6 +18,15 @@ def matching_workspace(people: int, jobs: int, simulations: int) -> Workspace:
         ints=np.zeros(6 * people + 2 * jobs, np.int64),
         words=np.zeros((people + 3) * words, np.uint64),
     )
+
+
+def within_reach(openings: Ints, jobs: int, chances: Floats) -> Floats:
+    """A taken job is within reach if its holder suits one that is: here in a mean field."""
+    reached, holders = openings.astype(np.float64), np.sort(chances)[:: len(chances) // 16 + 1]
+    for _ in range(3):
+        makes_way = 1 - ((1 - holders) ** reached[:, None]).mean(axis=1)
+        reached = openings + (jobs - openings) * makes_way
+    return reached
 
 
 @subroutine
