@@ -56,6 +56,7 @@ def check(app):
     assert faults == {}
 
 
+@pytest.mark.slow
 def test_axe_finds_nothing_serious_in_planning_and_research(app, check):
     app.open("data").load_sample("six")
     check("Data")
@@ -96,6 +97,7 @@ def test_axe_finds_nothing_serious_in_planning_and_research(app, check):
         check(f"{title}, dark")
 
 
+@pytest.mark.slow
 def test_axe_finds_nothing_serious_in_learning_or_in_a_week_worked_by_keyboard(app, check):
     app.page.emulate_media(color_scheme="dark")
     app.open("learn")

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.aims_program import with_aim_columns
@@ -12,6 +13,7 @@ from engine import read_project, write_instance
 WORDS = {"1": "urgent", "2": "soon", "": ""}
 
 
+@pytest.mark.slow
 def test_each_aim_is_set_and_found_again_in_the_reopened_project(app, new_app, server, tmp_path):
     instance = with_aim_columns(caseload(24, 4, 2, 1, by_locality=True, spare_places=-0.2), 1)
     urgency = tuple(WORDS[text] for text in instance.column("urgency"))

@@ -4,6 +4,7 @@ import csv
 import re
 from urllib.parse import urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_accessibility import AT_REST, LEARN_TABS, YEAR_TABS
@@ -42,6 +43,7 @@ def write_history(folder, towns):
     return folder / "history.txt"
 
 
+@pytest.mark.slow
 def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_path):
     towns = [
         f"![Quay]({server.url}/leak)",
@@ -145,14 +147,19 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
     app.click("Confirm this batch")
     app.sees("Batch 1 is confirmed")
     app.tab("Add arrivals")
-    app.sees("Add this week's arrivals")
+    app.sees("nobody is counted twice")
     check()
     arrivals = f"migrant,profession\n{PEOPLE[1]},{TRADES[0]}\n![Quay](leak),{TRADES[1]}\n"
     upload(app, {"![Quay](leak).csv": arrivals.encode()})
     app.sees("Add and plan")
     check()
     for tab, sign in YEAR_TABS.items():
-        visit(tab, sign)
+        if tab != "Map":
+            visit(tab, sign)
+    # The map needs coordinates, which the invented year has.
+    app.open("data").load_sample("midyear")
+    app.go("Year")
+    visit("Map", YEAR_TABS["Map"])
 
     app.page.goto(report.as_uri())
     app.sees(towns[0])

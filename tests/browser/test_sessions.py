@@ -2,11 +2,13 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from engine.support.runs import Runner
 
 
+@pytest.mark.slow
 def test_eight_sessions_each_get_their_own_answer(new_app, server, tmp_path):
     apps = [new_app(server) for _ in range(8)]
     for number, app in enumerate(apps, 1):
@@ -49,7 +51,7 @@ def test_a_deep_link_into_a_fresh_server_gets_the_whole_app(new_app, fresh_serve
     app.sees("There is no plan yet")
     app.sees("no longer in memory")
     expect(app.page.get_by_test_id("stTopNavLink")).to_have_text(
-        [re.compile(title) for title in ("Data", "Learn", "Year", "Plan", "Results")]
+        [re.compile(title) for title in ("Data", "Learn", "Year", "Plan", "Results", "Outcomes")]
     )
     app.open("plan")
     app.sees("Find places for")

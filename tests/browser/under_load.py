@@ -18,7 +18,17 @@ def main():
     parser.add_argument("--times", type=int, default=5)
     parser.add_argument("--busy", type=int, default=2)
     options, others = parser.parse_known_args()
-    command = [sys.executable, "-m", "pytest", "-q", "--tb=short", "tests/browser", *others]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "--tb=short",
+        "-m",
+        "",
+        "tests/browser",
+        *others,
+    ]
     # With CI set, the tests fail instead of skipping when there is no Chromium.
     environment = os.environ | {"CI": "1"}
     with ExitStack() as busy:

@@ -42,6 +42,7 @@ def keep_moving(path, name, pipe):
         os.write(pipe, f"{name}.{number} ".encode())
 
 
+@pytest.mark.slow
 def test_200_kills_during_writes_lose_nothing_and_leave_no_half_command(path):
     chance, acknowledged, mid_write = random.Random(19), [], 0
     for kill in range(200):

@@ -305,6 +305,7 @@ class Agency(RuleBasedStateMachine):
         assert stored == [(one.status, len(one.people)) for one in self.families.values()]
 
 
+@pytest.mark.slow
 def test_two_officers_lose_and_double_nothing():
     chosen = settings(
         max_examples=15,

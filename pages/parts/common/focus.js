@@ -4,9 +4,9 @@ if (!window.followsCases) {
   window.followsCases = true;
   const main = () => document.querySelector("[data-testid=stMain]");
   const fresh = (selector) => document.querySelector(`${selector}:not([data-stale=true]) button`);
-  let [shown, left, wasInForm] = [null, null, false];
+  let [shown, left, inForm] = [null, null, null];
   document.addEventListener("focusin", (event) => {
-    wasInForm = Boolean(event.target.closest?.(".st-key-case-decision"));
+    inForm = event.target.closest?.(".st-key-case-decision") ? event.target : null;
   });
   new MutationObserver(() => {
     const back = fresh("[class*='st-key-back-from-']");
@@ -15,7 +15,8 @@ if (!window.followsCases) {
       [shown, left] = [opened, null];
       main().scrollTo(0, 0);
       back.focus({ preventScroll: true });
-    } else if (opened && wasInForm && document.activeElement === document.body) {
+    } else if (opened && inForm?.isConnected === false && document.activeElement === document.body) {
+      // Only for a control that has gone: between two Tab stops, too, nothing has the focus.
       fresh(".st-key-case-decision [class*='st-key-action-']")?.focus({ preventScroll: true });
     } else if (!document.querySelector("[class*='st-key-back-from-']")) {
       [shown, left] = [null, shown ?? left];
