@@ -125,6 +125,7 @@ def test_a_hundred_cases_come_within_a_percent_of_the_integer_program():
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_floors_hold_by_the_final_scorer_in_a_caseload_too_large_to_list(model):
     instance = with_aim_columns(caseload(80, 5, 2, 3, largest_family=3, by_locality=True), 3)
     # At 0.6, every model's plain plan leaves some case below that could reach it.

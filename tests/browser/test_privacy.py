@@ -117,6 +117,9 @@ def test_a_full_tour_contacts_only_the_app_and_logs_no_name(app, server, tmp_pat
 
     app.go("Compare")
     app.click("Compare")
+    # Until then the tabs are still moving down the page.
+    app.sees("People placed against people in work")
+    app.settle()
     visit("Matrices", "A cross marks")
     app.go("Study")
     app.go("Search space")

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from engine import Record
@@ -61,6 +62,7 @@ def first_two_weeks(app, folder):
     return exported(app, folder)
 
 
+@pytest.mark.slow
 def test_three_weeks_a_restart_and_a_cancellation(browser, new_app, tmp_path):
     with serve(tmp_path) as server:
         batch = first_two_weeks(new_app(server), tmp_path)

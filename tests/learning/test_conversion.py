@@ -91,6 +91,7 @@ def test_under_any_rules_a_higher_rate_is_a_higher_probability(seed):
         assert (np.diff(probability[pool, 0][np.argsort(rates[pool, 0])]) >= 0).all()
 
 
+@pytest.mark.slow
 def test_every_algorithm_plans_on_learned_chances():
     agency = load_sample("agency")
     instance = agency_model().apply(replace(agency, minimum=0 * agency.minimum)).instance
